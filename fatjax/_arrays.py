@@ -1,0 +1,200 @@
+"""Namespace look-up, and the few functions that the array API standard lacks.
+
+Formulas call these and `namespace(x)`, so they run unchanged on NumPy, JAX and PyTorch arrays.
+"""
+
+import functools
+import importlib
+import math
+from collections.abc import Callable, Sequence
+from typing import Any, TypeAlias
+
+import array_api_compat as compat
+import jax
+import numpy as np
+from jaxtyping import Float
+
+from fatjax._errors import InputError
+
+Array: TypeAlias = Any
+"""An array of any library that follows the array API standard."""
+
+Scalar: TypeAlias = Any
+"""A Python number, or an array that broadcasts against the batch axes."""
+
+
+def is_number(value: object) -> bool:
+    return isinstance(value, (int, float, np.generic))
+
+
+def is_traced(value: object) -> bool:
+    return isinstance(value, jax.core.Tracer)  # pyright: ignore[reportAttributeAccessIssue]
+
+
+def _is_foreign(value: object) -> bool:
+    return is_traced(value) or (compat.is_array_api_obj(value) and not compat.is_numpy_array(value))
+
+
+def namespace(*values: object) -> Any:
+    """The array library of `values`. NumPy arrays, lists and numbers give way to any other library."""
+    foreign = [value for value in values if _is_foreign(value)]
+    if any(is_traced(value) or compat.is_jax_array(value) for value in foreign):
+        return jax.numpy
+    return compat.array_namespace(*foreign) if foreign else np
+
+
+def as_array(value: object) -> Array:
+    """`value` if it is an array; otherwise its values (a list's, a pandas Series') in NumPy."""
+    if np.ma.is_masked(value):
+        raise InputError("The array has masked values. Fill or cut them first: fatjax bridges no gaps.")
+    return value if _is_foreign(value) else np.asarray(value)
+
+
+def like(value: object, reference: Array) -> Array:
+    """`value` as an array of the library, precision and device of `reference`."""
+    xp = namespace(reference)
+    if _is_foreign(value):
+        return xp.astype(value, reference.dtype, copy=False)
+    if xp is jax.numpy or xp is np:
+        return xp.asarray(value, dtype=reference.dtype)
+    return xp.asarray(np.array(value, float), dtype=reference.dtype, device=compat.device(reference))
+
+
+def floats(*values: object) -> list[Array]:
+    """`values` as floating-point arrays of one library and precision."""
+    xp = namespace(*values)
+    arrays = [as_array(value) for value in values if not is_number(value)]
+    own = [array for array in arrays if namespace(array) is xp]
+    if any(xp.isdtype(array.dtype, "complex floating") for array in own):
+        raise InputError("Expected real numbers, got complex ones.")
+    real = [array for array in own if xp.isdtype(array.dtype, "real floating")]
+    dtype = xp.result_type(xp.float32, *real) if real else xp.asarray(0.0).dtype
+    reference = xp.astype(own[0], dtype, copy=False) if own else xp.asarray(0.0)
+    return [like(value, reference) for value in values]
+
+
+def to_numpy(value: Array) -> np.ndarray:
+    if compat.is_torch_array(value):
+        return value.detach().cpu().numpy()
+    if _is_foreign(value) and not compat.is_jax_array(value):
+        return np.from_dlpack(value)
+    return np.asarray(value)
+
+
+def require(holds: Callable[[np.ndarray], Any], value: object, message: str) -> None:
+    """Raise unless `holds(value)` everywhere. Values inside a JAX transformation cannot be checked."""
+    if not any(is_traced(leaf) for leaf in jax.tree.leaves(value)):
+        values = to_numpy(value)
+        try:
+            good = np.broadcast_to(holds(values), values.shape)
+        except TypeError:
+            raise InputError(f"{message}, got {value!r}.") from None
+        if not good.all():
+            place = np.argwhere(~good)[0].tolist() if values.ndim else []
+            where = f" at index {', '.join(map(str, place))}" if place else ""
+            raise InputError(f"{message}, got {values[tuple(place)]}{where}.")
+
+
+def require_positive(name: str, value: object) -> None:
+    require(lambda v: np.isfinite(v) & (v > 0), value, f"{name} must be a positive number")
+
+
+def require_not_negative(name: str, value: object) -> None:
+    require(lambda v: np.isfinite(v) & (v >= 0), value, f"{name} must be finite and not negative")
+
+
+def _special(name: str, *arguments: Scalar) -> Array:
+    arrays = floats(*arguments)
+    xp = namespace(*arrays)
+    if xp is jax.numpy:
+        return getattr(importlib.import_module("jax.scipy.special"), name)(*arrays)
+    if compat.is_torch_namespace(xp):
+        return getattr(importlib.import_module("torch.special"), name)(*arrays)
+    function = getattr(importlib.import_module("scipy.special"), name)
+    return like(function(*map(to_numpy, arrays)), arrays[0])
+
+
+def gamma(x: Scalar) -> Scalar:
+    """Euler's gamma function, for positive arguments."""
+    return math.gamma(x) if is_number(x) else namespace(x).exp(_special("gammaln", x))
+
+
+def upper_gamma(shape: Scalar, x: Array) -> Array:
+    """The regularised upper incomplete gamma function."""
+    return _special("gammaincc", shape, x)
+
+
+def normal_cdf(x: Array) -> Array:
+    return _special("ndtr", x)
+
+
+def log10(x: Scalar) -> Scalar:
+    return math.log10(x) if is_number(x) else namespace(x).log10(x)
+
+
+def divide(numerator: Scalar, denominator: Array) -> Array:
+    """The quotient, or zero (with zero gradient) where the denominator is zero."""
+    xp = namespace(denominator)
+    zero = denominator == 0
+    quotient = numerator / xp.where(zero, xp.ones_like(denominator), denominator)
+    return xp.where(zero, xp.zeros_like(quotient), quotient)
+
+
+def power(base: Array, exponent: Scalar) -> Array:
+    """`base ** exponent`, or zero (with zero gradient) where the base is not positive."""
+    xp = namespace(base)
+    flat = base <= 0
+    safe = xp.where(flat, xp.ones_like(base), base)
+    if not is_number(exponent):
+        result = safe**exponent
+    elif exponent == 0.5:
+        result = xp.sqrt(safe)
+    else:
+        # A whole exponent is a few multiplications, many times faster than pow().
+        result = safe ** (int(exponent) if float(exponent).is_integer() else float(exponent))
+    return xp.where(flat, xp.zeros_like(result), result)
+
+
+def sqrt(x: Array) -> Array:
+    return power(x, 0.5)
+
+
+def matmul(a: Array, b: Array) -> Array:
+    """A matrix product in full precision: a GPU's default (TF32) keeps three digits."""
+    return jax.numpy.matmul(a, b, precision="highest") if namespace(a, b) is jax.numpy else a @ b
+
+
+def stack(values: Sequence[Scalar]) -> Array:
+    """Broadcast `values` and join them along a new last axis."""
+    arrays = floats(*values)
+    xp = namespace(*arrays)
+    return xp.stack(xp.broadcast_arrays(*arrays), axis=-1)
+
+
+def along_last(value: Scalar) -> Scalar:
+    """A batch of parameters, made to broadcast against arrays with one more axis."""
+    return value if is_number(value) else as_array(value)[..., None]
+
+
+def polynomial(coefficients: Sequence[Scalar], x: Scalar) -> Scalar:
+    """The polynomial with `coefficients`, lowest order first."""
+    return functools.reduce(lambda total, coefficient: total * x + coefficient, reversed(coefficients))
+
+
+def interpolate(
+    x: Float[Array, " points"], known_x: Float[Array, " known"], known_y: Float[Array, "*batch known"]
+) -> Float[Array, "*batch points"]:
+    """Linear interpolation along the last axis; zero outside `known_x`."""
+    xp = namespace(x, known_x, known_y)
+    right = xp.clip(xp.searchsorted(known_x, x), 1, known_x.shape[0] - 1)
+    x0, x1 = xp.take(known_x, right - 1), xp.take(known_x, right)
+    y0, y1 = xp.take(known_y, right - 1, axis=-1), xp.take(known_y, right, axis=-1)
+    inside = (x >= known_x[0]) & (x <= known_x[-1])
+    return xp.astype(inside, y0.dtype) * (y0 + (y1 - y0) * (x - x0) / (x1 - x0))
+
+
+@functools.cache
+def gauss_legendre(order: int) -> tuple[np.ndarray, np.ndarray]:
+    """Nodes and weights on the interval from 0 to 1."""
+    nodes, weights = np.polynomial.legendre.leggauss(order)
+    return (nodes + 1) / 2, weights / 2

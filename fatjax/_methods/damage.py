@@ -1,0 +1,179 @@
+"""Damage from a PSD, by any method on any S-N curve, and whether the method was in its range."""
+
+import warnings
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import equinox as eqx
+import jax
+import numpy as np
+from jaxtyping import Bool, Float
+
+from fatjax import _arrays as ar
+from fatjax._arrays import Array, Scalar
+from fatjax._errors import InputError, OutOfRangeWarning
+from fatjax._methods import registry
+from fatjax._methods.base import Method
+from fatjax._methods.distribution import RangeDistribution, damage_on_leg, rayleigh
+from fatjax._methods.registry import MethodLike
+from fatjax._methods.spectrum import Spectrum, Split
+from fatjax._resistance.curve import SNCurve, legs
+from fatjax._spectra.psd import PSD
+
+
+class Estimate(NamedTuple):
+    rate: Float[Array, "*batch"]
+    outside: Bool[Array, "*batch check"]
+    """One flag for each of the method's `checks`."""
+
+
+def checks(method: Method) -> list[str]:
+    """What each flag of an `Estimate` means, in words that follow the method's name."""
+    found = [f"is outside its range ({limit})" for limit in method.limits]
+    found.append("gives no positive damage, so the narrow-band value stands in")
+    if method.needs_split:
+        found.append("has an empty band, so the narrow-band value stands in")
+    return found
+
+
+def _scale(spectrum: Spectrum) -> tuple[Array, Array]:
+    """The zero-crossing rate in Hz, zero for a load that does not move, and the standard deviation."""
+    xp, (variance, rate) = spectrum.xp, spectrum._units
+    return xp.where(spectrum._still, xp.zeros_like(rate), rate), xp.sqrt(variance)
+
+
+def _failures(method: Method, spectrum: Spectrum, corrections: Sequence[Array]) -> list[Array]:
+    """Where the formula gives nothing to use, in the order of the last `checks`."""
+    xp = spectrum.xp
+    invalid = xp.any(ar.stack([ar.like(~(xp.isfinite(c) & (c > 0)), c) for c in corrections]) > 0, axis=-1)
+    if not method.needs_split:
+        return [invalid]
+    return [invalid & ~spectrum.low._empty, spectrum.low._empty]
+
+
+def estimate(method: Method, spectrum: Spectrum, curve: SNCurve) -> Estimate:
+    """Damage per second.
+
+    On a curve with several legs, a method with a range distribution is integrated exactly. Any other
+    takes the narrow-band damage of each leg times its correction at that leg's slope.
+    """
+    xp = spectrum.xp
+    rate, std = _scale(spectrum)
+    parts = legs(curve, std)
+    distribution = method.distribution(spectrum, parts[0].slope) if parts[0].low is not None else None
+    corrections = [
+        method.correction(spectrum, leg.slope) for leg in (parts if distribution is None else parts[:1])
+    ]
+    failures = _failures(method, spectrum, corrections)
+    failed = failures[0] | failures[-1]
+    narrow = [damage_on_leg(rayleigh(rate, std), leg) for leg in parts]
+    if distribution is None:
+        damage = sum(
+            xp.where(failed, xp.ones_like(c), c) * d for c, d in zip(corrections, narrow, strict=True)
+        )
+    else:
+        damage = xp.where(failed, sum(narrow), distribution.scaled(rate, std).damage_rate(curve))
+
+    flags = []
+    for limit in method.limits:
+        if limit.quantity == "slope":
+            values = ar.stack([ar.like(leg.slope, std) for leg in parts])
+        else:
+            values = getattr(spectrum, limit.quantity)[..., None]
+        flags.append(xp.any((values < limit.low) | (values > limit.high), axis=-1) & ~failed)
+    outside = xp.stack(xp.broadcast_arrays(*(flag & ~spectrum._still for flag in flags + failures)), axis=-1)
+    return Estimate(damage, outside)
+
+
+def _estimate_all(methods: tuple[Method, ...], psd: PSD, curve: SNCurve, split: Split) -> list[Estimate]:
+    spectrum = Spectrum(psd, split)
+    return [estimate(method, spectrum, curve) for method in methods]
+
+
+_estimate_all_in_jax = eqx.filter_jit(_estimate_all)
+
+
+def _prepared(methods: Sequence[Method], psd: PSD, split: Split, *others: object) -> tuple[PSD, Split]:
+    """Check the arguments, and bring the PSDs into the array library that any of them uses."""
+    if not isinstance(psd, PSD):
+        raise InputError(f"Expected a fatjax.PSD(frequency, density), got {type(psd).__name__}.")
+    for method in methods:
+        if method.needs_split and split is None:
+            raise InputError(
+                f"{method.name} needs two bands: pass split, the frequency in Hz that parts them."
+            )
+    if isinstance(split, (tuple, list)):
+        if len(split) != 2 or not all(isinstance(band, PSD) for band in split):
+            raise InputError("split must be one frequency in Hz, or the PSDs of the two bands.")
+        split = tuple(split)
+    elif split is not None:
+        ar.require_positive("split", split)
+    foreign = [leaf for leaf in jax.tree.leaves((methods, split, others)) if ar.namespace(leaf) is not np]
+    reference = ar.floats(psd.density, *foreign)[0]
+    return jax.tree.map(lambda leaf: ar.like(leaf, reference), (psd, split))
+
+
+def estimate_all(methods: tuple[Method, ...], psd: PSD, curve: SNCurve, split: Split) -> list[Estimate]:
+    """The estimates of several methods, which share the PSD's moments."""
+    psd, split = _prepared(methods, psd, split, curve)
+    if ar.namespace(psd.density) is not jax.numpy or ar.is_traced(psd.density):
+        with np.errstate(all="ignore"):  # a formula that breaks down is flagged
+            return _estimate_all(methods, psd, curve, split)
+    curve = jax.tree.map(lambda leaf: ar.like(leaf, psd.density), curve)  # one compilation for all curves
+    return _estimate_all_in_jax(methods, psd, curve, split)
+
+
+def damage_rate(
+    psd: PSD, curve: SNCurve, method: MethodLike = "TB", split: Split = None
+) -> Float[Array, "*batch"]:
+    """The expected damage per second of a stationary Gaussian stress with the spectrum `psd`.
+
+    Leaving the method's range gives an `OutOfRangeWarning`. Under a JAX transformation nothing can warn:
+    use `out_of_range` there.
+
+    Args:
+        psd: in MPa^2/Hz.
+        curve: the S-N curve.
+        method: a method object or its abbreviation.
+        split: for methods with two bands, the frequency in Hz that parts them, or the two bands' PSDs.
+
+    >>> psd = PSD([0.099, 0.1, 0.101], [0.0, 1e5, 0.0])
+    >>> f"{damage_rate(psd, SNCurve(slope=3.0, intercept=1.2e11), 'NB'):.3e}"
+    '2.507e-08'
+    """
+    method = registry.get(method)
+    ((rate, outside),) = estimate_all((method,), psd, curve, split)
+    if not ar.is_traced(outside):
+        flags = ar.to_numpy(outside).reshape(-1, outside.shape[-1])
+        for check, count in zip(checks(method), flags.sum(axis=0), strict=True):
+            if count:
+                share = f" for {count} of {len(flags)} PSDs" if len(flags) > 1 else ""
+                warnings.warn(f"{method.name} {check}{share}.", OutOfRangeWarning, stacklevel=2)
+    return rate
+
+
+def out_of_range(
+    psd: PSD, curve: SNCurve, method: MethodLike = "TB", split: Split = None
+) -> Bool[Array, "*batch"]:
+    """Where `damage_rate` would warn. Works under jit and vmap."""
+    ((_, outside),) = estimate_all((registry.get(method),), psd, curve, split)
+    return ar.namespace(outside).any(outside, axis=-1)
+
+
+def range_distribution(
+    psd: PSD, method: MethodLike = "TB", split: Split = None, *, slope: Scalar = 3.0
+) -> RangeDistribution:
+    """The stress ranges that a method expects, in cycles per second.
+
+    `slope` matters only to ZB, whose distribution is refined at a slope of 3. A method that gives only a
+    damage raises an error.
+    """
+    method = registry.get(method)
+    spectrum = Spectrum(*_prepared((method,), psd, split, slope))
+    distribution = method.distribution(spectrum, slope)
+    if distribution is None:
+        raise InputError(f"{method.name} gives a damage but no range distribution; TB and DK give both.")
+    rate, std = _scale(spectrum)
+    failures = _failures(method, spectrum, [method.correction(spectrum, slope)])
+    failed = ar.like(failures[0] | failures[-1], rate)
+    return distribution.scaled(rate * (1 - failed), std) + rayleigh(rate * failed, std)

@@ -1,0 +1,60 @@
+"""The CPU and the accelerator path give the same cycles, and each keeps the property that makes it fast."""
+
+import re
+
+import jax
+import numpy as np
+import pytest
+
+import fatjax as fj
+from fatjax._counting.stack import pair_by_stack
+from fatjax._counting.wide import pair_in_rounds, remove_closed_cycles
+
+SIZE = 400
+RNG = np.random.default_rng(0)
+SWELLING = np.arange(SIZE) * (-1.0) ** np.arange(SIZE)
+RECORDS = np.vstack(
+    [
+        RNG.standard_normal((30, SIZE)),
+        RNG.standard_normal((30, SIZE)).cumsum(-1),
+        RNG.integers(0, 4, (60, SIZE)),
+        SWELLING,
+        SWELLING[::-1],
+        np.r_[SWELLING[:200][::-1], SWELLING[:200]],
+        np.r_[9, -9, np.tile([1, -1], 198), 9, -9],
+        np.zeros(SIZE),
+    ]
+)
+
+
+@pytest.mark.parametrize("closed", [False, True])
+def test_paths_agree(closed):
+    records = RECORDS.copy()
+    if closed:
+        records[:, 0] = records[:, -1] = records.max(-1)
+    results = [
+        np.stack(jax.jit(jax.vmap(lambda x, path=path: path(x, closed)))(records), axis=-1)
+        for path in (pair_by_stack, pair_in_rounds)
+    ]
+    for narrow, wide in zip(*results, strict=True):
+        assert sorted(narrow[narrow[:, 1] > 0].tolist()) == wide[wide[:, 1] > 0].tolist()
+
+
+@pytest.mark.parametrize("size", [2**10, 2**17])
+def test_the_wide_path_takes_about_log_n_rounds(size):
+    *_, rounds = jax.jit(lambda x: remove_closed_cycles(x, False))(
+        np.random.default_rng(1).standard_normal(size)
+    )
+    assert rounds <= 1.5 * np.log2(size)
+
+
+@pytest.mark.parametrize("residue", ["half", "repeat"])
+def test_the_stack_compiles_to_native_loops_without_copies(residue):
+    program = jax.jit(lambda x: fj.rainflow(x, residue)).lower(np.zeros((3, 7777))).compile().as_text()
+    assert "callback" not in program
+    assert program.count('xla_cpu_small_call="true"') == 3
+    bodies = re.findall(r"body=(%[\w.\-]+)", program)
+    scalar_loops = [re.search(rf"^{re.escape(name)} .*?^}}", program, re.S | re.M)[0] for name in bodies]
+    scalar_loops = [body for body in scalar_loops if "xla_cpu_small_call" not in body]
+    assert len(scalar_loops) == 3
+    assert not any(re.search(r"\[777\d\]\S* copy\(", body) for body in scalar_loops)

@@ -1,0 +1,36 @@
+"""Inputs that several test modules share."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import fatjax as fj
+
+ROOT = Path(__file__).resolve().parents[1]
+CURVE = fj.SNCurve(slope=3.0, intercept=1.2e11)
+FREQUENCY = np.linspace(0, 0.6, 6001)
+
+quiet = pytest.mark.filterwarnings("ignore::fatjax.OutOfRangeWarning")
+
+
+def shared(name):
+    """A real file from the data folder beside the project."""
+    path = ROOT.parent / "shared" / "data" / name
+    if not path.exists():
+        pytest.skip(f"{path} is absent")
+    return path
+
+
+def bells(*modes, frequency=FREQUENCY):
+    """A PSD of Gaussian bells, each (height, centre, width)."""
+    return fj.PSD(frequency, sum(h * np.exp(-(((frequency - c) / w) ** 2)) for h, c, w in modes))
+
+
+BIMODAL = bells((4000, 0.014, 0.004), (300, 0.13, 0.025))
+
+
+def simulated_cycles(psd, dt, samples=2**18, records=8, seed=0):
+    """The rainflow cycles of long Gaussian records, and each record's duration."""
+    noise = np.random.default_rng(seed).standard_normal((records, samples))
+    return fj.rainflow(fj.synthesise(psd, noise, dt), "repeat", peaks="parabolic"), samples * dt
