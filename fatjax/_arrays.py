@@ -103,6 +103,11 @@ def require_not_negative(name: str, value: object) -> None:
     require(lambda v: np.isfinite(v) & (v >= 0), value, f"{name} must be finite and not negative")
 
 
+def require_count(name: str, value: object, least: int = 1, most: int = 2**31) -> None:
+    if isinstance(value, bool) or not isinstance(value, (int, np.integer)) or not least <= value <= most:
+        raise InputError(f"{name} must be a whole number from {least} to {most:,}, got {value!r}.")
+
+
 def _special(name: str, *arguments: Scalar) -> Array:
     arrays = floats(*arguments)
     xp = namespace(*arrays)

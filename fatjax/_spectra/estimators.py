@@ -1,9 +1,10 @@
 """PSD estimates from a record: Welch's and Thomson's."""
 
 import functools
+from typing import NamedTuple
 
 import numpy as np
-from jaxtyping import Complex, Float
+from jaxtyping import Complex, Float, Int
 
 from fatjax import _arrays as ar
 from fatjax._arrays import Array
@@ -11,6 +12,7 @@ from fatjax._errors import InputError
 from fatjax._spectra.psd import PSD
 
 _LONGEST_EXACT_TAPER = 2**16
+_SAMPLES_AT_ONCE = 2**18
 
 
 def _record(x: Array, dt: float) -> Array:
@@ -39,23 +41,54 @@ def _one_sided(power: Array, size: int, dt: float) -> PSD:
     return PSD(ar.like(bins / size, power) / dt, power * ar.like(sides, power) * dt)
 
 
-def segment_transforms(
-    x: Float[Array, "*batch time"], segment: int, overlap: float = 0.5, size: int | None = None
-) -> Complex[Array, "*batch segment frequency"]:
-    """The FFTs, of length `size`, of the Hann-windowed segments. They are linear in the record."""
+def _starts(samples: int, segment: int, overlap: float = 0.5) -> range:
+    return range(0, samples - segment + 1, segment - int(overlap * segment))
+
+
+def _segments(x: Float[Array, "*batch time"], segment: int, starts: range) -> Float[Array, "*batch start segment"]:
     xp = ar.namespace(x)
-    starts = range(0, x.shape[-1] - segment + 1, segment - int(overlap * segment))
     if len(starts) <= 16:  # slices fuse with the window; a gather keeps a long record's program small
-        segments = xp.stack([x[..., start : start + segment] for start in starts], axis=-2)
-    else:
-        index = xp.reshape(xp.asarray(starts)[:, None] + xp.arange(segment), (-1,))
-        segments = xp.reshape(xp.take(x, index, axis=-1), (*x.shape[:-1], len(starts), segment))
-    window = np.sin(np.pi * np.arange(segment) / segment) ** 2
-    return xp.fft.rfft(_centred(segments) * ar.like(window / np.linalg.norm(window), x), n=size or segment)
+        return xp.stack([x[..., start : start + segment] for start in starts], axis=-2)
+    index = xp.reshape(xp.asarray(starts)[:, None] + xp.arange(segment), (-1,))
+    return xp.reshape(xp.take(x, index, axis=-1), (*x.shape[:-1], len(starts), segment))
 
 
-def average_transforms(transforms: Complex[Array, "*batch segment frequency"], size: int, dt: float) -> PSD:
-    return _one_sided(ar.namespace(transforms).mean(_power(transforms), axis=-2), size, dt)
+def _hann(size: int) -> Float[np.ndarray, " size"]:
+    window = np.sin(np.pi * np.arange(size) / size) ** 2
+    return window / np.linalg.norm(window)
+
+
+class Prefix(NamedTuple):
+    """Welch's estimate of the first `length` samples of a record, as weights whose shapes do not depend on it.
+
+    A prefix shorter than a segment is one segment, padded with zeros.
+    """
+
+    length: Int[Array, ""]
+    window: Float[Array, " segment"]
+    averaging: Float[Array, " segment"]
+    shares: Float[Array, " start"]
+
+    @classmethod
+    def of(cls, length: int, samples: int, segment: int) -> "Prefix":
+        segment = min(segment, samples)
+        used = min(length, segment)
+        whole = np.array(_starts(samples, segment)) + used <= length
+        window, averaging = (np.pad(row, (0, segment - used)) for row in (_hann(used), np.full(used, 1 / used)))
+        return cls(np.int32(length), window, averaging, whole / whole.sum())
+
+
+def prefix_transforms(x: Float[Array, " time"], prefix: Prefix) -> Complex[Array, "start frequency"]:
+    """The FFTs of the windowed segments. They are linear in the record."""
+    size = prefix.window.shape[0]
+    segments = _segments(x, size, _starts(x.shape[-1], size))
+    means = ar.matmul(segments, prefix.averaging)
+    return ar.namespace(x).fft.rfft((segments - means[..., None]) * prefix.window)
+
+
+def prefix_density(transforms: Complex[Array, "start frequency"], prefix: Prefix, dt: float) -> Array:
+    power = ar.namespace(transforms).sum(_power(transforms) * prefix.shares[:, None], axis=-2)
+    return _one_sided(power, prefix.window.shape[0], dt).density
 
 
 def welch(x: Float[Array, "*batch time"], dt: float, segment: int = 4096, *, overlap: float = 0.5) -> PSD:
@@ -73,7 +106,13 @@ def welch(x: Float[Array, "*batch time"], dt: float, segment: int = 4096, *, ove
     ar.require(lambda n: (n >= 4) & (n % 1 == 0), segment, "segment must be a whole number, at least 4")
     ar.require(lambda share: (share >= 0) & (share < 1), overlap, "overlap must be from 0 to below 1")
     segment = min(int(segment), x.shape[-1])
-    return average_transforms(segment_transforms(x, segment, overlap), segment, dt)
+    xp, starts, window = ar.namespace(x), _starts(x.shape[-1], segment, overlap), ar.like(_hann(segment), x)
+    at_once = max(1, _SAMPLES_AT_ONCE // segment) if xp is np else len(starts)
+    powers = (
+        xp.sum(_power(xp.fft.rfft(_centred(_segments(x, segment, starts[at : at + at_once])) * window)), axis=-2)
+        for at in range(0, len(starts), at_once)
+    )
+    return _one_sided(sum(powers) / len(starts), segment, dt)
 
 
 @functools.lru_cache(maxsize=4)

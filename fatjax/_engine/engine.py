@@ -1,0 +1,155 @@
+"""Runs the program over as many batches as a study needs."""
+
+import dataclasses
+import time
+from collections.abc import Iterator
+from typing import Any, Literal, NamedTuple
+
+import jax
+import numpy as np
+from jax.sharding import Mesh
+from jaxtyping import Int, PyTree
+from tqdm import tqdm
+
+from fatjax import _arrays as ar
+from fatjax._engine.program import Job, Layout, program, split_job
+from fatjax._errors import InputError, check_choice
+
+MOST_RECORDS = 20_000_000
+
+_CPU_CHUNK_SAMPLES = 160_000  # a chunk's arrays then stay in the processor's cache
+_CPU_BATCH_SAMPLES = 4_000_000
+_BYTES_IN_FLIGHT = 200  # a sample, in float64: noise, record, transforms and the counter's indices
+
+
+class Timing(NamedTuple):
+    compile_s: float = 0.0
+    """Tracing and compiling, or loading from the cache."""
+    run_s: float = 0.0
+
+    def __add__(self, other: Any) -> "Timing":
+        return Timing(self.compile_s + other.compile_s, self.run_s + other.run_s)
+
+
+def chunk_for(device: Any, samples: int) -> int:
+    """Records in flight on one device: what fits the cache of a CPU, or half an accelerator's memory."""
+    memory = None if device.platform == "cpu" else (device.memory_stats() or {}).get("bytes_limit", 2**32)
+    return max(1, (_CPU_CHUNK_SAMPLES if memory is None else memory // (2 * _BYTES_IN_FLIGHT)) // samples)
+
+
+def _even_share(total: int, most: int) -> int:
+    """The size, at most `most`, of the fewest equal parts that hold `total`."""
+    return -(-total // -(-total // most))
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True)
+class Engine:
+    """How a study is run. Only `seed` changes its results by more than rounding.
+
+    Args:
+        seed: a realisation's noise depends on this and on its own indices alone.
+        precision: of the whole program, whatever JAX's own setting.
+        chunk: records in flight on a device. By default it follows the cache or the device's memory.
+        devices: how many of JAX's devices to use; all by default. On a CPU, JAX has one unless
+            `jax_num_cpu_devices` is set before its first use, as the command line does.
+        progress: show a progress bar on a terminal.
+    """
+
+    seed: int = 0
+    precision: Literal["float64", "float32"] = "float64"
+    chunk: int | None = None
+    devices: int | None = None
+    progress: bool = False
+
+    def __post_init__(self) -> None:
+        check_choice("precision", self.precision, "float64", "float32")
+        if not isinstance(self.seed, (int, np.integer)) or not 0 <= self.seed < 2**64:
+            raise InputError(f"seed must be a whole number from 0 to below 2^64, got {self.seed!r}.")
+        for name in ("chunk", "devices"):
+            if getattr(self, name) is not None:
+                ar.require_count(name, getattr(self, name))
+
+
+class Runner:
+    """One compiled program for a job, sized for about `items` items of `group` realisations."""
+
+    def __init__(self, engine: Engine, job: Job, items: int, group: int) -> None:
+        devices = jax.local_devices()
+        if (engine.devices or 0) > len(devices):
+            raise InputError(f"devices={engine.devices}, but JAX has {len(devices)}.")
+        devices = devices[: engine.devices]
+        share = -(-items // len(devices))
+        width = _even_share(share, max(1, (engine.chunk or chunk_for(devices[0], job.samples)) // group))
+        steps = _even_share(-(-share // width), max(1, _CPU_BATCH_SAMPLES // (width * group * job.samples)))
+        self.engine, self.job, self.timing = engine, job, Timing()
+        self.layout, self.mesh = Layout(steps, width, group), Mesh(np.array(devices), ("device",))
+        self.batch = len(devices) * steps * width
+        self._compiled: Any = None
+
+    def arguments(self, job: Job, conditions: PyTree, items: Int[np.ndarray, "item 2"]) -> tuple[tuple, dict]:
+        """The program's arguments for up to one batch of items."""
+
+        def in_precision(leaf: Any) -> np.ndarray:
+            leaf = np.asarray(leaf)
+            return leaf.astype(self.engine.precision) if leaf.dtype.kind == "f" else leaf
+
+        items = np.pad(items, [(0, self.batch - len(items)), (0, 0)], mode="edge")
+        arrays, fixed = split_job(job)
+        chosen = jax.tree.map(lambda leaf: np.asarray(leaf)[items[:, 0]], conditions)
+        seed = np.array(divmod(int(self.engine.seed), 2**32), np.uint32)
+        dynamic = (*jax.tree.map(in_precision, (arrays, chosen)), items.astype(np.uint32), seed)
+        return dynamic, {"fixed": fixed, "layout": self.layout, "mesh": self.mesh}
+
+    def _start(self, job: Job, conditions: PyTree, items: np.ndarray) -> PyTree:
+        dynamic, static = self.arguments(job, conditions, items)
+        with jax.enable_x64(self.engine.precision == "float64"):
+            if self._compiled is None:
+                started = time.perf_counter()
+                self._compiled = program.lower(*dynamic, **static).compile()
+                spent = time.perf_counter() - started
+                self.timing += Timing(spent, -spent)
+            return self._compiled(*dynamic)
+
+    def _batches(self, job: Job, conditions: PyTree, items: np.ndarray) -> Iterator[PyTree]:
+        """Each batch's results. The next batch is queued before one is awaited, so no device idles."""
+        parts = [items[at : at + self.batch] for at in range(0, len(items), self.batch)]
+        queued = self._start(job, conditions, parts[0])
+        for index, part in enumerate(parts):
+            running = queued
+            if index + 1 < len(parts):
+                queued = self._start(job, conditions, parts[index + 1])
+            yield jax.tree.map(lambda leaf, size=len(part) * self.layout.group: np.asarray(leaf)[:size], running)
+
+    def __call__(self, conditions: PyTree, items: Int[np.ndarray, "item 2"], job: Job | None = None) -> PyTree:
+        """The records of each (condition, first realisation), along the first axis, in NumPy.
+
+        Another `job` may differ from the first in the values of its arrays alone.
+        """
+        started, results = time.perf_counter(), []
+        hidden = None if self.engine.progress else True
+        with tqdm(total=len(items) * self.layout.group, unit=" records", disable=hidden, leave=False) as bar:
+            for result in self._batches(job or self.job, conditions, items):
+                results.append(result)
+                bar.update(len(jax.tree.leaves(result)[0]))
+        self.timing += Timing(0.0, time.perf_counter() - started)
+        return jax.tree.map(lambda *parts: np.concatenate(parts), *results)
+
+
+class Grid(Runner):
+    """A runner for the same number of realisations in every condition."""
+
+    def __init__(self, engine: Engine, job: Job, conditions: PyTree, realisations: int) -> None:
+        ar.require_count("realisations", realisations)
+        count = len(jax.tree.leaves(conditions)[0])
+        if count * realisations > MOST_RECORDS:
+            raise InputError(f"{count} conditions x {realisations:,} realisations is over {MOST_RECORDS:,} records.")
+        group = _even_share(realisations, engine.chunk or chunk_for(jax.local_devices()[0], job.samples))
+        self.conditions, self._shape = conditions, (count, realisations)
+        self.items = np.mgrid[:count, :realisations:group].reshape(2, -1).T
+        super().__init__(engine, job, len(self.items), group)
+
+    def run(self, job: Job | None = None, realisations: int | None = None) -> PyTree:
+        """The results, with axes (condition, realisation, ...); only the first `realisations`, if given."""
+        count, wanted = self._shape[0], min(realisations or self._shape[1], self._shape[1])
+        records = self(self.conditions, self.items[self.items[:, 1] < wanted], job)
+        return jax.tree.map(lambda leaf: leaf.reshape(count, -1, *leaf.shape[1:])[:, :wanted], records)

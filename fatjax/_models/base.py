@@ -1,0 +1,59 @@
+"""What a load model is."""
+
+import abc
+from typing import ClassVar, NamedTuple
+
+import equinox as eqx
+from jaxtyping import Array, Float
+
+from fatjax import _arrays as ar
+from fatjax._arrays import Scalar
+from fatjax._errors import InputError
+from fatjax._spectra.sea import SeaState
+
+_MOST_SAMPLES = 20_000_000
+
+
+class Response(NamedTuple):
+    """A load record. The mean is kept apart, so that a large one costs float32 no digits."""
+
+    fluctuation: Float[Array, " time"]
+    mean: Scalar = 0.0
+    low: Float[Array, " time"] | None = None
+    """The low-frequency part of the fluctuation, if the model knows it."""
+
+
+class LoadModel(eqx.Module):
+    """A load as a pure function of a sea state and standard-normal noise, written in JAX.
+
+    A subclass sets `unit`, `noise_size` and `__call__`, and gives `dt` and `duration` their defaults.
+    """
+
+    unit: ClassVar[str]
+    """Of the response: any unit of force, stress or moment."""
+
+    dt: float = eqx.field(default=0.5, static=True, kw_only=True)
+    duration: float = eqx.field(default=7500.0, static=True, kw_only=True)
+
+    def __check_init__(self) -> None:
+        ar.require_positive("dt", self.dt)
+        ar.require_positive("duration", self.duration)
+        if not 16 <= self.samples <= _MOST_SAMPLES:
+            raise InputError(f"duration / dt must give from 16 to {_MOST_SAMPLES:,} samples, got {self.samples:,}.")
+
+    @property
+    def samples(self) -> int:
+        return round(self.duration / self.dt)
+
+    @property
+    @abc.abstractmethod
+    def noise_size(self) -> int:
+        """How many standard-normal numbers one realisation takes."""
+
+    @abc.abstractmethod
+    def __call__(self, sea: SeaState, noise: Float[Array, " noise"]) -> Response:
+        """One record of `samples` values."""
+
+    def caveats(self, sea: SeaState) -> list[str]:
+        """Plain warnings about running in these sea states, which come as NumPy arrays."""
+        return []

@@ -1,0 +1,149 @@
+"""The job at the heart of every study: one record's damage by rainflow and by each spectral method."""
+
+import dataclasses
+from typing import Literal, NamedTuple
+
+import equinox as eqx
+import jax.numpy as jnp
+import numpy as np
+from jaxtyping import Array, Bool, Float
+
+from fatjax import _arrays as ar
+from fatjax._counting.cycles import Cycles, miner, round_ranges_up
+from fatjax._counting.rainflow import Peaks, Residue, rainflow
+from fatjax._engine.program import Job
+from fatjax._errors import check_choice
+from fatjax._methods.base import Method
+from fatjax._methods.damage import estimate_all
+from fatjax._methods.spectrum import Split
+from fatjax._models.base import LoadModel
+from fatjax._resistance.component import Component, spectral_factor
+from fatjax._spectra.estimators import Prefix, prefix_density, prefix_transforms
+from fatjax._spectra.psd import PSD
+from fatjax._spectra.sea import SeaState
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True)
+class Analysis:
+    """How a simulated record is counted, and what the spectral methods see of it.
+
+    Args:
+        spectra: `"known"` gives two-band methods the spectra of the model's own slow and wave parts, where
+            it has them. `"split"` parts the one spectrum at `split`, as a user with one signal must.
+        split: in Hz.
+        segment: samples in a segment of Welch's estimate.
+        residue, peaks: as in `rainflow`.
+        bins: round ranges up into this many bins, to mimic a binning counter.
+    """
+
+    spectra: Literal["known", "split"] = "known"
+    split: float = 0.04
+    segment: int = 4096
+    residue: Residue = "half"
+    peaks: Peaks = "parabolic"
+    bins: int | None = None
+
+    def __post_init__(self) -> None:
+        check_choice("spectra", self.spectra, "known", "split")
+        check_choice("residue", self.residue, "half", "repeat")
+        check_choice("peaks", self.peaks, "sampled", "parabolic")
+        ar.require_positive("split", self.split)
+        ar.require_count("segment", self.segment, 16, 2**22)
+        if self.bins is not None:
+            ar.require_count("bins", self.bins)
+
+
+def component_damage(component: Component, cycles: Cycles, mean: ar.Scalar = 0.0) -> ar.Array:
+    """Miner's sum of stress cycles that were counted about `mean`."""
+    ranges = component.effective_range(cycles.range, cycles.mean + mean)
+    return miner(eqx.tree_at(lambda tree: tree.range, cycles, ranges), component.curve)
+
+
+class Spectra(NamedTuple):
+    """Densities of the effective stress, on the job's `frequency`."""
+
+    whole: Float[Array, "*batch frequency"]
+    bands: tuple[Float[Array, "*batch frequency"], Float[Array, "*batch frequency"]] | None
+
+
+class Damages(NamedTuple):
+    """Damage per second."""
+
+    rainflow: Float[Array, "*batch"]
+    methods: Float[Array, "*batch method"]
+    outside: list[Bool[Array, "*batch check"]]
+
+
+class SpectraJob(Job):
+    """A record's rainflow damage per second, and its spectra."""
+
+    model: LoadModel
+    component: Component
+    analysis: Analysis = eqx.field(static=True)
+    prefix: Prefix
+
+    def __init__(self, model: LoadModel, component: Component, analysis: Analysis) -> None:
+        component.stress_per(model.unit)  # a missing size is reported before anything is compiled
+        self.model, self.component, self.analysis = model, component, analysis
+        self.prefix = Prefix.of(model.samples, model.samples, analysis.segment)
+
+    def first(self, seconds: float) -> "SpectraJob":
+        """The job for only the start of each record. It runs in the same compiled program."""
+        prefix = Prefix.of(round(seconds / self.model.dt), self.model.samples, self.analysis.segment)
+        return eqx.tree_at(lambda job: job.prefix, self, prefix)
+
+    @property
+    def noise_size(self) -> int:
+        return self.model.noise_size
+
+    @property
+    def samples(self) -> int:
+        return self.model.samples
+
+    @property
+    def frequency(self) -> Float[np.ndarray, " frequency"]:
+        return np.fft.rfftfreq(self.prefix.window.shape[0], self.model.dt)
+
+    def as_psds(self, spectra: Spectra) -> tuple[PSD, Split]:
+        whole = PSD(self.frequency, spectra.whole)
+        if spectra.bands is None:
+            return whole, self.analysis.split
+        return whole, (PSD(self.frequency, spectra.bands[0]), PSD(self.frequency, spectra.bands[1]))
+
+    def _count(self, stress: Array, mean: Array) -> Array:
+        length = self.prefix.length
+        stress = jnp.where(jnp.arange(stress.size) < length, stress, stress[length - 1])
+        cycles = rainflow(stress, self.analysis.residue, peaks=self.analysis.peaks)
+        if self.analysis.bins is not None:
+            cycles = round_ranges_up(cycles, self.analysis.bins)
+        return component_damage(self.component, cycles, mean) / (length * self.model.dt)
+
+    def record(self, condition: SeaState, noise: Float[Array, " noise"]) -> tuple[Array, Spectra]:
+        response, per_unit = self.model(condition, noise), self.component.stress_per(self.model.unit)
+        stress, mean = response.fluctuation * per_unit, response.mean * per_unit
+        scale = spectral_factor(self.component, stress.std(), mean + stress.mean()) ** 2
+
+        def density(transforms: Array) -> Array:
+            return prefix_density(transforms, self.prefix, self.model.dt) * scale
+
+        whole, bands = prefix_transforms(stress, self.prefix), None
+        if response.low is not None and self.analysis.spectra == "known":
+            low = prefix_transforms(response.low * per_unit, self.prefix)
+            bands = density(low), density(whole - low)
+        return self._count(stress, mean), Spectra(density(whole), bands)
+
+
+class DamageJob(SpectraJob):
+    """A record's damage per second by rainflow and by each method."""
+
+    methods: tuple[Method, ...]
+
+    def __init__(self, model: LoadModel, component: Component, analysis: Analysis, methods: tuple[Method, ...]) -> None:
+        super().__init__(model, component, analysis)
+        self.methods = methods
+
+    def finish(self, records: tuple[Array, Spectra]) -> Damages:
+        counted, spectra = records
+        psd, split = self.as_psds(spectra)
+        estimates = estimate_all(self.methods, psd, self.component.curve, split)
+        return Damages(counted, ar.stack([each.rate for each in estimates]), [each.outside for each in estimates])
