@@ -42,7 +42,8 @@ class Layout(NamedTuple):
 
 def noise(seed: Array, condition: Array, realisation: Array, size: int) -> Float[Array, " noise"]:
     """A realisation's standard-normal numbers. They depend on nothing else, not even on the precision."""
-    key = jax.random.wrap_key_data(jnp.stack([*seed, condition, realisation]), impl="threefry4x32")
+    key = jax.random.wrap_key_data(seed, impl="threefry2x32")
+    key = jax.random.fold_in(jax.random.fold_in(key, condition), realisation)
     return jax.random.normal(key, (size,), jnp.float32).astype(float)
 
 
