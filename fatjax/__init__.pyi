@@ -1,21 +1,31 @@
 from . import methods as methods
+from . import models as models
 from ._counting.cycles import Cycles as Cycles
 from ._counting.cycles import equivalent_load as equivalent_load
 from ._counting.cycles import miner as miner
 from ._counting.cycles import range_histogram as range_histogram
 from ._counting.rainflow import rainflow as rainflow
+from ._engine.engine import Engine as Engine
 from ._errors import InputError as InputError
 from ._errors import OutOfRangeWarning as OutOfRangeWarning
 from ._methods.damage import damage_rate as damage_rate
 from ._methods.damage import out_of_range as out_of_range
 from ._methods.damage import range_distribution as range_distribution
 from ._methods.distribution import RangeDistribution as RangeDistribution
+from ._resistance.component import Component as Component
 from ._resistance.curve import SNCurve as SNCurve
+from ._resistance.mean_stress import MeanStress as MeanStress
+from ._resistance.presets import component as component
 from ._spectra.estimators import multitaper as multitaper
 from ._spectra.estimators import welch as welch
 from ._spectra.psd import PSD as PSD
+from ._spectra.sea import SeaState as SeaState
 from ._spectra.synthesis import synthesise as synthesise
 from ._spectra.waves import jonswap as jonswap
 from ._spectra.waves import pierson_moskowitz as pierson_moskowitz
+from ._studies.benchmark.study import benchmark as benchmark
+from ._studies.benchmark.study import convergence as convergence
+from ._studies.damage_job import Analysis as Analysis
+from ._studies.result import Result as Result
 
 __version__: str

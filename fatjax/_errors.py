@@ -12,12 +12,20 @@ class OutOfRangeWarning(UserWarning):
     """A method or formula was used outside the range it was made for."""
 
 
+def nearest(given: object, choices: Iterable[str]) -> str:
+    """A sentence that suggests the closest choice, if any is close. A dotted choice also matches by its end."""
+    choices = list(choices)
+    spellings = {each.rpartition(".")[2].casefold(): each for each in choices} | {
+        each.casefold(): each for each in choices
+    }
+    matches = difflib.get_close_matches(str(given).casefold(), spellings, n=1)
+    return f" Did you mean {spellings[matches[0]]}?" if matches else ""
+
+
 def unknown(what: str, given: object, choices: Iterable[str]) -> InputError:
     """The error for a name that is not one of `choices`, with the nearest one."""
-    by_folded = {choice.casefold(): choice for choice in choices}
-    nearest = difflib.get_close_matches(str(given).casefold(), by_folded, n=1)
-    hint = f" Did you mean {by_folded[nearest[0]]}?" if nearest else ""
-    return InputError(f"Unknown {what} {given!r}.{hint} Choose from: {', '.join(by_folded.values())}.")
+    choices = list(choices)
+    return InputError(f"Unknown {what} {given!r}.{nearest(given, choices)} Choose from: {', '.join(choices)}.")
 
 
 def check_choice(what: str, given: object, *choices: str) -> None:

@@ -68,9 +68,7 @@ def range_histogram(cycles: Cycles, edges: Float[Array, " edge"]) -> Float[Array
     if edges.shape[0] < 2:
         raise InputError("A histogram needs at least two bin edges.")
     outside = (cycles.count > 0) & ((cycles.range <= edges[0]) | (cycles.range > edges[-1]))
-    ar.require(
-        lambda r: r == 0, cycles.range * ar.like(outside, edges), "Each range must lie within the bins"
-    )
+    ar.require(lambda r: r == 0, cycles.range * ar.like(outside, edges), "Each range must lie within the bins")
     up_to = xp.stack(
         [
             xp.sum(cycles.count * xp.astype(cycles.range <= edges[i], edges.dtype), axis=-1)

@@ -112,9 +112,7 @@ def rainflow(x: Real[Array, "*batch time"], residue: Residue = "half", *, peaks:
     check_choice("peaks", peaks, "sampled", "parabolic")
     x = ar.as_array(x)
     if x.ndim == 0 or x.shape[-1] > _MOST_SAMPLES:
-        raise InputError(
-            f"A record needs a time axis of at most {_MOST_SAMPLES} samples, got shape {x.shape}."
-        )
+        raise InputError(f"A record needs a time axis of at most {_MOST_SAMPLES} samples, got shape {x.shape}.")
     ar.require(np.isfinite, x, "A record must be finite")
     xp, repeat, parabolic = ar.namespace(x), residue == "repeat", peaks == "parabolic"
     if parabolic or xp is not jnp or not jnp.issubdtype(x.dtype, jnp.integer):
@@ -125,7 +123,5 @@ def rainflow(x: Real[Array, "*batch time"], residue: Residue = "half", *, peaks:
     if xp is jnp:
         return _count_in_jax(x, repeat, parabolic)
     x = parabolic_peaks(x) if parabolic else x
-    pairs = (
-        xp.asarray(field, dtype=xp.int64, device=x.device) for field in _pair_on_host(ar.to_numpy(x), repeat)
-    )
+    pairs = (xp.asarray(field, dtype=xp.int64, device=x.device) for field in _pair_on_host(ar.to_numpy(x), repeat))
     return jax.tree.map(lambda field: _padded(field, x.shape[-1] - 1), _read_cycles(x, *pairs))

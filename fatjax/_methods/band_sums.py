@@ -58,8 +58,7 @@ class HuangMoan(_BandSum):
     def distribution(self, spectrum: Spectrum, slope: Scalar) -> RangeDistribution:
         low, high, xp = spectrum.low, spectrum.high, spectrum.xp
         m0, m2, m4 = (
-            low.variance * low.zero_crossing_rate**n + high.variance * high.zero_crossing_rate**n
-            for n in (0, 2, 4)
+            low.variance * low.zero_crossing_rate**n + high.variance * high.zero_crossing_rate**n for n in (0, 2, 4)
         )
         return rayleigh(m2 / m0 * xp.sqrt(m2 / m4), xp.sqrt(m0))
 
@@ -133,8 +132,6 @@ class ImprovedBands(_BandSum):
         def at(slope: int, narrow: tuple[float, ...]) -> Array:
             weights = _rational(spectrum, narrow), _rational(spectrum, self.wide_by_slope[slope])
             weight = spectrum.xp.where(spectrum.high.vanmarcke <= 0.1, *weights)
-            return ar.power(
-                spectrum.low.moment(2 / slope) + weight * spectrum.high.moment(2 / slope), slope / 2
-            )
+            return ar.power(spectrum.low.moment(2 / slope) + weight * spectrum.high.moment(2 / slope), slope / 2)
 
         return between_slopes(self.narrow_by_slope, slope, at)

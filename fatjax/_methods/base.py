@@ -31,9 +31,7 @@ class Limit:
         if math.isinf(self.low):
             return f"{name} at most {self.high:.3g}"
         return (
-            f"{name} at least {self.low:.3g}"
-            if math.isinf(self.high)
-            else f"{name} {self.low:.3g} to {self.high:.3g}"
+            f"{name} at least {self.low:.3g}" if math.isinf(self.high) else f"{name} {self.low:.3g} to {self.high:.3g}"
         )
 
 
@@ -82,9 +80,7 @@ def between_slopes(table: Mapping[int, Row], slope: Scalar, correction: Callable
         weight: Scalar = 1.0
         for neighbour in slopes[max(index - 1, 0) : index] + slopes[index + 1 : index + 2]:
             ramp = (slope - neighbour) / (tabulated - neighbour)
-            weight = weight * (
-                min(max(ramp, 0), 1) if ar.is_number(ramp) else ar.namespace(ramp).clip(ramp, 0, 1)
-            )
+            weight = weight * (min(max(ramp, 0), 1) if ar.is_number(ramp) else ar.namespace(ramp).clip(ramp, 0, 1))
         if not ar.is_number(weight) or weight > 0:
             total = total + weight * correction(tabulated, table[tabulated])
     return total

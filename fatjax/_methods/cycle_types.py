@@ -31,9 +31,7 @@ def _own_cycles(band: Band) -> RangeDistribution:
 
 def _envelope_rate(low: Band, high: Band, bandwidth: Scalar) -> Array:
     """The zero-crossing rate of the low band plus the high band's envelope (Eq. 38)."""
-    return (
-        low.std / (low.variance + high.variance) * low.xp.sqrt(low.moment(2) + high.moment(2) * bandwidth**2)
-    )
+    return low.std / (low.variance + high.variance) * low.xp.sqrt(low.moment(2) + high.moment(2) * bandwidth**2)
 
 
 def _envelope_cycles(low: Band, high: Band) -> RangeDistribution:
@@ -46,9 +44,7 @@ def _jiao_moan(spectrum: Spectrum, slope: Scalar, bandwidth: Scalar) -> Array:
     total = low.variance + high.variance  # 1, unless the bands are given as estimates of their own
     slow, fast = low.variance / total, high.variance / total
     gammas = slope * ar.gamma(slope / 2 + 0.5) / ar.gamma(slope / 2 + 1)
-    large = (
-        slow ** (slope / 2 + 2) * (1 - high.std / low.std) + spectrum.xp.sqrt(math.pi * slow * fast) * gammas
-    )
+    large = slow ** (slope / 2 + 2) * (1 - high.std / low.std) + spectrum.xp.sqrt(math.pi * slow * fast) * gammas
     rate = _envelope_rate(low, high, bandwidth)
     return (rate * large + high.zero_crossing_rate * fast ** (slope / 2)) * total ** (slope / 2)
 
@@ -64,9 +60,7 @@ class JiaoMoan(_CycleTypes):
     exact: bool = eqx.field(default=False, static=True)
 
     def distribution(self, spectrum: Spectrum, slope: Scalar) -> RangeDistribution | None:
-        return (
-            _own_cycles(spectrum.high) + _envelope_cycles(spectrum.low, spectrum.high) if self.exact else None
-        )
+        return _own_cycles(spectrum.high) + _envelope_cycles(spectrum.low, spectrum.high) if self.exact else None
 
     def correction(self, spectrum: Spectrum, slope: Scalar) -> Array:
         if self.exact:
@@ -105,15 +99,11 @@ class GaoMoan(_CycleTypes):
     def distribution(self, spectrum: Spectrum, slope: Scalar) -> RangeDistribution:
         xp = spectrum.xp
         low, middle, high = spectrum._three_bands(self.splits)
-        speed = xp.sqrt(
-            low.moment(2) + middle.moment(2) * middle.vanmarcke**2 + high.moment(2) * high.vanmarcke**2
-        )
+        speed = xp.sqrt(low.moment(2) + middle.moment(2) * middle.vanmarcke**2 + high.moment(2) * high.vanmarcke**2)
         cross = middle.std * high.std
         rate = speed * (low.std - cross * xp.atan(low.std / cross))
         cycles = (
-            _own_cycles(high)
-            + _envelope_cycles(middle, high)
-            + rayleigh_sum(rate, (low.std, middle.std, high.std))
+            _own_cycles(high) + _envelope_cycles(middle, high) + rayleigh_sum(rate, (low.std, middle.std, high.std))
         )
         return cycles.scaled(rate=1 - ar.like(low._empty, rate))  # an empty band leaves no estimate
 
@@ -129,9 +119,7 @@ class SakaiOkamura(_CycleTypes):
 
 def _fu_cebon(spectrum: Spectrum, large_rate: Array) -> RangeDistribution:
     low, high = spectrum.low, spectrum.high
-    return rayleigh(high.zero_crossing_rate - large_rate, high.std) + rayleigh_sum(
-        large_rate, (low.std, high.std)
-    )
+    return rayleigh(high.zero_crossing_rate - large_rate, high.std) + rayleigh_sum(large_rate, (low.std, high.std))
 
 
 class FuCebon(_CycleTypes):
@@ -221,7 +209,5 @@ class HanMa(_CycleTypes):
     name, title, reference = "HMa", "Han-Ma", "Han et al. (2016)"
 
     def correction(self, spectrum: Spectrum, slope: Scalar) -> Array:
-        low, high = (
-            band.variance * band.zero_crossing_rate ** (2 / slope) for band in (spectrum.low, spectrum.high)
-        )
+        low, high = (band.variance * band.zero_crossing_rate ** (2 / slope) for band in (spectrum.low, spectrum.high))
         return (low + high) ** (slope / 2)

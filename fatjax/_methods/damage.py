@@ -61,16 +61,12 @@ def estimate(method: Method, spectrum: Spectrum, curve: SNCurve) -> Estimate:
     rate, std = _scale(spectrum)
     parts = legs(curve, std)
     distribution = method.distribution(spectrum, parts[0].slope) if parts[0].low is not None else None
-    corrections = [
-        method.correction(spectrum, leg.slope) for leg in (parts if distribution is None else parts[:1])
-    ]
+    corrections = [method.correction(spectrum, leg.slope) for leg in (parts if distribution is None else parts[:1])]
     failures = _failures(method, spectrum, corrections)
     failed = failures[0] | failures[-1]
     narrow = [damage_on_leg(rayleigh(rate, std), leg) for leg in parts]
     if distribution is None:
-        damage = sum(
-            xp.where(failed, xp.ones_like(c), c) * d for c, d in zip(corrections, narrow, strict=True)
-        )
+        damage = sum(xp.where(failed, xp.ones_like(c), c) * d for c, d in zip(corrections, narrow, strict=True))
     else:
         damage = xp.where(failed, sum(narrow), distribution.scaled(rate, std).damage_rate(curve))
 
@@ -99,9 +95,7 @@ def _prepared(methods: Sequence[Method], psd: PSD, split: Split, *others: object
         raise InputError(f"Expected a fatjax.PSD(frequency, density), got {type(psd).__name__}.")
     for method in methods:
         if method.needs_split and split is None:
-            raise InputError(
-                f"{method.name} needs two bands: pass split, the frequency in Hz that parts them."
-            )
+            raise InputError(f"{method.name} needs two bands: pass split, the frequency in Hz that parts them.")
     if isinstance(split, (tuple, list)):
         if len(split) != 2 or not all(isinstance(band, PSD) for band in split):
             raise InputError("split must be one frequency in Hz, or the PSDs of the two bands.")
@@ -123,9 +117,7 @@ def estimate_all(methods: tuple[Method, ...], psd: PSD, curve: SNCurve, split: S
     return _estimate_all_in_jax(methods, psd, curve, split)
 
 
-def damage_rate(
-    psd: PSD, curve: SNCurve, method: MethodLike = "TB", split: Split = None
-) -> Float[Array, "*batch"]:
+def damage_rate(psd: PSD, curve: SNCurve, method: MethodLike = "TB", split: Split = None) -> Float[Array, "*batch"]:
     """The expected damage per second of a stationary Gaussian stress with the spectrum `psd`.
 
     Leaving the method's range gives an `OutOfRangeWarning`. Under a JAX transformation nothing can warn:
@@ -152,9 +144,7 @@ def damage_rate(
     return rate
 
 
-def out_of_range(
-    psd: PSD, curve: SNCurve, method: MethodLike = "TB", split: Split = None
-) -> Bool[Array, "*batch"]:
+def out_of_range(psd: PSD, curve: SNCurve, method: MethodLike = "TB", split: Split = None) -> Bool[Array, "*batch"]:
     """Where `damage_rate` would warn. Works under jit and vmap."""
     ((_, outside),) = estimate_all((registry.get(method),), psd, curve, split)
     return ar.namespace(outside).any(outside, axis=-1)

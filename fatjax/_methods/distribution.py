@@ -64,9 +64,7 @@ class RangeDistribution(eqx.Module):
     def scaled(self, rate: Scalar = 1.0, stress: Scalar = 1.0) -> "RangeDistribution":
         """With `rate` times as many cycles, each `stress` times as large."""
         rate, stress = ar.along_last(rate), ar.along_last(stress)
-        return RangeDistribution(
-            tuple(Term(t.rate * rate, t.scale * stress, t.shape, t.exponent) for t in self._terms)
-        )
+        return RangeDistribution(tuple(Term(t.rate * rate, t.scale * stress, t.shape, t.exponent) for t in self._terms))
 
     @property
     def rate(self) -> Float[Array, "*batch"]:

@@ -101,9 +101,7 @@ def _matching_moments(
     narrow = (second - third) / (sigma**2 * (1 - sigma))
     standard = (third - sigma * second) / (1 - sigma)
     rest = 1 - other_weight - narrow - standard
-    spread = (
-        ar.divide(first - other_mean - narrow * sigma - standard, rest) * _RAYLEIGH_MEAN / _HALF_NORMAL_MEAN
-    )
+    spread = ar.divide(first - other_mean - narrow * sigma - standard, rest) * _RAYLEIGH_MEAN / _HALF_NORMAL_MEAN
     # The half-normal is for small cycles. Where its weight passes through zero the quotient is unbounded.
     xp = spectrum.xp
     spread = xp.clip(spread, -2.0, 2.0)
@@ -136,9 +134,7 @@ class JunPark(_RainflowFit):
         xp, alpha1, alpha2 = spectrum.xp, spectrum.alpha1, spectrum.alpha2
 
         def mu(order: float) -> Array:
-            shifted = spectrum.moment(order + 0.01) / xp.sqrt(
-                spectrum.moment(0.01) * spectrum.moment(2 * order + 0.01)
-            )
+            shifted = spectrum.moment(order + 0.01) / xp.sqrt(spectrum.moment(0.01) * spectrum.moment(2 * order + 0.01))
             return shifted * xp.exp(-(order**2) / 2 * spectrum._widening)
 
         rho = alpha1**1.1 * alpha2**0.9
@@ -169,9 +165,7 @@ class Wu(_RainflowFit):
         monomials = [math.prod([e1] * (i - j) + [e2] * j) for i in range(4) for j in range(i + 1)]
 
         def at(slope: int, row: tuple[float, ...]) -> Array:
-            return _over_narrow_band(
-                spectrum, sum(a * term for a, term in zip(row, monomials, strict=True)), slope
-            )
+            return _over_narrow_band(spectrum, sum(a * term for a, term in zip(row, monomials, strict=True)), slope)
 
         return between_slopes(self.by_slope, slope, at)
 
@@ -196,9 +190,7 @@ class PetrucciZuccarello(_RainflowFit):
     stress_ratio: float = eqx.field(default=0.15, static=True)
 
     def __check_init__(self) -> None:
-        ar.require(
-            lambda r: (r >= 0.15) & (r <= 0.9), self.stress_ratio, "stress_ratio must be from 0.15 to 0.9"
-        )
+        ar.require(lambda r: (r >= 0.15) & (r <= 0.9), self.stress_ratio, "stress_ratio must be from 0.15 to 0.9")
 
     def correction(self, spectrum: Spectrum, slope: Scalar) -> Array:
         a1, a2 = spectrum.alpha1, spectrum.alpha2

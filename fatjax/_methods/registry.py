@@ -59,16 +59,12 @@ def get_all(methods: Iterable[MethodLike] | MethodLike = "all") -> tuple[Method,
     """The methods named, where "all" stands for every built-in one."""
     listed = methods if isinstance(methods, Iterable) and not isinstance(methods, str) else [methods]
     chosen = tuple(
-        get(each)
-        for item in listed
-        for each in (NAMES if isinstance(item, str) and item == "all" else [item])
+        get(each) for item in listed for each in (NAMES if isinstance(item, str) and item == "all" else [item])
     )
     names = [method.name for method in chosen]
     for name in names:
         if names.count(name) > 1 or name == "RFC":
-            raise InputError(
-                f"The name {name} is used twice: each method needs its own, and RFC is rainflow's."
-            )
+            raise InputError(f"The name {name} is used twice: each method needs its own, and RFC is rainflow's.")
     if not chosen:
         raise InputError("No method is listed.")
     return chosen

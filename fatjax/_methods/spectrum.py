@@ -36,9 +36,7 @@ class _Moments:
 class Band:
     """A part of a spectrum, in units of the whole spectrum's variance and zero-crossing rate."""
 
-    def __init__(
-        self, moments: _Moments, whole: "Spectrum", empty: Array, stand_in: tuple[float, float]
-    ) -> None:
+    def __init__(self, moments: _Moments, whole: "Spectrum", empty: Array, stand_in: tuple[float, float]) -> None:
         self._moments, self._whole, self._empty, self._stand_in = moments, whole, empty, stand_in
         self._scaled: dict[float, Array] = {}
         self.xp = ar.namespace(empty)

@@ -90,6 +90,12 @@ class Component(eqx.Module):
     def stress_unit(self) -> str:
         return "MPa" if self.basis == "stress" else "breaking loads"
 
+    @property
+    def description(self) -> str:
+        """The name and the size, for reports."""
+        size = "" if self.diameter_mm is None or self.section is None else f", {float(self.diameter_mm):g} mm"
+        return self.name.replace("_", " ") + size
+
     def _diameter(self) -> Scalar:
         if self.diameter_mm is None:
             raise InputError(f"The {self.name} component needs its size for this load: give component.diameter_mm.")

@@ -126,9 +126,7 @@ def legs(curve: SNCurve, reference: Array) -> list[Leg]:
         limits = [None, *(xp.maximum(knee, floor) for knee in limits[1:-1]), floor]
     return [
         Leg(convert(slope), convert(10 ** (log / slope)), low, high)
-        for slope, log, high, low in zip(
-            curve.slopes, curve.log10_intercepts, limits, limits[1:], strict=False
-        )
+        for slope, log, high, low in zip(curve.slopes, curve.log10_intercepts, limits, limits[1:], strict=False)
     ]
 
 

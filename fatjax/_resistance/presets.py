@@ -113,6 +113,17 @@ PRESETS: dict[str, Callable[[dict[str, Any]], dict[str, Any]]] = {
     "custom": _custom,
 }
 
+PRESET_OPTIONS = (
+    "detail",
+    "environment",
+    "edition",
+    "corrosion_grade",
+    "slope",
+    "intercept",
+    "knee_cycles",
+    "fatigue_limit",
+)
+
 
 def component(preset: str, **options: Any) -> Component:
     """A component from a standard. `options` are the preset's own, and any field of `Component`.

@@ -126,15 +126,11 @@ def _taper(samples: int, bandwidth: float, count: int, index: int) -> Float[np.n
     """One Slepian sequence with unit energy. A long one is a smooth function, so it is interpolated."""
     taper = _slepians(min(samples, _LONGEST_EXACT_TAPER), bandwidth, count)[index]
     if samples > taper.size:
-        taper = np.interp(
-            (np.arange(samples) + 0.5) / samples * taper.size - 0.5, np.arange(taper.size), taper
-        )
+        taper = np.interp((np.arange(samples) + 0.5) / samples * taper.size - 0.5, np.arange(taper.size), taper)
     return taper / np.linalg.norm(taper)
 
 
-def multitaper(
-    x: Float[Array, "*batch time"], dt: float, bandwidth: float = 4.0, *, tapers: int | None = None
-) -> PSD:
+def multitaper(x: Float[Array, "*batch time"], dt: float, bandwidth: float = 4.0, *, tapers: int | None = None) -> PSD:
     """Thomson's multitaper PSD estimate, with equal weights and the mean removed.
 
     Args:
@@ -153,7 +149,6 @@ def multitaper(
     ar.require(lambda k: (k >= 1) & (k <= 2 * bandwidth), count, "tapers must be from 1 to 2 x bandwidth")
     xp, x = ar.namespace(x), _centred(x)
     powers = (
-        _power(xp.fft.rfft(x * ar.like(_taper(samples, float(bandwidth), count, index), x)))
-        for index in range(count)
+        _power(xp.fft.rfft(x * ar.like(_taper(samples, float(bandwidth), count, index), x))) for index in range(count)
     )
     return _one_sided(sum(powers) / count, samples, dt)

@@ -21,9 +21,7 @@ class PSD(eqx.Module):
     frequency: Float[Array, " frequency"]
     density: Float[Array, "*batch frequency"]
 
-    def __init__(
-        self, frequency: Float[Array, " frequency"], density: Float[Array, "*batch frequency"]
-    ) -> None:
+    def __init__(self, frequency: Float[Array, " frequency"], density: Float[Array, "*batch frequency"]) -> None:
         self.density, self.frequency = ar.floats(density, frequency)
         if self.frequency.ndim != 1 or self.frequency.shape != self.density.shape[-1:]:
             raise InputError(

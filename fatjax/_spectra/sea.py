@@ -1,10 +1,12 @@
 """A sea state."""
 
 import equinox as eqx
+import jax
 from jaxtyping import Float
 
 from fatjax import _arrays as ar
 from fatjax._arrays import Array, Scalar
+from fatjax._errors import InputError
 from fatjax._spectra.psd import PSD
 from fatjax._spectra.waves import jonswap
 
@@ -39,3 +41,13 @@ class SeaState(eqx.Module):
     def psd(self, frequency: Float[Array, " frequency"], *, cutoff: float | None = None) -> PSD:
         """The wave elevation's spectrum in m^2/Hz. `cutoff` is as in `jonswap`."""
         return jonswap(frequency, self.hs, self.tp, self.gamma, cutoff=cutoff)
+
+
+def listed(sea_states: SeaState) -> SeaState:
+    """The sea states along one axis, in NumPy."""
+    if not isinstance(sea_states, SeaState):
+        raise InputError(f"Expected a fatjax.SeaState(hs, tp), got {type(sea_states).__name__}.")
+    sea_states = jax.tree.map(lambda leaf: ar.to_numpy(leaf).ravel(), sea_states)
+    if not sea_states.hs.size:
+        raise InputError("There are no sea states.")
+    return sea_states

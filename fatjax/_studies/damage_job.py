@@ -12,7 +12,7 @@ from fatjax import _arrays as ar
 from fatjax._counting.cycles import Cycles, miner, round_ranges_up
 from fatjax._counting.rainflow import Peaks, Residue, rainflow
 from fatjax._engine.program import Job
-from fatjax._errors import check_choice
+from fatjax._errors import InputError, check_choice
 from fatjax._methods.base import Method
 from fatjax._methods.damage import estimate_all
 from fatjax._methods.spectrum import Split
@@ -147,3 +147,12 @@ class DamageJob(SpectraJob):
         psd, split = self.as_psds(spectra)
         estimates = estimate_all(self.methods, psd, self.component.curve, split)
         return Damages(counted, ar.stack([each.rate for each in estimates]), [each.outside for each in estimates])
+
+
+def require_finite(damage: Float[np.ndarray, "sea_state ..."], sea: SeaState) -> None:
+    broken = np.flatnonzero(~np.isfinite(damage).reshape(len(damage), -1).all(axis=1))
+    if broken.size:
+        raise InputError(
+            f"The damage is not finite at Hs = {sea.hs[broken[0]]:g} m, Tp = {sea.tp[broken[0]]:g} s: "
+            "the load model diverged, or a mean stress is above the component's strength."
+        )

@@ -53,9 +53,7 @@ def test_known_counts(convert, record, residue, expected):
 
 
 @libraries
-@pytest.mark.parametrize(
-    ("scale", "dtype"), [(100_000, np.int32), (400_000_000, np.int32), (1e-25, np.float32)]
-)
+@pytest.mark.parametrize(("scale", "dtype"), [(100_000, np.int32), (400_000_000, np.int32), (1e-25, np.float32)])
 def test_extreme_scales(float32, convert, scale, dtype):
     assert counts(fj.rainflow(convert((A * scale).astype(dtype))), scale) == A_COUNTS
 
@@ -74,9 +72,7 @@ def test_equals_the_rainflow_package_cycle_for_cycle(convert, kind):
         cycles = fj.rainflow(convert(batch))
         for index, record in enumerate(batch):
             expected = np.array([row for row in peer.extract_cycles(record) if row[0] > 0]).reshape(-1, 5)
-            np.testing.assert_allclose(
-                rows(jax.tree.map(lambda a, i=index: a[i], cycles)), expected, atol=1e-14
-            )
+            np.testing.assert_allclose(rows(jax.tree.map(lambda a, i=index: a[i], cycles)), expected, atol=1e-14)
 
 
 def test_repeat_is_what_one_more_repetition_adds():
@@ -95,9 +91,7 @@ def test_a_stack_as_deep_as_the_record(order):
 
 def test_a_large_mean_costs_nothing_when_jax_is_in_float32(float32):
     record = np.random.default_rng(3).standard_normal(2000) * 1.5
-    assert fj.miner(fj.rainflow(record + 1.66e6), CURVE) == pytest.approx(
-        fj.miner(fj.rainflow(record), CURVE), 1e-9, 0
-    )
+    assert fj.miner(fj.rainflow(record + 1.66e6), CURVE) == pytest.approx(fj.miner(fj.rainflow(record), CURVE), 1e-9, 0)
 
 
 def test_pascals_at_slope_13_do_not_overflow_float32(float32):
@@ -128,9 +122,7 @@ def test_gradient_matches_finite_differences(residue, peaks):
     rng = np.random.default_rng(5)
     record, direction = rng.standard_normal((2, 3, 200))
     curve = fj.SNCurve(slope=3.5, intercept=1.0)
-    damage = jax.jit(
-        lambda x: jax.vmap(lambda r: fj.miner(fj.rainflow(r, residue, peaks=peaks), curve))(x).sum()
-    )
+    damage = jax.jit(lambda x: jax.vmap(lambda r: fj.miner(fj.rainflow(r, residue, peaks=peaks), curve))(x).sum())
     difference = (damage(record + 1e-7 * direction) - damage(record - 1e-7 * direction)) / 2e-7
     assert np.vdot(np.asarray(jax.grad(damage)(record)), direction) == pytest.approx(float(difference), 1e-6)
 
@@ -143,9 +135,7 @@ def test_gradient_with_respect_to_the_slope_ignores_the_padding():
 
 def test_parabolic_peaks_recover_a_coarse_sine():
     record = np.sin(np.arange(5000) * 0.7853 * 1.013)
-    sampled, refined = (
-        fj.rainflow(record, peaks=peaks).trimmed().range for peaks in ("sampled", "parabolic")
-    )
+    sampled, refined = (fj.rainflow(record, peaks=peaks).trimmed().range for peaks in ("sampled", "parabolic"))
     assert np.median(sampled) < 1.97
     assert np.median(refined) == pytest.approx(2, abs=0.01)
 

@@ -57,9 +57,7 @@ def test_agrees_with_flife(method, name, setup, options):
                 assert ours == pytest.approx(theirs, 1e-3, 0)
 
 
-@pytest.mark.parametrize(
-    ("name", "has_root"), [("slow", True), ("sea", True), ("notes", False), ("fast", False)]
-)
+@pytest.mark.parametrize(("name", "has_root"), [("slow", True), ("sea", True), ("notes", False), ("fast", False)])
 def test_refined_zhao_baker_agrees_with_flife_where_its_cubic_has_a_root(name, has_root):
     """Where it has none, FLife goes on with the point at which its solver gave up."""
     expected = flife_rate(PSDS[name], 3, "ZhaoBaker", {}, {"method": "method 2" if has_root else "method 1"})
@@ -79,9 +77,7 @@ def test_zhao_baker_is_refined_at_slope_3_only():
         assert fj.damage_rate(PSDS["sea"], curve, "ZB") == expected
 
 
-@pytest.mark.parametrize(
-    ("method", "expected"), [("WU", 3.088829e-09), ("DNB", 3.100838e-09), ("HMa", 2.888465e-09)]
-)
+@pytest.mark.parametrize(("method", "expected"), [("WU", 3.088829e-09), ("DNB", 3.100838e-09), ("HMa", 2.888465e-09)])
 def test_agrees_with_the_benchmark_papers_code(method, expected):
     assert fj.damage_rate(BIMODAL, CURVE, method, split=0.05) == pytest.approx(expected, 1e-6, 0)
 

@@ -40,9 +40,7 @@ def test_values_and_gradients_are_finite_at_the_edges(method, dtype):
     assert (np.asarray(values[1:]) > 0).all()
     assert all(np.isfinite(part).all() for part in (values, *gradients))
     if dtype == np.float64:
-        step = (
-            rate(MODES * (1 + 1e-6 * GRID), 3.5 + 1e-6) - rate(MODES * (1 - 1e-6 * GRID), 3.5 - 1e-6)
-        ) / 2e-6
+        step = (rate(MODES * (1 + 1e-6 * GRID), 3.5 + 1e-6) - rate(MODES * (1 - 1e-6 * GRID), 3.5 - 1e-6)) / 2e-6
         assert gradients[0][-1] @ (MODES * GRID) + gradients[1][-1] == pytest.approx(step, 1e-5)
 
 

@@ -11,9 +11,7 @@ RECORDS = np.random.default_rng(0).standard_normal((2, 3000)).cumsum(-1) + 50
 
 
 @pytest.mark.parametrize("convert", [np.asarray, jnp.asarray])
-@pytest.mark.parametrize(
-    ("segment", "overlap"), [(1024, 0.5), (255, 0.5), (64, 0.75), (500, 0.0), (3000, 0.5)]
-)
+@pytest.mark.parametrize(("segment", "overlap"), [(1024, 0.5), (255, 0.5), (64, 0.75), (500, 0.0), (3000, 0.5)])
 def test_welch_equals_scipy(convert, segment, overlap):
     frequency, density = scipy.signal.welch(RECORDS, 4.0, nperseg=segment, noverlap=int(segment * overlap))
     psd = fj.welch(convert(RECORDS), 0.25, segment, overlap=overlap)

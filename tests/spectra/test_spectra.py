@@ -59,9 +59,7 @@ def test_a_peak_narrower_than_a_harmonic_keeps_its_variance():
 
 def test_rayleigh_amplitudes_are_a_gaussian_process():
     psd = fj.PSD([0.1, 0.12], [200.0, 200.0])
-    records = fj.synthesise(
-        psd, np.random.default_rng(2).standard_normal((4000, 200)), 1.0, amplitudes="rayleigh"
-    )
+    records = fj.synthesise(psd, np.random.default_rng(2).standard_normal((4000, 200)), 1.0, amplitudes="rayleigh")
     assert scipy.stats.kstest(records[:, 17] / 2, "norm").pvalue > 0.01
     assert records.var(-1).std() > 1
 

@@ -1,0 +1,10 @@
+defaults:
+  - shared/base
+  - shared/simulation
+  - shared/grid
+  - component: stud_chain
+  - model: rm3
+  - study: rm3
+  - _self_
+
+scores: true # also measure cost and convergence, and score the methods

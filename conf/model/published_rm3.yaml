@@ -1,0 +1,6 @@
+# @package _global_
+defaults:
+  - rm3
+
+model:
+  _target_: fatjax.models.PublishedRM3

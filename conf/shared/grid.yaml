@@ -1,0 +1,8 @@
+# @package _global_
+realisations: 50
+
+# Lists that take the place of the study's grids.
+hs: null # m
+tp: null # s
+gamma: null
+wind_speed: null # m/s

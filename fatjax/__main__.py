@@ -1,0 +1,3 @@
+from fatjax._cli.main import main
+
+raise SystemExit(main())

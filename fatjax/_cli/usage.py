@@ -1,0 +1,54 @@
+"""The commands and their help. Nothing heavy is imported here, so `--help` answers at once."""
+
+from typing import NamedTuple
+
+
+class Command(NamedTuple):
+    summary: str
+    files: str
+    """How the command takes files: "" for none, "[FILE]" for at most one, and so on."""
+    keys: str
+    example: str
+
+
+_STUDY_KEYS = """\
+  study=rm3|published|five_methods   the sea states and the load model
+  hs=[2,4] tp=[8,10]                 your own grid, in m and s
+  model=NAME  model.duration=SECONDS
+  component=NAME                     the S-N curve and the cross-section
+  methods=[TB,DK]                    all by default
+  analysis.spectra=known|split       what two-band methods are given
+  realisations=N  seed=N  precision=float64|float32"""
+
+COMMANDS = {
+    "benchmark": Command(
+        "Hold spectral methods against rainflow on a grid of sea states.", "", _STUDY_KEYS, "study=published"
+    ),
+    "convergence": Command(
+        "Find how long a record each method needs.",
+        "",
+        _STUDY_KEYS + "\n  lengths_s=[100,1000]  tolerance=0.01",
+        "methods=[TB,DK,DNB]",
+    ),
+}
+
+_FLAGS = """\
+  out=DIR           where the report and the result files go
+  --cfg             print every key with its value, and stop
+  --multirun        run every combination of key=a,b
+  --config-dir DIR  look in DIR for your own study/, model/ and component/ files"""
+
+
+def overview() -> str:
+    listing = "\n".join(f"  {name:<12} {command.summary}" for name, command in COMMANDS.items())
+    return (
+        "Fatigue of moorings, cables and offshore wind structures.\n\n"
+        f"Usage: fatjax COMMAND [FILE ...] [key=value ...]\n\n{listing}\n\n"
+        "Example: fatjax benchmark realisations=10\nMore: fatjax COMMAND --help, fatjax --version"
+    )
+
+
+def command_help(name: str) -> str:
+    command = COMMANDS[name]
+    usage = " ".join(filter(None, ["Usage: fatjax", name, command.files, "[key=value ...]"]))
+    return f"{command.summary}\n\n{usage}\n\n{command.keys}\n{_FLAGS}\n\nExample: fatjax {name} {command.example}"

@@ -1,0 +1,30 @@
+"""Writing files so that a reader sees the old or the new, never a part."""
+
+import contextlib
+import os
+from collections.abc import Mapping
+from pathlib import Path
+
+from fatjax._errors import InputError
+
+
+def write_files(folder: Path, contents: Mapping[str, str | bytes]) -> None:
+    """No file is replaced until all are safely on the disk. They are then replaced in the order given."""
+    drafts = {name: folder / f".{name}.{os.getpid()}.part" for name in contents}
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        for name, content in contents.items():
+            if (folder / name).is_dir():
+                raise InputError(f"Cannot write {folder / name}: it is a folder. Choose another place.")
+            with drafts[name].open("wb") as stream:
+                stream.write(content.encode(errors="replace") if isinstance(content, str) else content)
+                stream.flush()
+                os.fsync(stream.fileno())
+        for name, draft in drafts.items():
+            draft.replace(folder / name)
+    except OSError as error:
+        raise InputError(f"Cannot write to {folder}: {error.strerror}. Make room, or choose another place.") from None
+    finally:
+        for draft in drafts.values():
+            with contextlib.suppress(OSError):
+                draft.unlink()
