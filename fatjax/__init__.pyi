@@ -8,6 +8,8 @@ from ._counting.rainflow import rainflow as rainflow
 from ._engine.engine import Engine as Engine
 from ._errors import InputError as InputError
 from ._errors import OutOfRangeWarning as OutOfRangeWarning
+from ._io.records import read as read
+from ._methods.combined import combined_spectrum as combined_spectrum
 from ._methods.damage import damage_rate as damage_rate
 from ._methods.damage import out_of_range as out_of_range
 from ._methods.damage import range_distribution as range_distribution
@@ -18,14 +20,19 @@ from ._resistance.mean_stress import MeanStress as MeanStress
 from ._resistance.presets import component as component
 from ._spectra.estimators import multitaper as multitaper
 from ._spectra.estimators import welch as welch
+from ._spectra.hermite import Hermite as Hermite
+from ._spectra.hermite import braccesi_factor as braccesi_factor
 from ._spectra.psd import PSD as PSD
 from ._spectra.sea import SeaState as SeaState
 from ._spectra.synthesis import synthesise as synthesise
 from ._spectra.waves import jonswap as jonswap
 from ._spectra.waves import pierson_moskowitz as pierson_moskowitz
+from ._studies.assess.study import assess as assess
 from ._studies.benchmark.study import benchmark as benchmark
 from ._studies.benchmark.study import convergence as convergence
 from ._studies.damage_job import Analysis as Analysis
+from ._studies.record import LoadSpectrum as LoadSpectrum
+from ._studies.record import Record as Record
 from ._studies.result import Result as Result
 
 __version__: str

@@ -4,7 +4,7 @@ import os
 import pkgutil
 import re
 import sys
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -21,9 +21,16 @@ from fatjax._resistance.mean_stress import MeanStress
 from fatjax._spectra.sea import SeaState
 from fatjax._studies.damage_job import Analysis
 
+Options = TypeVar("Options")
+
 
 def as_list(value: Any) -> list:
     return value if isinstance(value, list) else [value]
+
+
+def from_keys(options: type[Options], settings: Config) -> Options:
+    """A dataclass whose fields are keys of the configuration."""
+    return options(**{name: settings[name] for name in vars(options)["__dataclass_fields__"] if name in settings})
 
 
 def _build(path: str, kind: type, options: Config) -> Any:
@@ -78,7 +85,7 @@ def component(settings: Config) -> Component:
 
 
 def engine(settings: Config) -> Engine:
-    return Engine(**{key: settings[key] for key in ("seed", "precision", "chunk", "devices")}, progress=True)
+    return from_keys(Engine, settings | {"progress": True})
 
 
 def sea_states(settings: Config) -> SeaState:

@@ -30,6 +30,19 @@ COMMANDS = {
         _STUDY_KEYS + "\n  lengths_s=[100,1000]  tolerance=0.01",
         "methods=[TB,DK,DNB]",
     ),
+    "assess": Command(
+        "Damage, life and equivalent loads of your own records or PSDs.",
+        "FILE|FOLDER ...",
+        """\
+  channel=NAME                       or a pattern, 'Fair*Ten'; without it the channels are listed
+  unit=kN  dt=SECONDS                where the file does not say
+  start_s=SECONDS                    drop a transient
+  component=NAME                     stud_chain by default; none for equivalent loads alone
+  component.diameter_mm=76.6
+  probabilities=[0.7,0.3]            or weights=, or the path of a table of file and value
+  split=auto|HZ  methods=[TB,DK]  slopes=[3,5]  design_life_years=25""",
+        "run.outb channel=FAIRTEN1 component.diameter_mm=76.6",
+    ),
 }
 
 _FLAGS = """\

@@ -118,7 +118,8 @@ class Runner:
             running = queued
             if index + 1 < len(parts):
                 queued = self._start(job, conditions, parts[index + 1])
-            yield jax.tree.map(lambda leaf, size=len(part) * self.layout.group: np.asarray(leaf)[:size], running)
+            size = len(part) * self.layout.group
+            yield jax.tree.map(lambda leaf, size=size: np.asarray(leaf)[:size], running)
 
     def __call__(self, conditions: PyTree, items: Int[np.ndarray, "item 2"], job: Job | None = None) -> PyTree:
         """The records of each (condition, first realisation), along the first axis, in NumPy.

@@ -11,7 +11,7 @@ from jaxtyping import Bool, Float
 
 from fatjax import _arrays as ar
 from fatjax._arrays import Array, Scalar
-from fatjax._errors import InputError, OutOfRangeWarning
+from fatjax._errors import InputError, OutOfRangeWarning, check_choice
 from fatjax._methods import registry
 from fatjax._methods.base import Method
 from fatjax._methods.distribution import RangeDistribution, damage_on_leg, rayleigh
@@ -19,6 +19,7 @@ from fatjax._methods.registry import MethodLike
 from fatjax._methods.spectrum import Spectrum, Split
 from fatjax._resistance.curve import SNCurve, legs
 from fatjax._spectra.psd import PSD
+from fatjax._spectra.valley import valley
 
 
 class Estimate(NamedTuple):
@@ -100,6 +101,9 @@ def _prepared(methods: Sequence[Method], psd: PSD, split: Split, *others: object
         if len(split) != 2 or not all(isinstance(band, PSD) for band in split):
             raise InputError("split must be one frequency in Hz, or the PSDs of the two bands.")
         split = tuple(split)
+    elif isinstance(split, str):
+        check_choice("split", split, "auto")
+        split = valley(psd)
     elif split is not None:
         ar.require_positive("split", split)
     foreign = [leaf for leaf in jax.tree.leaves((methods, split, others)) if ar.namespace(leaf) is not np]
@@ -127,7 +131,8 @@ def damage_rate(psd: PSD, curve: SNCurve, method: MethodLike = "TB", split: Spli
         psd: in MPa^2/Hz.
         curve: the S-N curve.
         method: a method object or its abbreviation.
-        split: for methods with two bands, the frequency in Hz that parts them, or the two bands' PSDs.
+        split: for methods with two bands, the frequency in Hz that parts them, `"auto"` for the valley between
+            the modes, or the two bands' PSDs.
 
     >>> psd = PSD([0.099, 0.1, 0.101], [0.0, 1e5, 0.0])
     >>> f"{damage_rate(psd, SNCurve(slope=3.0, intercept=1.2e11), 'NB'):.3e}"

@@ -74,6 +74,7 @@ def _spread(result: Result, ranked: list[dict], table: Table) -> Section:
         axes.hlines(rows, low, high, color=COLOURS[0], linewidth=0.8, label="all")
         axes.hlines(rows, q1, q3, color=COLOURS[5], linewidth=6, label="middle half")
         axes.plot(median, rows, "|", color=INK, markersize=7, label="median")
+        axes.set_xlim(max(0.4, 0.95 * min(1, low.min())), min(max(2.5, 1.2 * median.max()), 1.05 * max(1, high.max())))
     if "psd_cost" in result.summary:
         with figures.by_name("Cost, given the PSD", "Time / time of rainflow", names, log="x") as axes:
             axes.axvline(1, color=INK, linewidth=1, label="rainflow")

@@ -130,7 +130,8 @@ class Component(eqx.Module):
         if quantity == "moment":
             if self.section_modulus_mm3 is None:
                 raise InputError(
-                    f"A moment ({unit}) needs component.section_modulus_mm3, or component=none for equivalent loads alone."
+                    f"A moment ({unit}) needs component.section_modulus_mm3, "
+                    "or component=none for equivalent loads alone."
                 )
             return factor * 1e3 / self.section_modulus_mm3
         return factor / self._area() if quantity == "force" else factor

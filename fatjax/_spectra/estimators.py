@@ -15,7 +15,7 @@ _LONGEST_EXACT_TAPER = 2**16
 _SAMPLES_AT_ONCE = 2**18
 
 
-def _record(x: Array, dt: float) -> Array:
+def checked_record(x: Array, dt: float) -> Array:
     (x,) = ar.floats(x)
     if x.ndim == 0 or x.shape[-1] < 4:
         raise InputError("A PSD estimate needs a record of at least 4 samples on the last axis.")
@@ -102,7 +102,7 @@ def welch(x: Float[Array, "*batch time"], dt: float, segment: int = 4096, *, ove
         segment: samples in a segment. A shorter record is one segment.
         overlap: the share of a segment that the next one repeats.
     """
-    x = _record(x, dt)
+    x = checked_record(x, dt)
     ar.require(lambda n: (n >= 4) & (n % 1 == 0), segment, "segment must be a whole number, at least 4")
     ar.require(lambda share: (share >= 0) & (share < 1), overlap, "overlap must be from 0 to below 1")
     segment = min(int(segment), x.shape[-1])
@@ -141,7 +141,7 @@ def multitaper(x: Float[Array, "*batch time"], dt: float, bandwidth: float = 4.0
 
     Reference: Thomson (1982), Proceedings of the IEEE 70(9).
     """
-    x = _record(x, dt)
+    x = checked_record(x, dt)
     samples = x.shape[-1]
     message = "bandwidth must be at least 1 and below half the number of samples"
     ar.require(lambda nw: (nw >= 1) & (nw < samples / 2), bandwidth, message)

@@ -94,3 +94,15 @@ def moment(psd: PSD, order: Scalar, share: Scalar = 1.0) -> Float[Array, "*batch
     at_rest = xp.astype((psd.frequency == 0) & (exponent == 0), exponent.dtype)
     weights = (ar.power(psd.frequency, exponent) + at_rest) * cell_widths(psd) * share
     return ar.matmul(psd.density, weights) if weights.ndim == 1 else xp.sum(psd.density * weights, axis=-1)
+
+
+def variance_below(psd: PSD, limits: Float[Array, " limit"]) -> Float[Array, "*batch limit"]:
+    """The exact integral of the piecewise-linear PSD up to each limit."""
+    xp = ar.namespace(psd.density)
+    f, density = psd.frequency, psd.density
+    areas = (density[..., 1:] + density[..., :-1]) / 2 * (f[1:] - f[:-1])
+    running = xp.cumulative_sum(areas, axis=-1, include_initial=True)
+    limits = xp.minimum(xp.maximum(limits, f[0]), f[-1])
+    left = xp.clip(xp.searchsorted(f, limits) - 1, 0, f.shape[0] - 2)
+    height = (xp.take(density, left, axis=-1) + ar.interpolate(limits, f, density)) / 2
+    return xp.take(running, left, axis=-1) + height * (limits - xp.take(f, left))

@@ -8,7 +8,7 @@ from jaxtyping import Float
 from fatjax import _arrays as ar
 from fatjax._arrays import Array
 from fatjax._errors import InputError, check_choice
-from fatjax._spectra.psd import PSD, cell_widths
+from fatjax._spectra.psd import PSD, cell_widths, variance_below
 
 Amplitudes = Literal["fixed", "rayleigh"]
 
@@ -40,18 +40,6 @@ def sum_harmonics(
     return xp.fft.irfft(xp.concat([xp.zeros_like(coefficients[..., :1]), coefficients], axis=-1), n=samples)
 
 
-def _variance_below(psd: PSD, limits: Float[Array, " limit"]) -> Float[Array, "*batch limit"]:
-    """The exact integral of the piecewise-linear PSD up to each limit."""
-    xp = ar.namespace(psd.density)
-    f, density = psd.frequency, psd.density
-    areas = (density[..., 1:] + density[..., :-1]) / 2 * (f[1:] - f[:-1])
-    running = xp.cumulative_sum(areas, axis=-1, include_initial=True)
-    limits = xp.minimum(xp.maximum(limits, f[0]), f[-1])
-    left = xp.clip(xp.searchsorted(f, limits) - 1, 0, f.shape[0] - 2)
-    height = (xp.take(density, left, axis=-1) + ar.interpolate(limits, f, density)) / 2
-    return xp.take(running, left, axis=-1) + height * (limits - xp.take(f, left))
-
-
 def synthesise(
     psd: PSD, noise: Float[Array, "*batch time"], dt: float, *, amplitudes: Amplitudes = "fixed"
 ) -> Float[Array, "*batch time"]:
@@ -79,7 +67,7 @@ def synthesise(
     if samples < 3:
         raise InputError("Synthesis needs noise for at least 3 samples.")
     edges = ar.like(np.arange((samples + 1) // 2) + 0.5, noise) / (samples * dt)
-    below = _variance_below(psd, edges)
+    below = variance_below(psd, edges)
     total = xp.sum(density * cell_widths(psd), axis=-1)
     for lost, cure in (
         (total - below[..., -1], "above the Nyquist frequency (use a smaller dt)"),

@@ -1,0 +1,97 @@
+"""Many files at once: those in a folder, and tables that say something of each."""
+
+import glob
+import math
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+from fatjax._errors import InputError
+from fatjax._io.formats import naming, read_text
+from fatjax._io.table import Dialect
+from fatjax._io.text.cells import Numbers, is_number
+from fatjax._io.text.layout import decode, filled, is_comment, split
+
+_SUFFIXES = {".out", ".outb", ".csv", ".tsv", ".txt", ".ts", ".bin", ".h5", ".xlsx", ".npy", ".nc", ".gz"}
+_MOST_LIST_BYTES = 2**24
+
+
+def _in_folder(folder: Path, exclude: Sequence[str]) -> tuple[list[Path], list[str]]:
+    present = sorted(path for path in folder.iterdir() if not path.name.startswith((".", "~$")))
+    present = [path for path in present if not any(path.resolve() == Path(other).resolve() for other in exclude)]
+    everything = set(present)
+
+    def holds_loads(path: Path) -> bool:
+        companion = path.name.startswith("key_") or path.with_name(path.name + "b") in everything
+        return path.is_file() and path.suffix.lower() in _SUFFIXES and not companion
+
+    # A .dat file beside other results is an input deck.
+    chosen = [path for path in present if holds_loads(path)] or [p for p in present if p.suffix.lower() == ".dat"]
+    if not chosen:
+        raise InputError(f"{folder}: The folder has no file that ends in {', '.join(sorted(_SUFFIXES))} or .dat.")
+    skipped = [path.name for path in sorted(everything - set(chosen))]
+    more = f" and {len(skipped) - 8} more" if len(skipped) > 8 else ""
+    return chosen, [f"Not read in {folder}: {', '.join(skipped[:8])}{more}."] if skipped else []
+
+
+def expand(arguments: Sequence[str], exclude: Sequence[str] = ()) -> tuple[list[str], list[str]]:
+    """The files that files, folders and patterns name, and notes on what a folder holds besides."""
+    files, notes = [], []
+    for argument in arguments:
+        if os.path.isdir(argument):
+            found, said = _in_folder(Path(argument), exclude)
+            files, notes = files + list(map(str, found)), notes + said
+        else:
+            files += [argument] if os.path.exists(argument) else sorted(glob.glob(argument)) or [argument]
+    seen = set()
+    for file in files:
+        if os.path.realpath(file) in seen:
+            raise InputError(f"{file} is listed twice.")
+        seen.add(os.path.realpath(file))
+    return files, notes
+
+
+def small_table(path: str, dialect: Dialect) -> tuple[list[tuple[int, list[str]]], Numbers]:
+    """The line number and the cells of each line of a short table whose cells may be text."""
+    found = read_text(path, dialect)
+    if found is None or len(found[0]) > _MOST_LIST_BYTES:
+        raise InputError(f"Expected a CSV or xlsx table of under {_MOST_LIST_BYTES // 2**20} MiB.")
+    lines = {
+        at: line for at, line in enumerate(decode(found[0]).split("\n"), 1) if line.strip() and not is_comment(line)
+    }
+    if not lines:
+        raise InputError("The table is empty.")
+    options = [found[1]] if found[1] else ["\t", ";", ",", "|", None]
+    sample = list(lines.values())[-200:]
+
+    def whole_numbers(mark: str | None) -> int:
+        rows = [split(line, mark) for line in sample]
+        return sum(len(cell) for row in rows if len(row) > 1 for cell in row if is_number(cell.rstrip("% ")))
+
+    delimiter = max(options, key=whole_numbers)
+    rows = [(at, cells) for at, line in lines.items() if filled(cells := split(line, delimiter))]
+    return rows, Numbers((cell.rstrip("% ") for _, cells in rows for cell in cells), delimiter, dialect.decimal)
+
+
+def value_by_file(path: str, files: Sequence[str], dialect: Dialect) -> list[float]:
+    """From a table of two columns, a file's name or path and a number, the number of each of `files`."""
+    with naming(path):
+        rows, number = small_table(path, dialect)
+        values: dict[str, float] = {}
+        for line, cells in rows:
+            name, cell = [*cells, ""][:2]
+            value = number(cell.rstrip("% ")) / (100 if cell.endswith("%") else 1)
+            beside = os.path.realpath(Path(path).parent / name)
+            matches = [file for file in files if os.path.realpath(file) in (beside, os.path.realpath(name))]
+            matches = matches or [file for file in files if Path(file).name == name]
+            if not matches and not values and math.isnan(value):
+                continue  # a title or the headings
+            if filled(cells) != 2 or not 0 <= value < math.inf:
+                raise InputError(f"Line {line} must have a file and one number that is not negative.")
+            if len(matches) != 1 or matches[0] in values:
+                raise InputError(f"Line {line}: {name} must name exactly one of the files assessed, and only once.")
+            values[matches[0]] = value
+        for file in files:
+            if file not in values:
+                raise InputError(f"It has no line for {file}.")
+    return [values[file] for file in files]

@@ -1,0 +1,102 @@
+"""What the headings of columns say: their names, their units, and which one is time."""
+
+import fnmatch
+import re
+import unicodedata
+from collections.abc import Sequence
+
+from fatjax._errors import InputError, nearest
+from fatjax._io.table import Channel, Table
+from fatjax._resistance import units
+
+SECONDS_IN = {"s": 1.0, "sec": 1.0, "secs": 1.0, "second": 1.0, "seconds": 1.0, "ms": 1e-3, "msec": 1e-3}
+SECONDS_IN |= {"us": 1e-6, "μs": 1e-6, "min": 60.0, "minutes": 60.0, "h": 3600.0, "hr": 3600.0, "hours": 3600.0}
+SECONDS_IN |= {"d": 86400.0, "day": 86400.0, "days": 86400.0}
+
+_OTHER_UNITS = {"m", "cm", "mm", "ft", "deg", "degt", "°", "rad", "m/s", "m/sec", "m/s^2", "m/s2", "rpm", "kw", "kg"}
+_OTHER_UNITS |= {"hz", "rad/s", "1/m", "%", "yr", "mo", "dy", "v", "mv"}
+_BRACKETED = re.compile(r"\[([^][]*)\]|\(((?:[^()]|\([^()]*\))*)\)")
+_SUFFIX = re.compile(r"(.+?)(?:\s*[_/,]\s*|\s+in\s+|\s+)(kN|MN|kNm|MNm|Nm|MPa|kPa|Pa|s|ms|min|Hz|m)", re.IGNORECASE)
+_TIME = re.compile(
+    r"(simulation|sim|elapsed|valid)?(t|time|times|zeit|tid|temps|tiempo|tempo|date|datum|datetime|timestamp)"
+    r"(index|utc|stamp)?|elapsed|seconds"
+)
+_LISTED = 30
+
+
+def folded(text: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
+
+
+def letters(text: str) -> str:
+    return re.sub(r"[\W_]", "", folded(text))
+
+
+def is_time(name: str) -> bool:
+    return bool(_TIME.fullmatch(letters(name)))
+
+
+def is_unit(text: str) -> bool:
+    squared = re.fullmatch(r".+(\^2|²|\*\*2).*|.+/hz", text, re.IGNORECASE)
+    return bool(squared) or units.find(text) is not None or folded(text) in _OTHER_UNITS | SECONDS_IN.keys()
+
+
+def bare_unit(cell: str) -> str | None:
+    """A cell of a row of units, without its brackets. None if it gives no unit."""
+    found = _BRACKETED.fullmatch(cell)
+    text = (cell if found is None else found[1] or found[2] or "").strip()
+    return None if text in ("", "-") else text
+
+
+def is_unit_row(cells: Sequence[str]) -> bool:
+    filled = [cell for cell in cells if cell]
+    return 2 * sum(cell == "-" or bool(_BRACKETED.fullmatch(cell)) or is_unit(cell) for cell in filled) > len(filled)
+
+
+def split_unit(heading: str) -> Channel:
+    """A heading such as "Tension [kN]", "Effective tension (kN) at End A" or "tension_kN"."""
+    groups = list(_BRACKETED.finditer(heading))
+    known = [group for group in groups if is_unit(bare_unit(group[0]) or "")]
+    closing = [group for group in groups if group.end() == len(heading) and not re.fullmatch(r".\d+.", group[0])]
+    for group in (known or closing)[-1:]:
+        if name := " ".join(f"{heading[: group.start()]} {heading[group.end() :]}".split()):
+            return Channel(name, bare_unit(group[0]))
+    # A suffix stays in the name. A lone N is not taken for a unit, because it may as well mean north.
+    suffix = _SUFFIX.fullmatch(heading)
+    if suffix and is_time(suffix[1]):
+        return Channel(suffix[1], suffix[2])
+    return Channel(heading, suffix[2] if suffix and len(suffix[2]) > 1 else None)
+
+
+def listing(table: Table, indices: Sequence[int]) -> str:
+    """The channels for a message, loads first."""
+    channels = sorted((table.channels[at] for at in indices), key=lambda each: units.find(each.unit or "") is None)
+    shown = channels if sum(len(each.name) for each in channels) < 2500 else channels[:_LISTED]
+    text = ", ".join(each.name + (f" [{each.unit}]" if each.unit else "") for each in shown)
+    return text + (f" and {len(channels) - len(shown)} more" if len(shown) < len(channels) else "")
+
+
+def select(table: Table, wanted: str, among: Sequence[int], key: str) -> list[int]:
+    """The channels that a name, a heading with its unit, a column's number or a pattern picks."""
+    names = {index: table.channels[index].name for index in among}
+    tests = (
+        lambda index: names[index] == wanted,
+        lambda index: folded(names[index]) == folded(wanted),
+        lambda index: (
+            tuple(folded(part or "") for part in table.channels[index])
+            == tuple(folded(part or "") for part in split_unit(wanted))
+        ),
+        lambda index: str(index + 1) == wanted,
+    )
+    for test in tests:
+        found = [index for index in among if test(index)]
+        if len(found) > 1:
+            numbers = " or ".join(f"{key}={index + 1}" for index in found)
+            raise InputError(f"{len(found)} columns are called {wanted!r}. Pick one by its number: {numbers}.")
+        if found:
+            return found
+    if found := [index for index in among if fnmatch.fnmatchcase(folded(names[index]), folded(wanted))]:
+        return found
+    raise InputError(
+        f"No channel matches {key}={wanted}.{nearest(wanted, names.values())} It has: {listing(table, among)}."
+    )

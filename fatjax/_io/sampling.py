@@ -1,0 +1,161 @@
+"""From the rows of a file to evenly spaced samples. Nothing is bridged unless the user asks."""
+
+import dataclasses
+from collections.abc import Callable
+from typing import Literal, NamedTuple
+
+import numpy as np
+from jaxtyping import Float
+
+from fatjax._errors import InputError, check_choice
+from fatjax._io.table import Column, require_size
+from fatjax._studies.record import FEWEST_SAMPLES
+
+Series = Float[np.ndarray, " row"]
+
+_JITTER = 0.02
+_GAP_STEPS = 5
+_GAP_CURE = "Pass gaps=join to leave the gaps out, or gaps=interpolate to fill them."
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True)
+class Repairs:
+    gaps: Literal["join", "interpolate"] | None = None
+    repeated: Literal["first", "last"] | None = None
+    uneven: Literal["resample"] | None = None
+
+    def __post_init__(self) -> None:
+        options = {"gaps": ("join", "interpolate"), "repeated": ("first", "last"), "uneven": ("resample",)}
+        for name, choices in options.items():
+            if getattr(self, name) is not None:
+                check_choice(f"value of {name}", getattr(self, name), *choices)
+
+
+class Samples(NamedTuple):
+    values: Series
+    dt: float
+    start: float
+    notes: list[str]
+    measured: Series | None = None
+
+
+def _rounding(time: Series) -> float:
+    """The step to which the times were rounded: by their last decimal, or by single precision."""
+    tail = time[-200:]
+    steps = (10.0**power for power in range(3, -10, -1))
+    printed = next((step for step in steps if np.allclose(tail / step, np.round(tail / step), rtol=0, atol=1e-4)), 0.0)
+    single = np.array_equal(tail, tail.astype(np.float32))
+    return max(printed, float(np.spacing(np.float32(abs(time).max()))) if single else 0.0)
+
+
+def even_step(time: Series) -> float | None:
+    """The time step, if the times are even but for rounding and a little jitter."""
+    dt, rounding = (time[-1] - time[0]) / (time.size - 1), _rounding(time)
+    slack = max(_JITTER * dt, 1.001 * rounding if rounding < 0.85 * dt else 0.0)
+    if not dt > 0 or abs(np.diff(time) - dt).max() > slack:
+        return None
+    return float(dt) if abs(time - np.linspace(time[0], time[-1], time.size)).max() <= max(slack, dt / 4) else None
+
+
+class _Rows:
+    """The rows still in use, with their places in the file."""
+
+    def __init__(self, time: Series, values: Series, place: Callable[[int], str]) -> None:
+        self.time, self.values, self._place = time, values, place
+        self._rows = np.arange(time.size, dtype=np.int32)
+
+    def keep(self, chosen: np.ndarray) -> None:
+        self.time, self.values, self._rows = self.time[chosen], self.values[chosen], self._rows[chosen]
+        if self.time.size < FEWEST_SAMPLES:
+            raise InputError(f"Only {self.time.size} samples are left to use; a record needs {FEWEST_SAMPLES}.")
+
+    def row(self, at: int) -> int:
+        return int(self._rows[at])
+
+    def place(self, at: int) -> str:
+        return self._place(self.row(at))
+
+
+def _drop_missing(rows: _Rows, column: Column, name: str, repairs: Repairs) -> list[str]:
+    missing = ~np.isfinite(rows.values) | ~np.isfinite(rows.time)
+    if not missing.any():
+        return []
+    at, count = int(missing.argmax()), int(missing.sum())
+    if np.isfinite(rows.time[at]):
+        cell = (column.texts or {}).get(rows.row(at), str(rows.values[at]))
+        what = f"{name} is {repr(cell) if cell else 'empty'} at {rows.place(at)}"
+    else:
+        what = f"The time is not readable at {rows.place(at)}"
+    if repairs.gaps is None:
+        raise InputError(f"{what}" + (f", and {count - 1:,} more are missing. " if count > 1 else ". ") + _GAP_CURE)
+    rows.keep(~missing)
+    return [f"{what}. {count:,} such samples were treated as gaps."]
+
+
+def _drop_repeated(rows: _Rows, repairs: Repairs) -> list[str]:
+    stalled = np.diff(rows.time) <= 0
+    if not stalled.any():
+        return []
+    at, before = int(stalled.argmax()) + 1, rows.time.size
+    what = f"The time {'repeats' if rows.time[at] == rows.time[at - 1] else 'goes back'} at {rows.place(at)}"
+    if repairs.repeated is None:
+        raise InputError(
+            f"{what}. Pass repeated=first or repeated=last to keep one of the samples that overlap, "
+            "or time=none with dt= if the time column is only rounded."
+        )
+    if repairs.repeated == "first":
+        rows.keep(np.append(True, rows.time[1:] > np.maximum.accumulate(rows.time)[:-1]))
+    else:
+        rows.keep(np.append(rows.time[:-1] < np.minimum.accumulate(rows.time[::-1])[-2::-1], True))
+    return [f"{what}. {before - rows.time.size:,} overlapping samples were dropped, keeping the {repairs.repeated}."]
+
+
+def _irregular(rows: _Rows, repairs: Repairs) -> Samples:
+    time, steps = rows.time, np.diff(rows.time)
+    usual = float(np.median(steps))
+    multiples, rounding = np.round(steps / usual), _rounding(time)
+    slack = max(2 * _JITTER * usual, rounding if rounding < 0.5 * usual else 0.0)
+    off_grid = (abs(steps - usual) > slack) & (multiples < 2) | (abs(steps / usual - multiples) > 0.25)
+    uneven = bool((off_grid & (steps <= _GAP_STEPS * usual)).any() or multiples.max() < 2)
+    gaps, notes = steps > (_GAP_STEPS if uneven else 1.5) * usual, []
+    if uneven and repairs.uneven is None:
+        at = int(off_grid.argmax() if off_grid.any() else abs(steps - usual).argmax())
+        raise InputError(
+            f"The time step is uneven: {steps[at]:.6g} s at {rows.place(at + 1)}, where most are {usual:.6g} s. "
+            "Pass uneven=resample."
+        )
+    dt = usual if uneven else float(steps[~gaps].mean())
+    if gaps.any():
+        at = int(gaps.argmax())
+        what = f"There is a gap of {steps[at]:.6g} s before {rows.place(at + 1)}"
+        if repairs.gaps is None:
+            raise InputError(f"{what}, where the time step is {dt:.6g} s. {_GAP_CURE}")
+        done = "left out" if repairs.gaps == "join" else "filled with straight lines, which do no damage"
+        notes.append(f"{what}. {gaps.sum():,} gaps of {(steps[gaps] - dt).sum():.6g} s in all were {done}.")
+        if repairs.gaps == "join":
+            time = time[0] + np.append(0, np.cumsum(np.where(gaps, dt, steps)))
+    if uneven:
+        notes.append(
+            f"The time step is uneven. Rainflow counts the samples as they are; the PSD is of {dt:.6g} s steps."
+        )
+    count = round((time[-1] - time[0]) / dt) + 1
+    require_size(count)
+    grid, dt = np.linspace(time[0], time[-1], count, retstep=True)
+    return Samples(np.interp(grid, time, rows.values), float(dt), time[0], notes, rows.values)
+
+
+def regular(
+    time: Series, column: Column, name: str, place: Callable[[int], str], start_s: float | None, repairs: Repairs
+) -> Samples:
+    if time.size < FEWEST_SAMPLES:
+        raise InputError(f"It has {time.size} samples; a record needs {FEWEST_SAMPLES}.")
+    rows = _Rows(time, column.values, place)
+    if start_s is not None:
+        begun = time >= start_s - 1e-9 * abs(start_s)
+        if not begun.any():
+            raise InputError(f"start_s={start_s:g} is after the record's end, at {np.nanmax(time):g} s.")
+        rows.keep(np.logical_or.accumulate(begun))
+    notes = _drop_missing(rows, column, name, repairs) + _drop_repeated(rows, repairs)
+    dt = even_step(rows.time)
+    samples = _irregular(rows, repairs) if dt is None else Samples(rows.values, dt, rows.time[0], [])
+    return samples._replace(notes=notes + samples.notes)

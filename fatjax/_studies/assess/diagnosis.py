@@ -1,0 +1,102 @@
+"""What is wrong with a record, in plain words."""
+
+from typing import NamedTuple
+
+import numpy as np
+from jaxtyping import Float
+
+from fatjax._counting.cycles import Cycles
+from fatjax._counting.peaks import parabolic_peaks
+from fatjax._studies.record import Record
+
+Series = Float[np.ndarray, " time"]
+
+_BLOCKS = 20
+_MOST_SCATTER, _MOST_LOST = 0.15, 0.02
+
+
+class Statistics(NamedTuple):
+    mean: float
+    std: float
+    skewness: float
+    kurtosis: float
+
+    @classmethod
+    def of(cls, x: Series) -> "Statistics":
+        if np.ptp(x) == 0:
+            return cls(float(x[0]), 0.0, np.nan, np.nan)
+        standard = (x - x.mean()) / x.std()
+        squared = standard * standard
+        return cls(float(x.mean()), float(x.std()), squared @ standard / x.size, squared @ squared / x.size)
+
+
+def _transient(record: Record) -> str | None:
+    """The leading twentieths that stray much further from the later mean than the later record does."""
+    if record.values.size < 8 * _BLOCKS:
+        return None
+    blocks = np.array_split(record.values, _BLOCKS)
+    later = record.values[record.values.size // 3 :]
+    centre = later.mean()
+    reach = np.array([max(block.max() - centre, centre - block.min()) for block in blocks])
+    # Above what a stationary load reaches by chance, whether it has many cycles or few.
+    strays = reach[: _BLOCKS // 3] > max(1.3 * reach[_BLOCKS // 3 :].max(), 4.5 * later.std())
+    if not strays[:2].any():
+        return None
+    end = record.start_s + record.duration_s * (np.flatnonzero(strays)[-1] + 1) / _BLOCKS
+    return f"It starts with a transient, which is counted as load. Consider start_s={end:.4g}."
+
+
+def _drift(x: Series, std: float) -> str | None:
+    ramp = np.linspace(-np.sqrt(3), np.sqrt(3), x.size)
+    share = min(1.0, (ramp @ x / x.size / std) ** 2)
+    return f"It drifts: a straight trend is {share:.0%} of its variance. Spectral methods assume none." * (share > 0.25)
+
+
+def _spikes(record: Record) -> str | None:
+    x = record.values
+    jumps = np.diff(x)
+    # A lone sample that leaves both its neighbours in the same direction.
+    height = np.minimum(abs(jumps[1:]), abs(jumps[:-1])) * ((jumps[1:] > 0) != (jumps[:-1] > 0))
+    every = max(1, x.size // 100_000)
+    usual, (low, high) = np.quantile(abs(jumps[::every]), 0.95), np.quantile(x[::every], [0.16, 0.84])
+    found = np.flatnonzero(height > max(6 * usual, high - low))
+    if not found.size:
+        return None
+    time = record.start_s + (found[height[found].argmax()] + 1) * record.dt
+    return f"It has {found.size} spikes of one sample, the largest at {time:.6g} s. They are counted as load."
+
+
+def _coarse(x: Series, cycles: Cycles, damages: np.ndarray, slope: float) -> str | None:
+    around = (np.clip(index[:, None] + np.arange(-2, 3), 0, x.size - 1) for index in (cycles.start, cycles.end))
+    first, second = (parabolic_peaks(x[index])[:, 2] for index in around)
+    lost = 1 - damages.sum() / (damages @ (abs(second - first) / cycles.range) ** slope)
+    text = f"Its time step is too coarse: peaks between samples hide about {lost:.0%} of the damage."
+    return f"{text} Sample faster, or pass peaks=parabolic." * bool(lost > _MOST_LOST)
+
+
+def scatter(damages: np.ndarray) -> float:
+    """The relative standard error of a sum of cycle damages, were the cycles independent."""
+    return float(np.linalg.norm(damages / damages.sum())) if damages.any() else np.nan
+
+
+def diagnose(
+    record: Record, counted: Series, cycles: Cycles, damages: np.ndarray, slope: float, refined: bool
+) -> list[str]:
+    """`cycles` are those of `counted`, and `damages` is each one's damage up to a factor."""
+    statistics = Statistics.of(record.values)
+    if statistics.std == 0:
+        return ["It is constant, so it does no damage. Check that this is the right channel."]
+    found = [_transient(record), _drift(record.values, statistics.std), _spikes(record)]
+    if abs(statistics.skewness) > 0.5 or abs(statistics.kurtosis - 3) > 0.7:
+        found.append(
+            f"It is not Gaussian (skewness {statistics.skewness:.2f}, kurtosis {statistics.kurtosis:.2f}), "
+            "as spectral methods assume. Trust rainflow."
+        )
+    if damages.any() and not refined:
+        found.append(_coarse(counted, cycles, damages, slope))
+    if scatter(damages) > _MOST_SCATTER:
+        found.append(
+            f"It is too short for a steady result: one cycle does {damages.max() / damages.sum():.0%} of the damage, "
+            f"so another record may differ by {scatter(damages):.0%} or more."
+        )
+    return [text for text in found if text]

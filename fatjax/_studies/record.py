@@ -1,0 +1,72 @@
+"""A user's load, as the studies take it."""
+
+import dataclasses
+
+import numpy as np
+from jaxtyping import Float
+
+from fatjax import _arrays as ar
+from fatjax._errors import InputError
+from fatjax._spectra.psd import PSD
+
+FEWEST_SAMPLES = 8
+
+
+@dataclasses.dataclass(frozen=True)
+class Record:
+    """One channel of a simulation or a measurement, evenly sampled.
+
+    Args:
+        values: the load.
+        dt: the time step in s.
+        unit: of the load. Without one, only equivalent loads can be computed.
+        file, channel: name it in results.
+        start_s: the time of its first sample.
+        notes: what was assumed or repaired on reading it.
+    """
+
+    values: Float[np.ndarray, " time"]
+    dt: float
+    unit: str | None
+    _: dataclasses.KW_ONLY
+    file: str = ""
+    channel: str = ""
+    start_s: float = 0.0
+    notes: tuple[str, ...] = ()
+    _measured: Float[np.ndarray, " sample"] | None = dataclasses.field(default=None, repr=False)
+    """The samples before resampling, which rainflow counts so that no peak is lost."""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "values", np.asarray(ar.to_numpy(ar.floats(self.values)[0]), float))
+        if self.values.ndim != 1 or self.values.size < FEWEST_SAMPLES:
+            raise InputError(f"A record is one series of at least {FEWEST_SAMPLES} samples, got {self.values.shape}.")
+        ar.require(np.isfinite, self.values, "A record must be finite")
+        ar.require_positive("dt", self.dt)
+
+    @property
+    def duration_s(self) -> float:
+        return (self.values.size - 1) * self.dt
+
+
+@dataclasses.dataclass(frozen=True)
+class LoadSpectrum:
+    """A load known by its PSD alone, in `unit`^2/Hz, that acts for `duration_s` about `mean`."""
+
+    psd: PSD
+    unit: str | None
+    _: dataclasses.KW_ONLY
+    duration_s: float = 3600.0
+    mean: float | None = None
+    file: str = ""
+    channel: str = ""
+    notes: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        if self.psd.density.ndim != 1:
+            raise InputError("A LoadSpectrum holds one PSD, not a batch.")
+        ar.require_positive("duration_s", self.duration_s)
+        if self.mean is not None:
+            ar.require(np.isfinite, self.mean, "mean must be a number")
+
+
+Load = Record | LoadSpectrum
