@@ -29,7 +29,7 @@ def netcdf_table(path: Path, engine: str) -> Table:
 
     if engine == "h5netcdf":
         optional(engine)
-    options = {"phony_dims": "access"} if engine == "h5netcdf" else {}
+    options: dict = {"phony_dims": "access"} if engine == "h5netcdf" else {}
     dataset = xarray.open_dataset(path, engine=engine, decode_timedelta=False, create_default_indexes=False, **options)
     if not dataset.sizes:
         raise InputError("It has no series at its top level.")

@@ -98,6 +98,11 @@ def _seconds(table: Table, index: int, column: Column, options: Reading) -> np.n
             raise InputError("It has no header, and column 1 may not be time. Pass dt=, or time=1 if it is.")
         if options.time_unit is None and table.channels[index].unit is None:
             table.notes.append("It has no header. Column 1 was taken for time in seconds.")
+    name, unit = table.channels[index]
+    if unit is None and options.time_unit is None and time.size > 1:
+        day_numbers = 20_000 < time[0] < 80_000 and np.nanmedian(np.diff(time)) < 0.005  # as spreadsheets keep dates
+        if day_numbers or names.letters(name).startswith(("dat", "timestamp")):
+            raise InputError(f"The numbers in {name} may be days or seconds. Pass time_unit=d, s or ms.")
     factor = _seconds_in(table.channels[index].unit, options.time_unit)
     return time if factor == 1 else time * factor
 
@@ -136,10 +141,11 @@ def _records(table: Table, file: str, options: Reading) -> list[Load]:
 
 
 def _spectra(table: Table, file: str, options: Reading) -> list[Load]:
-    per_hz = spectra.units_per_hz(table.channels[0].unit, options.frequency_unit)
-    indices = _chosen(table, list(range(1, len(table.channels))), options.channel)
-    frequency, *columns = read_columns = table.read([0, *indices])
-    spectra.require_numbers(table, [0, *indices], read_columns)
+    axis = spectra.frequency_column(table) or 0
+    per_hz = spectra.units_per_hz(table.channels[axis].unit, options.frequency_unit)
+    indices = _chosen(table, [at for at in range(len(table.channels)) if at != axis], options.channel)
+    frequency, *columns = read_columns = table.read([axis, *indices])
+    spectra.require_numbers(table, [axis, *indices], read_columns)
     order, loads = spectra.rising(table, frequency.values), []
     for index, column in zip(indices, columns, strict=True):
         name, text = table.channels[index]

@@ -16,11 +16,14 @@ _DENSITY = re.compile(r"\(?(.+?)\)?\s*(?:\^2|²|\*\*2|2)\s*[*·. ]?(/\s*hz|/\s*\
 
 
 def frequency_column(table: Table) -> int | None:
-    """None if the table is against time, or its first column is not a frequency."""
-    if not table.channels or any(names.is_time(channel.name) for channel in table.channels):
+    """None if the table is against time, or has no frequency."""
+    if any(names.is_time(channel.name) for channel in table.channels):
         return None
-    name, unit = table.channels[0]
-    return 0 if _FREQUENCY.fullmatch(names.letters(name)) or names.folded(unit or "") in _PER_HZ else None
+    for index, (name, unit) in enumerate(table.channels):
+        in_hz = names.folded(unit or "") in _PER_HZ
+        if (in_hz and index == 0) or (_FREQUENCY.fullmatch(names.letters(name)) and (in_hz or unit is None)):
+            return index
+    return None
 
 
 def units_per_hz(stated: str | None, given: str | None) -> float:

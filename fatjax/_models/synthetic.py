@@ -18,7 +18,7 @@ _HS_CLASSES = (1.5, 3.75, 7.0, 11.0)
 _LOW_HEIGHTS_N = np.array([(1e3, 8e3), (9e3, 20e3), (20e3, 40e3), (40e3, 60e3), (60e3, 80e3)])
 
 
-def _uniform(limits: tuple[Scalar, Scalar] | Array, normal: Array) -> Array:
+def _uniform(limits: tuple[Scalar, ...] | Array, normal: Array) -> Array:
     return limits[0] + (limits[1] - limits[0]) * ar.normal_cdf(normal)
 
 
@@ -29,7 +29,7 @@ class _Synthetic(LoadModel):
 
     tension_per_wave: Scalar = 3.5e3
     """N per metre of wave elevation."""
-    low_frequency: tuple[float, float] = eqx.field(default=(0.01, 0.02), static=True, converter=tuple)
+    low_frequency: tuple[float, ...] = eqx.field(default=(0.01, 0.02), static=True, converter=tuple)
     """Each realisation draws the slow part's peak frequency between these, in Hz."""
     amplitudes: Amplitudes = eqx.field(default="fixed", static=True)
 

@@ -57,7 +57,7 @@ def _exceedance(figures: Figures, result: Result, at: int, unit: str) -> None:
             if np.isfinite(counted).all():
                 axes.step(np.maximum(counted, 0.01), levels, color=INK, linewidth=2, label="rainflow")
             for index, name in enumerate(result["distribution"] if np.isfinite(expected).any() else []):
-                axes.plot(expected[index], levels, label=name, **style(index) | {"marker": ""})
+                axes.plot(expected[index], levels, label=name, **style(index, marker=""))
             axes.set(xlim=(0.3, max(2, 1.5 * most)), ylim=(0, None))
 
 
@@ -125,9 +125,7 @@ def assess_document(result: Result, component: Component | None) -> Document:
     keys = list(
         dict.fromkeys(key for row in rows for key in row if not key.startswith(("warnings", "out_of", "combined")))
     )
-    loads = [
-        Column(key, f"Equivalent load, m = {key.partition('.')[2]}", ".5g") for key in keys if key.startswith("equiv")
-    ]
+    loads = [Column(key, f"Eq. load, m={key.partition('.')[2]}", ".5g") for key in keys if key.startswith("equiv")]
     # A PSD has no rainflow damage, so the first of the preferred methods speaks for it.
     methods = result["method"].tolist()
     lead = (
@@ -152,7 +150,7 @@ def assess_document(result: Result, component: Component | None) -> Document:
         text = "As if these loads went on all year. Only the utilisation includes the design fatigue factor."
         sections.insert(0, Section("Each channel over all files", text, tables=[table]))
         printed += [table] * (len(records) > len(totals) or "utilisation" in totals[0])
-    headlines = {"Records": f"{len(records)}, {sum(row['duration_s'] for row in records):,.6g} s in all"}
+    headlines = {"Records": f"{len(records)} ({sum(row['duration_s'] for row in records):,.6g} s)"}
     if component is not None:
         section, table = _methods(result)
         sections.append(section)

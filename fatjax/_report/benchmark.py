@@ -47,7 +47,7 @@ def _against_rainflow(result: Result) -> Section:
             ends = [counted[counted > 0].min(initial=counted.max()), counted.max()]
             axes.plot(ends, ends, color=INK, linewidth=0.8)
             for index, at in enumerate(members):
-                look = style(index) | {"linestyle": "", "markerfacecolor": "none", "markeredgewidth": 0.7}
+                look = style(index, linestyle="", markerfacecolor="none", markeredgewidth=0.7)
                 axes.plot(counted, estimated[:, at], label=result["method"][at], **look)
     return Section("Damage against rainflow", "Each point is a sea state. Below the line is unsafe.", figures)
 
@@ -55,7 +55,7 @@ def _against_rainflow(result: Result) -> Section:
 def _error_maps(result: Result, names: list[str]) -> Section:
     figures, methods = Figures(), result["method"].tolist()
     errors = 100 * result["error"][:, [methods.index(name) for name in names]]
-    reach = max(1.0, np.nanmax(abs(errors)))
+    reach = max(1.0, float(np.nanmax(abs(errors))))
     for name, error in zip(names, errors.T, strict=True):
         with figures.add(name, "Tp [s]", "Hs [m]") as axes:
             look = {"s": 130, "marker": "s", "cmap": "RdBu", "edgecolors": "#98a2ad", "linewidths": 0.4}

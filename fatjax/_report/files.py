@@ -20,7 +20,7 @@ def _device() -> str:
 
 
 def page(document: Document, config: str) -> str:
-    template = resources.files(__package__).joinpath("page.html").read_text(encoding="utf-8")
+    template = resources.files("fatjax._report").joinpath("page.html").read_text(encoding="utf-8")
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
     values = {"document": document, "config": config, "version": __version__, "device": _device()}
     return environment.from_string(template).render(values)

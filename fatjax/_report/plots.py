@@ -41,8 +41,8 @@ _STYLE: Any = {
 _WIDTH = 4.8
 
 
-def style(index: int) -> dict[str, Any]:
-    return {"color": COLOURS[index % 9], "marker": _MARKERS[index % 9], "linestyle": _DASHES[index // 3 % 3]}
+def style(index: int, **changes: Any) -> dict[str, Any]:
+    return {"color": COLOURS[index % 9], "marker": _MARKERS[index % 9], "linestyle": _DASHES[index // 3 % 3]} | changes
 
 
 def logarithmic(axes: Axes, which: str) -> None:

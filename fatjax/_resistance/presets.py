@@ -136,7 +136,7 @@ def component(preset: str, **options: Any) -> Component:
     """
     check_choice("component", preset, *PRESETS)
     options = {key: value for key, value in options.items() if value is not None}
-    fields = {"name": preset} | PRESETS[preset](options)
+    fields: dict[str, Any] = {"name": preset} | PRESETS[preset](options)
     if fields.get("grade") == "ORQ" and options.keys() & {"grade", "breaking_load_n"}:
         raise InputError("API RP 2SK refers every chain to the ORQ strength of its diameter: give only diameter_mm.")
     for key in options.keys() - Component.__dataclass_fields__.keys():

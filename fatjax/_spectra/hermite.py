@@ -1,6 +1,7 @@
 """Loads that are not Gaussian: Winterstein's Hermite transform and Braccesi's factor."""
 
 import math
+from collections.abc import Sequence
 
 import equinox as eqx
 import numpy as np
@@ -24,8 +25,9 @@ def braccesi_factor(skewness: Scalar, kurtosis: Scalar, slope: Scalar) -> Array:
     return ar.namespace(slope).exp(slope**1.5 / math.pi * ((kurtosis - 3) / 5 - skewness**2 / 4))
 
 
-def _cubic(v: Array, square: float, margin: float, inverse: bool) -> Array:
+def _cubic(v: Array, shape: Sequence[float], inverse: bool) -> Array:
     """v + square v^2 + cube v^3, or its inverse. With a positive margin it rises everywhere."""
+    square, margin = shape
     cube = square**2 / 3 + margin
     if not inverse:
         return v * (1 + v * (square + v * cube))
@@ -33,7 +35,7 @@ def _cubic(v: Array, square: float, margin: float, inverse: bool) -> Array:
     offset = v / cube + shift * (1 / cube - 2 * shift**2)
     root = 2 * reach * xp.sinh(xp.asinh(offset / (2 * reach**3)) / 3) - shift
     # One Newton step restores the digits that a large shift cancels.
-    return root - (_cubic(root, square, margin, False) - v) / (1 + root * (2 * square + 3 * cube * root))
+    return root - (_cubic(root, shape, False) - v) / (1 + root * (2 * square + 3 * cube * root))
 
 
 def _moments(values: np.ndarray) -> tuple[float, float, float, float]:
@@ -63,25 +65,25 @@ class Hermite(eqx.Module):
         from scipy.optimize import least_squares  # slow to import
 
         ar.require(np.isfinite, [skewness, kurtosis], "skewness and kurtosis must be numbers")
-        for hardening in (kurtosis < 3, kurtosis >= 3):
+        for hardening in (True, False) if kurtosis < 3 else (False, True):
 
             def misfit(shape: np.ndarray, hardening: bool = hardening) -> np.ndarray:
-                return np.subtract(_moments(_cubic(_NORMAL, *shape.tolist(), hardening))[2:], (skewness, kurtosis))
+                return np.subtract(_moments(_cubic(_NORMAL, shape.tolist(), hardening))[2:], (skewness, kurtosis))
 
             start = (skewness / (-6 if hardening else 6), 0.01)
             fit = least_squares(misfit, start, bounds=((-np.inf, 1e-6), np.inf), x_scale=0.05, gtol=1e-12, max_nfev=60)
             if abs(fit.fun).max() < 1e-4:
                 self._shape, self._hardening = (float(fit.x[0]), float(fit.x[1])), hardening
-                self._mean, self._std = _moments(_cubic(_NORMAL, *self._shape, hardening))[:2]
+                self._mean, self._std = _moments(_cubic(_NORMAL, self._shape, hardening))[:2]
                 return
         raise InputError(f"No Hermite transform has a skewness of {skewness:.3g} with a kurtosis of {kurtosis:.3g}.")
 
     def __call__(self, gaussian: Float[Array, "..."]) -> Float[Array, "..."]:
         """Both sides have zero mean and unit variance."""
-        return (_cubic(*ar.floats(gaussian), *self._shape, self._hardening) - self._mean) / self._std
+        return (_cubic(ar.floats(gaussian)[0], self._shape, self._hardening) - self._mean) / self._std
 
     def inverse(self, standardised: Float[Array, "..."]) -> Float[Array, "..."]:
-        return _cubic(ar.floats(standardised)[0] * self._std + self._mean, *self._shape, not self._hardening)
+        return _cubic(ar.floats(standardised)[0] * self._std + self._mean, self._shape, not self._hardening)
 
     def damage_factor(self, slope: Scalar) -> Array:
         """The damage of the transformed process over the Gaussian one's. It is exact for a narrow band."""

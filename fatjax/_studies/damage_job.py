@@ -6,9 +6,10 @@ from typing import Literal, NamedTuple
 import equinox as eqx
 import jax.numpy as jnp
 import numpy as np
-from jaxtyping import Array, Bool, Float
+from jaxtyping import Bool, Float
 
 from fatjax import _arrays as ar
+from fatjax._arrays import Array
 from fatjax._counting.cycles import Cycles, miner, round_ranges_up
 from fatjax._counting.rainflow import Peaks, Residue, rainflow
 from fatjax._engine.program import Job
@@ -53,7 +54,7 @@ class Analysis:
             ar.require_count("bins", self.bins)
 
 
-def component_damage(component: Component, cycles: Cycles, mean: ar.Scalar = 0.0) -> ar.Array:
+def component_damage(component: Component, cycles: Cycles, mean: ar.Scalar = 0.0) -> Array:
     """Miner's sum of stress cycles that were counted about `mean`."""
     ranges = component.effective_range(cycles.range, cycles.mean + mean)
     return miner(eqx.tree_at(lambda tree: tree.range, cycles, ranges), component.curve)

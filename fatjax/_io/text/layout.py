@@ -16,6 +16,7 @@ COMMENT_MARKS = ("#", "!", "%", "//")
 _MARKS = ((codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32"))
 _MARKS += ((codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"))
 _LONGEST_LINE = 2**20
+_FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 
 
 def decode(text: bytes) -> str:
@@ -45,6 +46,7 @@ def split(line: str, delimiter: str | None) -> list[str]:
     """The cells of a line. A delimiter of None is any run of blanks."""
     if len(line) > _LONGEST_LINE:
         raise InputError("It has a line of over a million characters. Save each series as a column.")
+    line = line if line.isascii() else line.translate(_FULL_WIDTH)
     if '"' not in line:
         return re.findall(r"[^ \t]+", line) if delimiter is None else [cell.strip() for cell in line.split(delimiter)]
     line = line.strip().replace("\t", " ") if delimiter is None else line
@@ -148,6 +150,16 @@ def _with_header(layout: Layout, lines: Sequence[str], example: Sequence[str]) -
     return layout._replace(channels=channels[:used], named=chosen >= 0)
 
 
+def _is_flawed_data(row: Sequence[str], anchor: int) -> bool:
+    """A row just above the data that is no header. It must be refused, not passed over."""
+    others = [cell for at, cell in enumerate(row) if at != anchor]
+    return (
+        any(map(is_value, row))
+        and all(is_value(cell) or is_missing(cell) for cell in others)
+        and bool(re.search(r"[\d#]|^$", "".join(row[anchor : anchor + 1])))
+    )
+
+
 def find_layout(lines: Sequence[str], delimiter: str | None) -> Layout:
     rows = {at: split(line, delimiter) for at, line in enumerate(lines) if not is_comment(line)}
     valued = [row for row in rows.values() if any(map(is_value, row))]
@@ -171,7 +183,7 @@ def find_layout(lines: Sequence[str], delimiter: str | None) -> Layout:
     if first is None:
         raise InputError("It holds no table of numbers with the same columns on each line.")
     for earlier in reversed(order[: order.index(first)]):
-        if not any(map(is_value, rows[earlier])) or not all(is_value(c) or is_missing(c) for c in rows[earlier]):
+        if not _is_flawed_data(rows[earlier], anchor):
             break
         first = earlier
     return _with_header(Layout(delimiter, first, width, needed, anchor, numbered(width), False), lines, sample[0])

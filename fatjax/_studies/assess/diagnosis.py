@@ -30,26 +30,41 @@ class Statistics(NamedTuple):
         return cls(float(x.mean()), float(x.std()), squared @ standard / x.size, squared @ squared / x.size)
 
 
-def _transient(record: Record) -> str | None:
-    """The leading twentieths that stray much further from the later mean than the later record does."""
-    if record.values.size < 8 * _BLOCKS:
-        return None
-    blocks = np.array_split(record.values, _BLOCKS)
-    later = record.values[record.values.size // 3 :]
-    centre = later.mean()
-    reach = np.array([max(block.max() - centre, centre - block.min()) for block in blocks])
+def _transient_share(x: Series) -> float:
+    """The share of the record that its start-up takes, or zero."""
+    later = x[x.size // 3 :]
+    centre, std = later.mean(), later.std()
+    reach = np.array([max(block.max() - centre, centre - block.min()) for block in np.array_split(x, _BLOCKS)])
     # Above what a stationary load reaches by chance, whether it has many cycles or few.
-    strays = reach[: _BLOCKS // 3] > max(1.3 * reach[_BLOCKS // 3 :].max(), 4.5 * later.std())
-    if not strays[:2].any():
+    strays = reach[: _BLOCKS // 3] > max(1.3 * reach[_BLOCKS // 3 :].max(), 4.5 * std)
+    if strays[:2].any():
+        return (np.flatnonzero(strays)[-1] + 1) / _BLOCKS
+    # A simulation that starts from rest: at a level which it then hardly visits again.
+    side = np.sign(x[0] - centre)
+    if abs(x[0] - centre) > 2.5 * std and np.mean(side * later >= side * x[0]) < 0.001:
+        return min(1 / 3, 2 * np.argmax(side * x <= side * centre) / x.size)
+    return 0.0
+
+
+def _transient(record: Record) -> str | None:
+    share = _transient_share(record.values) if record.values.size >= 8 * _BLOCKS else 0.0
+    end = record.start_s + record.duration_s * share
+    return f"It starts with a transient, which is counted as load. Consider start_s={end:.4g}." if share else None
+
+
+def _unsteady(x: Series, cycles: Cycles) -> str | None:
+    if cycles.count.sum() < 300:
         return None
-    end = record.start_s + record.duration_s * (np.flatnonzero(strays)[-1] + 1) / _BLOCKS
-    return f"It starts with a transient, which is counted as load. Consider start_s={end:.4g}."
+    activity = [np.diff(part).std() for part in np.array_split(x, 5)]
+    text = "Its intensity changes markedly along its length. Spectral methods assume that it does not."
+    return text if max(activity) > 1.7 * min(activity) else None
 
 
 def _drift(x: Series, std: float) -> str | None:
     ramp = np.linspace(-np.sqrt(3), np.sqrt(3), x.size)
     share = min(1.0, (ramp @ x / x.size / std) ** 2)
-    return f"It drifts: a straight trend is {share:.0%} of its variance. Spectral methods assume none." * (share > 0.25)
+    text = f"It drifts: a straight trend is {share:.0%} of its variance. Spectral methods assume none."
+    return text if share > 0.25 else None
 
 
 def _spikes(record: Record) -> str | None:
@@ -71,7 +86,7 @@ def _coarse(x: Series, cycles: Cycles, damages: np.ndarray, slope: float) -> str
     first, second = (parabolic_peaks(x[index])[:, 2] for index in around)
     lost = 1 - damages.sum() / (damages @ (abs(second - first) / cycles.range) ** slope)
     text = f"Its time step is too coarse: peaks between samples hide about {lost:.0%} of the damage."
-    return f"{text} Sample faster, or pass peaks=parabolic." * bool(lost > _MOST_LOST)
+    return f"{text} Sample faster, or pass peaks=parabolic." if lost > _MOST_LOST else None
 
 
 def scatter(damages: np.ndarray) -> float:
@@ -86,7 +101,12 @@ def diagnose(
     statistics = Statistics.of(record.values)
     if statistics.std == 0:
         return ["It is constant, so it does no damage. Check that this is the right channel."]
-    found = [_transient(record), _drift(record.values, statistics.std), _spikes(record)]
+    found = [
+        _transient(record),
+        _drift(record.values, statistics.std),
+        _unsteady(record.values, cycles),
+        _spikes(record),
+    ]
     if abs(statistics.skewness) > 0.5 or abs(statistics.kurtosis - 3) > 0.7:
         found.append(
             f"It is not Gaussian (skewness {statistics.skewness:.2f}, kurtosis {statistics.kurtosis:.2f}), "

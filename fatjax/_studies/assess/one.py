@@ -15,6 +15,7 @@ from fatjax._methods.base import Method
 from fatjax._methods.combined import bands_of, combined_spectrum
 from fatjax._methods.damage import checks, estimate_all
 from fatjax._methods.distribution import rayleigh
+from fatjax._resistance import units
 from fatjax._resistance.component import Component, spectral_factor
 from fatjax._resistance.curve import SNCurve
 from fatjax._spectra.estimators import multitaper, welch
@@ -70,6 +71,10 @@ class Assessed(NamedTuple):
 def stress_per_unit(load: Load, component: Component) -> float:
     if load.unit is None:
         raise InputError(f"The file gives no unit for {load.channel}. Pass unit=N, kN, MPa or whichever it is.")
+    if units.find(load.unit) is None:
+        raise InputError(
+            f"{load.channel} is in {load.unit}, which is no force, stress or moment. Choose another channel."
+        )
     return float(component.stress_per(load.unit))
 
 

@@ -38,7 +38,7 @@ def _shares(weights: Sequence[float] | None, probabilities: Sequence[float] | No
     return shares if weights is None else shares / shares.sum()
 
 
-def _pooled_loads(rows: Sequence[dict], shares: np.ndarray) -> dict[str, float]:
+def _pooled_loads(rows: Sequence[dict], shares: np.ndarray) -> dict[str, Any]:
     """Equivalent loads over the whole time, in the first record's unit."""
     first = units.find(rows[0]["unit"] or "")
     factors = []
@@ -187,8 +187,10 @@ def _advice(ranking: dict[str, dict[str, float]], rows: Sequence[dict]) -> str:
     if usable:
         closest = ", ".join(f"{name} ({ranking[name]['mean_abs_error']:.1%})" for name in usable[:3])
         text += f" Of the spectral methods within their range, the closest to it are {closest}."
-    for name in itertools.islice((name for name in usable if ranking[name]["lowest_error"] >= 0), 1):
+    for name in itertools.islice((name for name in usable if 0 <= ranking[name]["lowest_error"] < 0.5), 1):
         text += f" The closest that is never below it is {name} ({ranking[name]['mean_abs_error']:.1%})."
+    if any(row["warnings"] for row in rows):
+        text += " On loads with warnings, a method may be close only because two errors cancel."
     noise = np.sqrt(1 / sum(row["scatter"] ** -2 for row in rows if row["damage"]["RFC"]))
     return f"{text} Rainflow itself scatters by {noise:.0%} or more on this much data: smaller differences are chance."
 
