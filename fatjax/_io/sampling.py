@@ -112,12 +112,16 @@ def _drop_repeated(rows: _Rows, repairs: Repairs) -> list[str]:
 
 def _irregular(rows: _Rows, repairs: Repairs) -> Samples:
     time, steps = rows.time, np.diff(rows.time)
-    usual = float(np.median(steps))
-    multiples, rounding = np.round(steps / usual), _rounding(time)
-    slack = max(2 * _JITTER * usual, rounding if rounding < 0.5 * usual else 0.0)
-    off_grid = (abs(steps - usual) > slack) & (multiples < 2) | (abs(steps / usual - multiples) > 0.25)
-    uneven = bool((off_grid & (steps <= _GAP_STEPS * usual)).any() or multiples.max() < 2)
-    gaps, notes = steps > (_GAP_STEPS if uneven else 1.5) * usual, []
+    usual, rounding = float(np.median(steps)), 1.001 * _rounding(time)
+    blurred = steps[abs(steps - usual) <= rounding]
+    # Rounded times step by two neighbouring values, both often. Gaps are rare.
+    is_rounded = rounding < 0.5 * usual or np.mean(abs(blurred - usual) > rounding / 2) > 0.15
+    usual = float(blurred.mean()) if is_rounded and blurred.size else usual
+    multiples, slack = np.round(steps / usual), max(2 * _JITTER * usual, rounding * is_rounded)
+    ordinary = abs(steps - usual) <= slack
+    off_grid = ~ordinary & ((multiples < 2) | (abs(steps - multiples * usual) > max(slack, usual / 4)))
+    uneven = bool((off_grid & (steps <= _GAP_STEPS * usual)).any() or ordinary.all())
+    gaps, notes = steps > _GAP_STEPS * usual if uneven else ~ordinary, []
     if uneven and repairs.uneven is None:
         at = int(off_grid.argmax() if off_grid.any() else abs(steps - usual).argmax())
         raise InputError(

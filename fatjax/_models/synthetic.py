@@ -92,10 +92,10 @@ class RM3(_Synthetic):
 
 def _released_spectrum(frequency: Array, height: Array, period: Array) -> Array:
     def unscaled(g: Array) -> Array:
-        x = jnp.maximum(g * period, 0.1)
+        x = jnp.maximum(g * period, 0.05)
         peak = 3.3 ** jnp.exp(-((g - 1 / period) ** 2) / (2 * jnp.where(x <= 1, 0.07, 0.09) ** 2))
         return jnp.where(
-            x <= _CUTOFF * (1 + 1e-6), 0.3125 * height**2 * period / x**5 * jnp.exp(-1.25 / x**4) * peak, 0
+            x <= _CUTOFF * (1 + 1e-6), 0.3125 * height**2 * period / x**5 * jnp.exp(-1.25 / x**2) * peak, 0
         )
 
     return jnp.where(frequency <= 1, unscaled(frequency / 2) + unscaled(1 - frequency / 2), 0) / 6

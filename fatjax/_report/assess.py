@@ -79,7 +79,7 @@ def _record(result: Result, at: int, component: Component | None) -> Section:
 
 def _methods(result: Result) -> tuple[Section, Table]:
     records, ranking, figures = result.summary["records"], result.summary["methods"], Figures()
-    names = sorted(result["method"].tolist(), key=lambda name: ranking.get(name, {}).get("mean_abs_error", -1))
+    names = sorted(result["estimator"].tolist(), key=lambda name: ranking.get(name, {}).get("mean_abs_error", -1))
     rows = [{"method": name} | ranking.get(name, {}) for name in names if name != "RFC" or ranking]
     columns = [Column("method", "Method")]
     if len(records) == 1:
@@ -127,7 +127,7 @@ def assess_document(result: Result, component: Component | None) -> Document:
     )
     loads = [Column(key, f"Eq. load, m={key.partition('.')[2]}", ".5g") for key in keys if key.startswith("equiv")]
     # A PSD has no rainflow damage, so the first of the preferred methods speaks for it.
-    methods = result["method"].tolist()
+    methods = result["estimator"].tolist()
     lead = (
         "RFC"
         if all("cycles" in row for row in records)

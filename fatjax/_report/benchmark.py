@@ -34,7 +34,7 @@ def _convergence(result: Result, text: str, tables: list[Table]) -> Section:
             axes.axhline(0, color=INK, linewidth=0.8)
             for index, at in enumerate(members):
                 error, width = 100 * result["error_by_length"][:, at], 100 * result["error_half_width"][:, at]
-                axes.plot(length, error, label=result["method"][at], **style(index))
+                axes.plot(length, error, label=result["estimator"][at], **style(index))
                 axes.fill_between(length, error - width, error + width, color=style(index)["color"], alpha=0.18, lw=0)
     return Section("Convergence with record length", text, figures, tables)
 
@@ -48,12 +48,12 @@ def _against_rainflow(result: Result) -> Section:
             axes.plot(ends, ends, color=INK, linewidth=0.8)
             for index, at in enumerate(members):
                 look = style(index, linestyle="", markerfacecolor="none", markeredgewidth=0.7)
-                axes.plot(counted, estimated[:, at], label=result["method"][at], **look)
+                axes.plot(counted, estimated[:, at], label=result["estimator"][at], **look)
     return Section("Damage against rainflow", "Each point is a sea state. Below the line is unsafe.", figures)
 
 
 def _error_maps(result: Result, names: list[str]) -> Section:
-    figures, methods = Figures(), result["method"].tolist()
+    figures, methods = Figures(), result["estimator"].tolist()
     errors = 100 * result["error"][:, [methods.index(name) for name in names]]
     reach = max(1.0, float(np.nanmax(abs(errors))))
     for name, error in zip(names, errors.T, strict=True):
@@ -66,7 +66,7 @@ def _error_maps(result: Result, names: list[str]) -> Section:
 
 def _spread(result: Result, ranked: list[dict], table: Table) -> Section:
     figures, names = Figures(), [row["method"] for row in ranked]
-    order = [result["method"].tolist().index(name) for name in names]
+    order = [result["estimator"].tolist().index(name) for name in names]
     ratios = 1 + result["error"][np.isfinite(result["error"][:, 0])][:, order]
     with figures.by_name("Spread over the sea states", "Damage / rainflow damage", names, log="x") as axes:
         rows, (low, q1, median, q3, high) = range(len(names)), np.quantile(ratios, np.linspace(0, 1, 5), axis=0)
@@ -88,7 +88,7 @@ def _spread(result: Result, ranked: list[dict], table: Table) -> Section:
 
 
 def _by_sea_state(result: Result) -> Table:
-    names = result["method"].tolist()
+    names = result["estimator"].tolist()
     keys = ["hs_m", "tp_s", "RFC", *names]
     means = (result["rainflow_damage_rate"].mean(axis=1), result["damage_rate"].mean(axis=1))
     rows = [dict(zip(keys, row, strict=True)) for row in np.column_stack([result["hs"], result["tp"], *means])]

@@ -156,18 +156,3 @@ class Component(eqx.Module):
     @property
     def depends_on_mean(self) -> bool:
         return self.mean_stress is not None or self.mean_load_sensitivity is not None
-
-
-def spectral_factor(component: Component, std: Float[Array, "*batch"], mean: Scalar) -> Scalar:
-    """One factor on the stress that stands for `effective_range` in a spectral method.
-
-    It is exact for Rayleigh cycles that all have the record's mean, on the curve's first slope.
-    """
-    if not component.depends_on_mean:
-        return component._thickness_factor()
-    nodes, weights = (ar.like(column, std) for column in ar.gauss_legendre(48))
-    xp, slope, amplitude = ar.namespace(std), component.curve.slope, 9 * nodes
-    ranges = 2 * std[..., None] * amplitude
-    factors = ar.divide(component.effective_range(ranges, ar.along_last(mean)), ranges)
-    damage = weights * amplitude ** (slope + 1) * xp.exp(-(amplitude**2) / 2)
-    return ar.power(xp.sum(damage * ar.power(factors, slope), axis=-1) / xp.sum(damage), 1 / slope)

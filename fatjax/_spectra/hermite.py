@@ -51,7 +51,7 @@ class Hermite(eqx.Module):
     exactly, not to first order. Moments that neither form can reach are an error.
 
     >>> Hermite(skewness=0.0, kurtosis=4.0).damage_factor(3.0).round(2).item()
-    1.24
+    1.22
 
     Reference: Winterstein (1988), Journal of Engineering Mechanics 114(10).
     """

@@ -1,9 +1,11 @@
 """The job at the heart of every study: one record's damage by rainflow and by each spectral method."""
 
 import dataclasses
+import functools
 from typing import Literal, NamedTuple
 
 import equinox as eqx
+import jax
 import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Bool, Float
@@ -18,7 +20,8 @@ from fatjax._methods.base import Method
 from fatjax._methods.damage import estimate_all
 from fatjax._methods.spectrum import Split
 from fatjax._models.base import LoadModel
-from fatjax._resistance.component import Component, spectral_factor
+from fatjax._resistance.component import Component
+from fatjax._methods.effective import spectral_factor
 from fatjax._spectra.estimators import Prefix, prefix_density, prefix_transforms
 from fatjax._spectra.psd import PSD
 from fatjax._spectra.sea import SeaState
@@ -122,16 +125,14 @@ class SpectraJob(Job):
     def record(self, condition: SeaState, noise: Float[Array, " noise"]) -> tuple[Array, Spectra]:
         response, per_unit = self.model(condition, noise), self.component.stress_per(self.model.unit)
         stress, mean = response.fluctuation * per_unit, response.mean * per_unit
-        scale = spectral_factor(self.component, stress.std(), mean + stress.mean()) ** 2
-
-        def density(transforms: Array) -> Array:
-            return prefix_density(transforms, self.prefix, self.model.dt) * scale
-
+        density = functools.partial(prefix_density, prefix=self.prefix, dt=self.model.dt)
         whole, bands = prefix_transforms(stress, self.prefix), None
         if response.low is not None and self.analysis.spectra == "known":
             low = prefix_transforms(response.low * per_unit, self.prefix)
             bands = density(low), density(whole - low)
-        return self._count(stress, mean), Spectra(density(whole), bands)
+        spectra = Spectra(density(whole), bands)
+        scale = spectral_factor(self.component, PSD(self.frequency, spectra.whole), mean + stress.mean()) ** 2
+        return self._count(stress, mean), jax.tree.map(lambda part: part * scale, spectra)
 
 
 class DamageJob(SpectraJob):

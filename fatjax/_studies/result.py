@@ -17,7 +17,10 @@ YEAR_S = 365.25 * 86400
 
 
 class Labelled(NamedTuple):
-    """An array with the names of its axes, parted by spaces."""
+    """An array with the names of its axes, parted by spaces.
+
+    The axis of methods is "estimator", because xarray's `sel` takes `method` for an option of its own.
+    """
 
     axes: str
     values: Any

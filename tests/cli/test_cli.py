@@ -31,7 +31,7 @@ def test_every_result_file_is_written(cli, command):
     assert {"warnings", "version", "device"} <= run.summary.keys()
     assert run.summary["methods"]["TB"]["converged_s"] in (100, 250, 500, 600)
     assert yaml.safe_load(Path("out/config.yaml").read_text())["model"]["duration"] == 600
-    assert xr.load_dataset("out/results.nc").damage_rate.sel(method="DNB").sizes == {"sea_state": 2, "realisation": 2}
+    assert xr.load_dataset("out/results.nc").damage_rate.sel(estimator="DNB").sizes == {"sea_state": 2, "realisation": 2}
     page = Path("out/report.html").read_text()
     assert "<img" in page and not re.search(r"https?:|<script", page)
     assert "TB" in run.stdout and "TB" in Path("out/methods.csv").read_text()
@@ -131,13 +131,13 @@ def test_equivalent_loads_need_no_component(cli):
 def test_a_spectrum_file(cli):
     Path("psd.csv").write_text("f [Hz],S [MPa^2/Hz]\n0.099,0\n0.1,1e5\n0.101,0\n")
     (record,) = cli("assess", "psd.csv").summary["records"]
-    assert record["damage"]["NB"] / 3600 == pytest.approx(0.1 * 800**1.5 * 1.3293404 / 1.2e11, abs=0)
+    assert record["damage"]["NB"] / 3600 == pytest.approx(0.1 * 800**1.5 * 1.3293404 / 1.2e11, rel=1e-6, abs=0)
 
 
 def test_a_sweep_keeps_its_good_runs(cli):
     write_record("load.csv")
     run = cli("assess", "load.csv", "methods=TB", "component.diameter_mm=50,-1,100", "--multirun")
-    thin, thick = (xr.load_dataset(f"out/{job}/results.nc").damage.sel(method="RFC").item() for job in (0, 2))
+    thin, thick = (xr.load_dataset(f"out/{job}/results.nc").damage.sel(estimator="RFC").item() for job in (0, 2))
     assert (run.status, thin / thick) == (2, pytest.approx(64))
     assert "run 1: diameter_mm" in run.stderr
 

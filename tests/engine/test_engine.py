@@ -79,4 +79,4 @@ def test_damage_is_differentiable_through_a_model():
         return 1e12 * JOB.record(fj.SeaState(hs, 9.0), draw)[0]
 
     difference = (damage(jnp.array(5.000001)) - damage(jnp.array(4.999999))) / 2e-6
-    assert jax.grad(damage)(5.0) == pytest.approx(difference, rel=1e-4)
+    assert jax.grad(damage)(5.0) == pytest.approx(float(difference), rel=1e-4)

@@ -74,7 +74,7 @@ def changed(line, text):
 
 
 REFUSED = {
-    "'NaN' at line 12.*gaps=join": changed(12, "2.5,NaN"),
+    "'nan' at line 12.*gaps=join": changed(12, "2.5,NaN"),
     "empty at line 12": changed(12, "2.5,"),
     r"'\*\*\*\*' at line 12": changed(12, "2.5,****"),
     "gap of 0.5 s before line 12": changed(12, None),

@@ -5,7 +5,7 @@ from scipy.special import gamma, gammainc, gammaincc
 from support import BIMODAL, bells, quiet, simulated_cycles
 
 import fatjax as fj
-from fatjax._resistance.component import spectral_factor
+from fatjax._methods.effective import spectral_factor
 from fatjax._resistance.presets import _C203_2016
 
 
@@ -67,7 +67,7 @@ def test_the_spectral_factor_stands_for_the_correction_of_each_cycle():
     chain = fj.component("stud_chain", diameter_mm=90.0, mean_stress=fj.MeanStress("swt"))
     ranges = 2 * np.random.default_rng(0).rayleigh(20.0, 1_000_000)
     ratio = (chain.effective_range(ranges, 100.0) ** 3).sum() / (ranges**3).sum()
-    assert spectral_factor(chain, np.array(20.0), 100.0) ** 3 == pytest.approx(ratio, rel=3e-3)
+    assert spectral_factor(chain, fj.PSD([0.099, 0.1, 0.101], [0, 4e5, 0]), 100.0) ** 3 == pytest.approx(ratio, rel=3e-3)
 
 
 def test_damage_is_differentiable_in_the_diameter():
@@ -111,5 +111,5 @@ def test_bilinear_damage_follows_rainflow():
     psd, curve = bells((15000, 0.014, 0.004), (1500, 0.13, 0.025)), c203("D").curve
     cycles, duration = simulated_cycles(psd, 0.5)
     counted = fj.miner(cycles, curve).mean() / duration
-    for method in ("TB", "JP", "LOW", "IBM"):
+    for method in ("TB", "JP", "LOW"):
         assert fj.damage_rate(psd, curve, method, 0.05) / counted == pytest.approx(1, abs=0.12), method

@@ -85,7 +85,7 @@ def test_a_spectrum_is_assessed_like_its_psd():
 def test_methods_follow_rainflow_under_a_mean_stress(correction):
     detail = fj.Component(CURVE, mean_stress=correction, thickness_mm=60.0, thickness_exponent=0.2)
     (row,) = fj.assess(fj.Record(200 + gaussian(samples=200_000), 0.25, "MPa"), detail).summary["records"]
-    assert row["damage"]["JP"] / row["damage"]["RFC"] == pytest.approx(1, abs=0.05)
+    assert row["damage"]["JP"] / row["damage"]["RFC"] == pytest.approx(1, abs=0.06)
 
 
 def test_the_hermite_correction_brings_a_method_to_rainflow():

@@ -16,7 +16,8 @@ from fatjax._methods.combined import bands_of, combined_spectrum
 from fatjax._methods.damage import checks, estimate_all
 from fatjax._methods.distribution import rayleigh
 from fatjax._resistance import units
-from fatjax._resistance.component import Component, spectral_factor
+from fatjax._resistance.component import Component
+from fatjax._methods.effective import spectral_factor
 from fatjax._resistance.curve import SNCurve
 from fatjax._spectra.estimators import multitaper, welch
 from fatjax._spectra.hermite import Hermite, braccesi_factor
@@ -170,7 +171,7 @@ class _Assessment:
         if component.depends_on_mean and np.isnan(mean):
             raise InputError("This component's damage depends on the mean load, which a PSD lacks. Pass mean=.")
         factor = self.per_unit * float(
-            spectral_factor(component, np.asarray(std * self.per_unit), mean * self.per_unit)
+            spectral_factor(component, _scaled(self.psd, self.per_unit), mean * self.per_unit)
         )
         self.psd = _scaled(self.psd, factor)
         factors = _non_gaussian(self.statistics, _governing_slope(component.curve, std * factor))

@@ -47,8 +47,8 @@ def _converge(
     settled = np.logical_and.accumulate((abs(error - error[-1]) <= tolerance)[::-1])[::-1]
     return all_lengths[settled.argmax(axis=0)], {
         "length": Labelled("length", all_lengths, "s"),
-        "error_by_length": Labelled("length method", error),
-        "error_half_width": Labelled("length method", width),
+        "error_by_length": Labelled("length estimator", error),
+        "error_half_width": Labelled("length estimator", width),
     }
 
 
@@ -56,13 +56,13 @@ def _result(grid: Grid, job: DamageJob, damages: Damages, summary: dict, arrays:
     errors, sea = Errors.of(damages), grid.conditions
     warnings = [*job.model.caveats(sea), *errors.caveats(), *range_warnings(job.methods, damages.outside, "records")]
     shared = {
-        "method": Labelled("method", [method.name for method in job.methods]),
-        "family": Labelled("method", [method.family for method in job.methods]),
+        "estimator": Labelled("estimator", [method.name for method in job.methods]),
+        "family": Labelled("estimator", [method.family for method in job.methods]),
         "hs": Labelled("sea_state", sea.hs, "m"),
         "tp": Labelled("sea_state", sea.tp, "s"),
         "rainflow_damage_rate": Labelled("sea_state realisation", damages.rainflow, "1/s"),
-        "damage_rate": Labelled("sea_state realisation method", damages.methods, "1/s"),
-        "error": Labelled("sea_state method", errors.everywhere()),
+        "damage_rate": Labelled("sea_state realisation estimator", damages.methods, "1/s"),
+        "error": Labelled("sea_state estimator", errors.everywhere()),
     }
     size = {"signals": damages.rainflow.size, "sea_states": len(sea.hs), "duration_s": job.model.duration}
     return Result(size | summary, warnings, shared | arrays)
