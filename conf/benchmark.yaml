@@ -1,5 +1,6 @@
 defaults:
   - shared/base
+  - shared/methods
   - shared/simulation
   - shared/grid
   - component: stud_chain

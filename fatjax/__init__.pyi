@@ -1,15 +1,20 @@
+from . import environment as environment
+from . import losses as losses
 from . import methods as methods
 from . import models as models
 from ._counting.cycles import Cycles as Cycles
 from ._counting.cycles import equivalent_load as equivalent_load
 from ._counting.cycles import miner as miner
 from ._counting.cycles import range_histogram as range_histogram
+from ._counting.joined import rainflow_joined as rainflow_joined
 from ._counting.rainflow import rainflow as rainflow
 from ._engine.engine import Engine as Engine
 from ._errors import InputError as InputError
 from ._errors import OutOfRangeWarning as OutOfRangeWarning
+from ._io.metocean.site import read_site as read_site
 from ._io.records import read as read
 from ._methods.combined import combined_spectrum as combined_spectrum
+from ._methods.damage import damage_interval as damage_interval
 from ._methods.damage import damage_rate as damage_rate
 from ._methods.damage import out_of_range as out_of_range
 from ._methods.damage import range_distribution as range_distribution
@@ -30,9 +35,15 @@ from ._spectra.waves import pierson_moskowitz as pierson_moskowitz
 from ._studies.assess.study import assess as assess
 from ._studies.benchmark.study import benchmark as benchmark
 from ._studies.benchmark.study import convergence as convergence
+from ._studies.calibration.cases import Cases as Cases
+from ._studies.calibration.study import calibrate as calibrate
 from ._studies.damage_job import Analysis as Analysis
 from ._studies.record import LoadSpectrum as LoadSpectrum
 from ._studies.record import Record as Record
 from ._studies.result import Result as Result
+from ._studies.site.climate import Site as Site
+from ._studies.site.simulated import Simulations as Simulations
+from ._studies.site.spectral import annual_damage as annual_damage
+from ._studies.site.study import site_fatigue as site_fatigue
 
 __version__: str

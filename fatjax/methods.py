@@ -21,6 +21,8 @@ from fatjax._methods.cycle_types import (
     ModifiedFuCebon,
     SakaiOkamura,
 )
+from fatjax._methods.fit import Fit
+from fatjax._methods.learned.method import Learned
 from fatjax._methods.rainflow_fits import Dirlik, JunPark, Park, PetrucciZuccarello, Wu, ZhaoBaker
 from fatjax._methods.registry import NAMES, get
 from fatjax._methods.spectrum import Spectrum
@@ -31,6 +33,7 @@ __all__ = [
     "Bands",
     "Dirlik",
     "DualNarrowBand",
+    "Fit",
     "FuCebon",
     "GaoMoan",
     "GaoZheng",
@@ -39,6 +42,7 @@ __all__ = [
     "ImprovedBands",
     "JiaoMoan",
     "JunPark",
+    "Learned",
     "Limit",
     "Lotsberg",
     "Low",

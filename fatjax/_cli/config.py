@@ -24,7 +24,17 @@ FOLDER = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent 
 
 # Values of these keys are users' text, whatever Hydra's grammar would make of their brackets and spaces.
 _TEXT_KEYS = {"out", "channel", "unit", "time", "time_unit", "sheet", "decimal", "frequency_unit", "method"}
-_TEXT_KEYS |= {"methods", "weights", "probabilities", "rao", "simulations", "control", "name"}
+_TEXT_KEYS |= {
+    "methods",
+    "weights",
+    "probabilities",
+    "rao",
+    "simulations",
+    "groups",
+    "control",
+    "name",
+    *(f"columns.{key}" for key in ("hs", "period", "probability", "wind_speed", "direction")),
+}
 
 Config = dict[str, Any]
 

@@ -29,6 +29,14 @@ class Request(NamedTuple):
     overrides: list[str]
     config_dir: str | None
 
+    @property
+    def config_name(self) -> str:
+        """A command that can work on files in place of a load model has other keys then."""
+        on_files = f"{self.command}_files"
+        own_response = any(word.startswith(("rao=", "simulations=")) for word in self.overrides)
+        wanted = self.files if self.command == "calibrate" else own_response
+        return on_files if wanted and (config.FOLDER / f"{on_files}.yaml").exists() else self.command
+
 
 @functools.cache
 def set_up_jax() -> None:
@@ -85,12 +93,12 @@ def _execute(request: Request, settings: Config, folder: Path) -> int:
 
 
 def show(request: Request) -> int:
-    print(_as_yaml(config.compose(request.command, request.overrides, request.config_dir)), end="")
+    print(_as_yaml(config.compose(request.config_name, request.overrides, request.config_dir)), end="")
     return 0
 
 
 def once(request: Request) -> int:
-    settings = config.compose(request.command, request.overrides, request.config_dir)
+    settings = config.compose(request.config_name, request.overrides, request.config_dir)
     return _execute(request, settings, _folder(request, settings))
 
 
@@ -108,7 +116,7 @@ def _job(request: Request, settings: DictConfig) -> None:
 
 def sweep(request: Request) -> int:
     """Hand the sweep to Hydra's launcher. Run n goes to `out`/n, and one bad run stops no other."""
-    folder = _folder(request, config.compose(request.command, request.overrides, request.config_dir, sweeping=True))
+    folder = _folder(request, config.compose(request.config_name, request.overrides, request.config_dir, sweeping=True))
     for stale in folder.glob("[0-9]*/error.txt"):
         stale.unlink()
     words = [word for word in config.for_hydra(request.overrides, sweeping=True) if not word.startswith("out=")]
@@ -120,7 +128,7 @@ def sweep(request: Request) -> int:
 
     arguments, sys.argv = sys.argv, ["fatjax", *words]
     try:
-        hydra.main(str(config.FOLDER), request.command, version_base="1.3")(task)()
+        hydra.main(str(config.FOLDER), request.config_name, version_base="1.3")(task)()
     finally:
         sys.argv = arguments
     errors = sorted(folder.glob("[0-9]*/error.txt"))

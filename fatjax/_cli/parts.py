@@ -29,8 +29,10 @@ def as_list(value: Any) -> list:
 
 
 def from_keys(options: type[Options], settings: Config) -> Options:
-    """A dataclass whose fields are keys of the configuration."""
-    return options(**{name: settings[name] for name in vars(options)["__dataclass_fields__"] if name in settings})
+    """A dataclass whose fields are keys of the configuration. A null leaves the default."""
+    return options(
+        **{name: settings[name] for name in vars(options)["__dataclass_fields__"] if settings.get(name) is not None}
+    )
 
 
 def _build(path: str, kind: type, options: Config) -> Any:
@@ -97,7 +99,7 @@ def sea_states(settings: Config) -> SeaState:
     for grid in [grids[0] | own] if own else grids:
         grid = {"gamma": 3.3, "wind_speed": 0.0, "direction": 0.0} | grid
         grid |= {key: settings[key] for key in ("gamma", "wind_speed") if settings[key] is not None}
-        for key in grid.keys() - SeaState.__dataclass_fields__.keys():
+        for key in grid.keys() - {"hs", "tp", "gamma", "wind_speed", "direction"}:
             raise InputError(f"A grid takes hs, tp, gamma, wind_speed and direction, not {key}.")
         for key, values in grid.items():
             ar.require(np.isfinite, values, f"{key} must be a number or a list of numbers")

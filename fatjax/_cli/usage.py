@@ -43,6 +43,28 @@ COMMANDS = {
   split=auto|HZ  methods=[TB,DK]  slopes=[3,5]  design_life_years=25""",
         "run.outb channel=FAIRTEN1 component.diameter_mm=76.6",
     ),
+    "calibrate": Command(
+        "Fit a method's coefficients to rainflow, on a study or on your own records, and save fit.json.",
+        "[FILE|FOLDER ...]",
+        """\
+  method=TB                          use the fit later as methods=[TB,path/fit.json]
+  safe_share=0.95                    make it conservative in this share of cases
+  loss=relative_error|log_ratio|asymmetric|quantile|site_weighted|paper_score
+  without files: the keys of benchmark, such as study= and model=
+  with files: the keys of assess, such as channel= and component=; groups= joins the seeds of a sea state""",
+        "method=DK safe_share=0.9",
+    ),
+    "site": Command(
+        "Long-term fatigue life from a scatter table, a hindcast or a buoy; the North Atlantic without a file.",
+        "[FILE]",
+        """\
+  model=NAME | rao=TABLE | simulations=TABLE   the response
+  component=NAME  component.diameter_mm=100  component.design_fatigue_factor=5
+  period=tp|tz|te|tm01               if the file does not say
+  spectrum=jonswap|torsethaugen|ochi_hubble  gamma=3.3|dnv
+  tolerance=0.01  design_life_years=25  shift.hs=1.05  trend.hs=0.01""",
+        "scatter.csv rao=tension.csv component.diameter_mm=100",
+    ),
 }
 
 _FLAGS = """\

@@ -52,16 +52,22 @@ def expand(arguments: Sequence[str], exclude: Sequence[str] = ()) -> tuple[list[
 
 
 def small_table(path: str, dialect: Dialect) -> tuple[list[tuple[int, list[str]]], Numbers]:
-    """The line number and the cells of each line of a short table whose cells may be text."""
     found = read_text(path, dialect)
-    if found is None or len(found[0]) > _MOST_LIST_BYTES:
-        raise InputError(f"Expected a CSV or xlsx table of under {_MOST_LIST_BYTES // 2**20} MiB.")
+    if found is None:
+        raise InputError("Expected a CSV or xlsx table.")
+    return cells_of(*found, dialect)
+
+
+def cells_of(content: bytes, delimiter: str | None, dialect: Dialect) -> tuple[list[tuple[int, list[str]]], Numbers]:
+    """The line number and the cells of each line of a short table whose cells may be text."""
+    if len(content) > _MOST_LIST_BYTES:
+        raise InputError(f"A table of this kind may hold {_MOST_LIST_BYTES // 2**20} MiB.")
     lines = {
-        at: line for at, line in enumerate(decode(found[0]).split("\n"), 1) if line.strip() and not is_comment(line)
+        at: line for at, line in enumerate(decode(content).split("\n"), 1) if line.strip() and not is_comment(line)
     }
     if not lines:
         raise InputError("The table is empty.")
-    options = [found[1]] if found[1] else ["\t", ";", ",", "|", None]
+    options = [delimiter] if delimiter else ["\t", ";", ",", "|", None]
     sample = list(lines.values())[-200:]
 
     def whole_numbers(mark: str | None) -> int:

@@ -28,6 +28,8 @@ class Limit:
 
     def __str__(self) -> str:
         name = self.quantity.replace("_", " ")
+        if self.low == self.high:
+            return f"{name} {self.low:g}"
         if math.isinf(self.low):
             return f"{name} at most {self.high:.3g}"
         return (
@@ -59,6 +61,10 @@ class Method(eqx.Module):
     family: ClassVar[str] = "other"
     limits: ClassVar[tuple[Limit, ...]] = ()
     needs_split: ClassVar[bool] = False
+
+    def quantity(self, spectrum: Spectrum, name: str) -> Array:
+        """The value that a `Limit` of this name bounds."""
+        return getattr(spectrum, name)
 
     def distribution(self, spectrum: Spectrum, slope: Scalar) -> RangeDistribution | None:
         """The ranges at unit variance and unit zero-crossing rate; None if the method has no distribution."""

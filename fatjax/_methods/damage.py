@@ -15,6 +15,7 @@ from fatjax._errors import InputError, OutOfRangeWarning, check_choice
 from fatjax._methods import registry
 from fatjax._methods.base import Method
 from fatjax._methods.distribution import RangeDistribution, damage_on_leg, rayleigh
+from fatjax._methods.learned.method import Learned
 from fatjax._methods.registry import MethodLike
 from fatjax._methods.spectrum import Spectrum, Split
 from fatjax._resistance.curve import SNCurve, legs
@@ -76,7 +77,7 @@ def estimate(method: Method, spectrum: Spectrum, curve: SNCurve) -> Estimate:
         if limit.quantity == "slope":
             values = ar.stack([ar.like(leg.slope, std) for leg in parts])
         else:
-            values = getattr(spectrum, limit.quantity)[..., None]
+            values = method.quantity(spectrum, limit.quantity)[..., None]
         flags.append(xp.any((values < limit.low) | (values > limit.high), axis=-1) & ~failed)
     outside = xp.stack(xp.broadcast_arrays(*(flag & ~spectrum._still for flag in flags + failures)), axis=-1)
     return Estimate(damage, outside)
@@ -90,7 +91,7 @@ def _estimate_all(methods: tuple[Method, ...], psd: PSD, curve: SNCurve, split: 
 _estimate_all_in_jax = eqx.filter_jit(_estimate_all)
 
 
-def _prepared(methods: Sequence[Method], psd: PSD, split: Split, *others: object) -> tuple[PSD, Split]:
+def prepared(methods: Sequence[Method], psd: PSD, split: Split, *others: object) -> tuple[PSD, Split]:
     """Check the arguments, and bring the PSDs into the array library that any of them uses."""
     if not isinstance(psd, PSD):
         raise InputError(f"Expected a fatjax.PSD(frequency, density), got {type(psd).__name__}.")
@@ -113,7 +114,7 @@ def _prepared(methods: Sequence[Method], psd: PSD, split: Split, *others: object
 
 def estimate_all(methods: tuple[Method, ...], psd: PSD, curve: SNCurve, split: Split) -> list[Estimate]:
     """The estimates of several methods, which share the PSD's moments."""
-    psd, split = _prepared(methods, psd, split, curve)
+    psd, split = prepared(methods, psd, split, curve)
     if ar.namespace(psd.density) is not jax.numpy or ar.is_traced(psd.density):
         with np.errstate(all="ignore"):  # a formula that breaks down is flagged
             return _estimate_all(methods, psd, curve, split)
@@ -149,6 +150,15 @@ def damage_rate(psd: PSD, curve: SNCurve, method: MethodLike = "TB", split: Spli
     return rate
 
 
+def damage_interval(psd: PSD, curve: SNCurve) -> tuple[Float[Array, "*batch"], Float[Array, "*batch"]]:
+    """The 95% interval of the damage per second by `learned`, for a stationary Gaussian stress with this PSD.
+
+    It covers the estimator's own error. It does not cover that of the PSD, or a load that is not Gaussian.
+    """
+    low, high = estimate_all((Learned(-1.0), Learned(1.0)), psd, curve, None)
+    return low.rate, high.rate
+
+
 def out_of_range(psd: PSD, curve: SNCurve, method: MethodLike = "TB", split: Split = None) -> Bool[Array, "*batch"]:
     """Where `damage_rate` would warn. Works under jit and vmap."""
     ((_, outside),) = estimate_all((registry.get(method),), psd, curve, split)
@@ -164,7 +174,7 @@ def range_distribution(
     damage raises an error.
     """
     method = registry.get(method)
-    spectrum = Spectrum(*_prepared((method,), psd, split, slope))
+    spectrum = Spectrum(*prepared((method,), psd, split, slope))
     distribution = method.distribution(spectrum, slope)
     if distribution is None:
         raise InputError(f"{method.name} gives a damage but no range distribution; TB and DK give both.")

@@ -1,15 +1,17 @@
 """Methods by their abbreviations."""
 
+import os
 from collections.abc import Iterable
 from typing import TypeAlias
 
 from fatjax._errors import InputError, unknown
-from fatjax._methods import band_sums, correction_factors, cycle_types, rainflow_fits
+from fatjax._methods import band_sums, correction_factors, cycle_types, fit, rainflow_fits
 from fatjax._methods.base import Method
+from fatjax._methods.learned.method import Learned
 
-MethodLike: TypeAlias = Method | str
+MethodLike: TypeAlias = Method | str | os.PathLike
 
-PUBLISHED: dict[str, Method] = {
+BUILT_IN: dict[str, Method] = {
     method.name: method()
     for method in (
         correction_factors.NarrowBand,
@@ -39,19 +41,22 @@ PUBLISHED: dict[str, Method] = {
         band_sums.GaoZheng,
         band_sums.ImprovedBands,
         rainflow_fits.PetrucciZuccarello,
+        Learned,
     )
 }
 
-NAMES = tuple(PUBLISHED)
+NAMES = tuple(BUILT_IN)
 
 
 def get(method: MethodLike) -> Method:
-    """The method with this abbreviation, in any letter case. A method object is returned as it is."""
+    """The method with this abbreviation, in any letter case, or the fit in this file. A method stays as it is."""
     if isinstance(method, Method):
         return method
     for name in NAMES:
         if name.casefold() == str(method).casefold():
-            return PUBLISHED[name]
+            return BUILT_IN[name]
+    if isinstance(method, os.PathLike) or str(method).endswith(".json") or os.path.isfile(str(method)):
+        return fit.load(method)
     raise unknown("method", method, NAMES)
 
 

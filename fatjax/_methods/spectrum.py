@@ -4,8 +4,9 @@ Every method is homogeneous in stress and in frequency, so it needs only the spe
 unit variance and unit crossing rate here, once, also deals with zero spectra and empty bands for all.
 """
 
+from collections.abc import Callable
 from functools import cached_property
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import equinox as eqx
 
@@ -112,12 +113,24 @@ class Spectrum(Band):
 
     def __init__(self, psd: PSD, split: Split = None) -> None:
         self._psd, self._split = psd, split
+        self._results: dict[Callable, Any] = {}
         raw = _Moments(psd)
         xp = ar.namespace(psd.density)
         self._still = (raw(0) == 0) | (raw(2) == 0)
         variance, second = (xp.where(self._still, xp.ones_like(raw(0)), raw(n)) for n in (0, 2))
         self._units = variance, xp.sqrt(second / variance)
         super().__init__(raw, self, self._still, (1.0, 1.0))
+
+    def _once(self, function: Callable[["Spectrum"], Any]) -> Any:
+        """`function(self)`, computed at most once."""
+        if function not in self._results:
+            self._results[function] = function(self)
+        return self._results[function]
+
+    @cached_property
+    def _running_variance(self) -> Array:
+        """The variance below each edge of the PSD's cells."""
+        return self.xp.cumulative_sum(self._psd.density * cell_widths(self._psd), axis=-1, include_initial=True)
 
     def _is_negligible(self, moments: _Moments) -> Array:
         variance, rate = self._units
@@ -161,8 +174,7 @@ class Spectrum(Band):
         """Bands parted at two frequencies in Hz, or else into thirds of the variance."""
         psd, xp = self._psd, self.xp
         if splits is None:
-            widths = cell_widths(psd)
-            running = xp.cumulative_sum(psd.density * widths, axis=-1, include_initial=True)
+            widths, running = cell_widths(psd), self._running_variance
             wanted = ((running[..., -1:] * share - running[..., :-1]) / widths for share in (1 / 3, 2 / 3))
             first, second = (xp.minimum(xp.clip(part, 0.0, None), psd.density) for part in wanted)
         else:

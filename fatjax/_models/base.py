@@ -9,6 +9,7 @@ from jaxtyping import Array, Float
 from fatjax import _arrays as ar
 from fatjax._arrays import Scalar
 from fatjax._errors import InputError
+from fatjax._spectra.psd import PSD
 from fatjax._spectra.sea import SeaState
 
 _MOST_SAMPLES = 20_000_000
@@ -23,6 +24,15 @@ class Response(NamedTuple):
     """The low-frequency part of the fluctuation, if the model knows it."""
 
 
+class LoadSpectra(NamedTuple):
+    """A Gaussian load in the frequency domain."""
+
+    psd: PSD
+    mean: Scalar = 0.0
+    low: Float[Array, " frequency"] | None = None
+    """The low-frequency part of the density, if the model knows it."""
+
+
 class LoadModel(eqx.Module):
     """A load as a pure function of a sea state and standard-normal noise, written in JAX.
 
@@ -31,6 +41,10 @@ class LoadModel(eqx.Module):
 
     unit: ClassVar[str]
     """Of the response: any unit of force, stress or moment."""
+    uses: ClassVar[tuple[str, ...]] = ()
+    """Which of "wind_speed" and "direction" the load depends on, so that a site must give them."""
+    random_parameters: ClassVar[int] = 0
+    """How many leading numbers of the noise `spectra` depends on."""
 
     dt: float = eqx.field(default=0.5, static=True, kw_only=True)
     duration: float = eqx.field(default=7500.0, static=True, kw_only=True)
@@ -53,6 +67,10 @@ class LoadModel(eqx.Module):
     @abc.abstractmethod
     def __call__(self, sea: SeaState, noise: Float[Array, " noise"]) -> Response:
         """One record of `samples` values."""
+
+    def spectra(self, sea: SeaState, parameters: Float[Array, " parameter"]) -> LoadSpectra | None:
+        """Optional: the spectrum of the records whose noise starts with `parameters`. It makes `site` far faster."""
+        return None
 
     def caveats(self, sea: SeaState) -> list[str]:
         """Plain warnings about running in these sea states, which come as NumPy arrays."""

@@ -8,7 +8,8 @@ from jaxtyping import Array, Float
 from fatjax import _arrays as ar
 from fatjax._arrays import Scalar
 from fatjax._errors import InputError
-from fatjax._models.base import LoadModel, Response
+from fatjax._models.base import LoadModel, LoadSpectra, Response
+from fatjax._spectra.psd import PSD
 from fatjax._spectra.sea import SeaState
 from fatjax._spectra.synthesis import Amplitudes, harmonics, sum_harmonics
 from fatjax._spectra.waves import jonswap
@@ -67,6 +68,8 @@ class RM3(_Synthetic):
     grows with Hs in five classes, from 1-8 kN to 60-80 kN. Spectra are cut at five times their peak.
     """
 
+    random_parameters = 2
+
     pretension: Scalar = 1.7e5
 
     def _low_frequencies(self) -> np.ndarray:
@@ -83,6 +86,11 @@ class RM3(_Synthetic):
         """The slow part's significant height and peak period."""
         level = (sea.hs >= _HS_CLASSES[0]) + sum((sea.hs > top).astype(jnp.int32) for top in _HS_CLASSES[1:])
         return _uniform(ar.like(_LOW_HEIGHTS_N, noise)[level], noise[0]), 1 / _uniform(self.low_frequency, noise[1])
+
+    def spectra(self, sea: SeaState, parameters: Float[Array, " parameter"]) -> LoadSpectra:
+        frequency = ar.like(np.geomspace(0.4 * self.low_frequency[0], 0.5 / self.dt, 160), parameters)
+        low = self._low_density(frequency, *self._draw_low(sea, parameters))
+        return LoadSpectra(PSD(frequency, low + self._wave_density(sea, frequency)), self.pretension, low)
 
     def __call__(self, sea: SeaState, noise: Float[Array, " noise"]) -> Response:
         frequency = ar.like(self._low_frequencies(), noise)

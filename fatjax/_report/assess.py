@@ -123,7 +123,9 @@ def assess_document(result: Result, component: Component | None) -> Document:
     records, totals = result.summary["records"], result.summary["totals"]
     rows = [_flat(row) for row in records]
     keys = list(
-        dict.fromkeys(key for row in rows for key in row if not key.startswith(("warnings", "out_of", "combined")))
+        dict.fromkeys(
+            key for row in rows for key in row if not key.startswith(("warnings", "out_of", "combined", "learned_"))
+        )
     )
     loads = [Column(key, f"Eq. load, m={key.partition('.')[2]}", ".5g") for key in keys if key.startswith("equiv")]
     # A PSD has no rainflow damage, so the first of the preferred methods speaks for it.

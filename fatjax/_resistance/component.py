@@ -4,7 +4,6 @@ import math
 from typing import Literal
 
 import equinox as eqx
-from jaxtyping import Float
 
 from fatjax import _arrays as ar
 from fatjax._arrays import Array, Scalar
@@ -95,6 +94,9 @@ class Component(eqx.Module):
         """The name and the size, for reports."""
         size = "" if self.diameter_mm is None or self.section is None else f", {float(self.diameter_mm):g} mm"
         return self.name.replace("_", " ") + size
+
+    def _resized(self, diameter_mm: Scalar) -> "Component":
+        return eqx.tree_at(lambda tree: tree.diameter_mm, self, diameter_mm)
 
     def _diameter(self) -> Scalar:
         if self.diameter_mm is None:

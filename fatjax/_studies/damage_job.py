@@ -18,10 +18,10 @@ from fatjax._engine.program import Job
 from fatjax._errors import InputError, check_choice
 from fatjax._methods.base import Method
 from fatjax._methods.damage import estimate_all
-from fatjax._methods.spectrum import Split
-from fatjax._models.base import LoadModel
-from fatjax._resistance.component import Component
 from fatjax._methods.effective import spectral_factor
+from fatjax._methods.spectrum import Split
+from fatjax._models.base import LoadModel, Response
+from fatjax._resistance.component import Component
 from fatjax._spectra.estimators import Prefix, prefix_density, prefix_transforms
 from fatjax._spectra.psd import PSD
 from fatjax._spectra.sea import SeaState
@@ -123,7 +123,10 @@ class SpectraJob(Job):
         return component_damage(self.component, cycles, mean) / (length * self.model.dt)
 
     def record(self, condition: SeaState, noise: Float[Array, " noise"]) -> tuple[Array, Spectra]:
-        response, per_unit = self.model(condition, noise), self.component.stress_per(self.model.unit)
+        return self.analyse(self.model(condition, noise))
+
+    def analyse(self, response: Response) -> tuple[Array, Spectra]:
+        per_unit = self.component.stress_per(self.model.unit)
         stress, mean = response.fluctuation * per_unit, response.mean * per_unit
         density = functools.partial(prefix_density, prefix=self.prefix, dt=self.model.dt)
         whole, bands = prefix_transforms(stress, self.prefix), None

@@ -31,7 +31,10 @@ def test_every_result_file_is_written(cli, command):
     assert {"warnings", "version", "device"} <= run.summary.keys()
     assert run.summary["methods"]["TB"]["converged_s"] in (100, 250, 500, 600)
     assert yaml.safe_load(Path("out/config.yaml").read_text())["model"]["duration"] == 600
-    assert xr.load_dataset("out/results.nc").damage_rate.sel(estimator="DNB").sizes == {"sea_state": 2, "realisation": 2}
+    assert xr.load_dataset("out/results.nc").damage_rate.sel(estimator="DNB").sizes == {
+        "sea_state": 2,
+        "realisation": 2,
+    }
     page = Path("out/report.html").read_text()
     assert "<img" in page and not re.search(r"https?:|<script", page)
     assert "TB" in run.stdout and "TB" in Path("out/methods.csv").read_text()

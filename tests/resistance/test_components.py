@@ -67,7 +67,9 @@ def test_the_spectral_factor_stands_for_the_correction_of_each_cycle():
     chain = fj.component("stud_chain", diameter_mm=90.0, mean_stress=fj.MeanStress("swt"))
     ranges = 2 * np.random.default_rng(0).rayleigh(20.0, 1_000_000)
     ratio = (chain.effective_range(ranges, 100.0) ** 3).sum() / (ranges**3).sum()
-    assert spectral_factor(chain, fj.PSD([0.099, 0.1, 0.101], [0, 4e5, 0]), 100.0) ** 3 == pytest.approx(ratio, rel=3e-3)
+    assert spectral_factor(chain, fj.PSD([0.099, 0.1, 0.101], [0, 4e5, 0]), 100.0) ** 3 == pytest.approx(
+        ratio, rel=3e-3
+    )
 
 
 def test_damage_is_differentiable_in_the_diameter():

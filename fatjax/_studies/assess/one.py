@@ -13,11 +13,11 @@ from fatjax._counting.rainflow import Peaks, Residue, rainflow
 from fatjax._errors import InputError, check_choice
 from fatjax._methods.base import Method
 from fatjax._methods.combined import bands_of, combined_spectrum
-from fatjax._methods.damage import checks, estimate_all
+from fatjax._methods.damage import checks, damage_interval, estimate_all
 from fatjax._methods.distribution import rayleigh
+from fatjax._methods.effective import spectral_factor
 from fatjax._resistance import units
 from fatjax._resistance.component import Component
-from fatjax._methods.effective import spectral_factor
 from fatjax._resistance.curve import SNCurve
 from fatjax._spectra.estimators import multitaper, welch
 from fatjax._spectra.hermite import Hermite, braccesi_factor
@@ -185,6 +185,10 @@ class _Assessment:
             self.row["damage"][method.name] = found.rate * applied * load.duration_s
             if failed := [check for check, flag in zip(checks(method), found.outside, strict=True) if flag]:
                 self.row["out_of_range"][method.name] = failed
+        if "learned" in self.row["damage"]:
+            self.row["learned_interval"] = np.multiply(
+                damage_interval(self.psd, component.curve), applied * load.duration_s
+            )
         damages = self.row["damage"].items()
         self.row["life_years"] = {
             name: load.duration_s / YEAR_S / damage if damage else None for name, damage in damages

@@ -152,7 +152,10 @@ class Batch:
         rows, names = self._rows, list(self._rows[0]["damage"])
         arrays = {key: Labelled("record", [row[key] or "-" for row in rows]) for key in ("file", "channel", "unit")}
         arrays["duration"] = Labelled("record", [row["duration_s"] for row in rows], "s")
-        arrays["estimator"], arrays["distribution"] = Labelled("estimator", names), Labelled("distribution", DISTRIBUTIONS)
+        arrays["estimator"], arrays["distribution"] = (
+            Labelled("estimator", names),
+            Labelled("distribution", DISTRIBUTIONS),
+        )
         arrays["damage"] = Labelled("record estimator", np.array([list(row["damage"].values()) for row in rows], float))
         for name, first in self._pictures[0].items():
             arrays[name] = Labelled(

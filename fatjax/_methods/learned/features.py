@@ -1,0 +1,57 @@
+"""What the network sees of a PSD: its variance along ln f, about a frequency of the PSD's own."""
+
+from typing import NamedTuple
+
+import numpy as np
+from jaxtyping import Float
+
+from fatjax import _arrays as ar
+from fatjax._arrays import Array
+from fatjax._methods.spectrum import Spectrum
+from fatjax._spectra.psd import cell_edges
+
+_EDGES = np.linspace(-5.0, 3.0, 101)
+_CENTRES = (_EDGES[1:] + _EDGES[:-1]) / 2
+
+
+def _filters() -> Float[np.ndarray, "cell feature"]:
+    """From the variance in each cell to smooth bands, all below a frequency, and all above it."""
+    offset = _CENTRES[:, None] - np.linspace(-4.8, 2.8, 49)
+    # At a slope of 3 a band does damage as its variance times f^(2/3).
+    damage = np.exp(2 / 3 * _CENTRES)[:, None]
+    step = 1 / (1 + np.exp(offset[:, ::2] / 0.1))
+    return np.hstack([np.exp(-0.5 * (offset / 0.12) ** 2) * np.sqrt(damage), step, (1 - step) * damage])
+
+
+_FILTERS = _filters()
+SIZE = _FILTERS.shape[1] + 3
+
+
+class Features(NamedTuple):
+    values: Float[Array, "*batch feature"]
+    width: Float[Array, "*batch"]
+    """From 0 for a line to 1 for a wide spectrum."""
+
+
+def _variance_in_cells(spectrum: Spectrum, reference: Array) -> Float[Array, "*batch cell"]:
+    """Shares of the variance. The end cells take what lies beyond them."""
+    xp, edges, running = spectrum.xp, cell_edges(spectrum._psd), spectrum._running_variance
+    limits = reference[..., None] * ar.like(np.exp(_EDGES[1:-1]), edges)
+    flat = xp.reshape(limits, (-1,))
+    right = xp.clip(xp.searchsorted(edges, flat), 1, edges.shape[0] - 1)
+    start, end = xp.take(edges, right - 1), xp.take(edges, right)
+    share = xp.reshape(xp.clip((flat - start) / (end - start), 0.0, 1.0), limits.shape)
+    before, after = (xp.take_along_axis(running, xp.reshape(at, limits.shape), axis=-1) for at in (right - 1, right))
+    below = xp.concat([running[..., :1], before + share * (after - before), running[..., -1:]], axis=-1)
+    return xp.clip(below[..., 1:] - below[..., :-1], 0.0, None) / spectrum._units[0][..., None]
+
+
+def features(spectrum: Spectrum) -> Features:
+    """No moment above the first is used, so a floor of measurement noise hardly changes them."""
+    xp = spectrum.xp
+    quarter, half, most, whole = (xp.log(spectrum.moment(order)) / order for order in (0.25, 0.5, 0.75, 1))
+    cells = _variance_in_cells(spectrum, xp.exp(3 * most - 2 * half) * spectrum._units[1])
+    spreads = xp.clip(ar.stack([half - quarter, most - half, whole - half]), 0.0, None)
+    # A small mode adds to a large one's range by its amplitude, hence the roots.
+    values = xp.sqrt(xp.concat([ar.matmul(cells, ar.like(_FILTERS, cells)), spreads], axis=-1) + 1e-4)
+    return Features(values, spreads[..., 2] / (spreads[..., 2] + 0.03))

@@ -1,0 +1,39 @@
+"""The learned estimator as a spectral method."""
+
+from fatjax import _arrays as ar
+from fatjax._arrays import Array, Scalar
+from fatjax._methods.base import Limit, Method
+from fatjax._methods.learned.features import features
+from fatjax._methods.learned.network import HIGHEST_SLOPE, LOWEST_SLOPE, in_slope, shipped
+from fatjax._methods.spectrum import Spectrum
+
+
+def _evaluate(spectrum: Spectrum) -> tuple[Array, Array, Array]:
+    network, seen = shipped(), features(spectrum)
+    return network(seen), network.novelty(seen), network.doubt(seen)
+
+
+class Learned(Method):
+    """A small network that corrects the single-moment damage, trained on rainflow counts of Gaussian loads.
+
+    It needs no split, is exact in the narrow-band limit, and never exceeds the narrow-band damage. A PSD
+    unlike its training set has a novelty above 1, and is reported as out of range.
+
+    Args:
+        bound: -1 and 1 give the ends of the 95% interval.
+    """
+
+    name, title, reference = "learned", "Learned estimator", "fatjax"
+    family = "rainflow approximation"
+    limits = (Limit("slope", LOWEST_SLOPE, HIGHEST_SLOPE), Limit("novelty", high=1))
+
+    bound: float = 0.0
+
+    def quantity(self, spectrum: Spectrum, name: str) -> Array:
+        return spectrum._once(_evaluate)[1] if name == "novelty" else super().quantity(spectrum, name)
+
+    def correction(self, spectrum: Spectrum, slope: Scalar) -> Array:
+        xp, (series, _, doubt) = spectrum.xp, spectrum._once(_evaluate)
+        margin = self.bound * doubt * in_slope(ar.like(shipped().interval, series), slope)
+        single_moment = slope / 2 * xp.log(spectrum.moment(2 / slope))
+        return xp.exp(xp.clip(single_moment + in_slope(series, slope) + margin, None, 0.0))

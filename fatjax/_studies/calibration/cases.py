@@ -1,0 +1,140 @@
+"""What a method is calibrated on: spectra with their rainflow damage, in groups that are held out whole."""
+
+import dataclasses
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import jax
+import numpy as np
+from jaxtyping import Float, Int
+
+from fatjax import _arrays as ar
+from fatjax._engine.engine import Engine, Grid
+from fatjax._errors import InputError
+from fatjax._methods.spectrum import Split
+from fatjax._models.base import LoadModel
+from fatjax._resistance.component import Component
+from fatjax._resistance.curve import SNCurve
+from fatjax._spectra.psd import PSD, variance_below
+from fatjax._spectra.sea import SeaState, listed
+from fatjax._studies.assess.one import Options, assess_one
+from fatjax._studies.damage_job import Analysis, SpectraJob, require_finite
+from fatjax._studies.record import Load, Record
+
+_MOST_VALUES = 50_000_000
+_POINTS = 1500
+
+
+@dataclasses.dataclass(frozen=True)
+class Cases:
+    """Stress spectra and their rainflow damage. `simulate` and `from_records` make them.
+
+    Args:
+        psd: with batch axes (case,) or (case, realisation). A case's damage is the mean over its realisations.
+        damage_rate: by rainflow, per second, with the same axes.
+        curve: the S-N curve.
+        split: as in `damage_rate`.
+        groups: cases with the same number are held out together. By default each is alone.
+        weights: such as each case's probability at a site.
+        source: a description, kept in the fit.
+        warnings: what is known to be wrong with the data.
+    """
+
+    psd: PSD
+    damage_rate: Float[np.ndarray, "case ..."]
+    curve: SNCurve
+    _: dataclasses.KW_ONLY
+    split: Split = None
+    groups: Int[np.ndarray, " case"] | None = None
+    weights: Float[np.ndarray, " case"] | None = None
+    source: str = ""
+    warnings: Sequence[str] = ()
+
+    def __post_init__(self) -> None:
+        shape = np.shape(self.damage_rate)
+        if len(shape) not in (1, 2) or shape != tuple(self.psd.density.shape[:-1]):
+            raise InputError(f"Each PSD needs one damage rate: got {self.psd.density.shape[:-1]} and {shape}.")
+        ar.require_not_negative("damage_rate", self.damage_rate)
+        for name in ("groups", "weights"):
+            if getattr(self, name) is not None and np.shape(getattr(self, name)) != shape[:1]:
+                raise InputError(f"There are {np.size(getattr(self, name))} {name} for {shape[0]} cases.")
+        if self.weights is not None:
+            ar.require_not_negative("weights", self.weights)
+
+    @classmethod
+    def simulate(
+        cls,
+        model: LoadModel,
+        sea_states: SeaState,
+        component: Component,
+        *,
+        realisations: int = 20,
+        weights: Float[np.ndarray, " case"] | None = None,
+        analysis: Analysis = Analysis(),
+        engine: Engine = Engine(),
+    ) -> "Cases":
+        """One case for each sea state."""
+        job, sea = SpectraJob(model, component, analysis), listed(sea_states)
+        grid = Grid(engine, job, sea, realisations)
+        if (most := _MOST_VALUES // (sea.hs.size * job.frequency.size)) < realisations:
+            raise InputError(f"Calibration keeps every spectrum in memory, so takes at most {most} realisations here.")
+        counted, spectra = jax.tree.map(lambda leaf: leaf.astype(float), grid.run())
+        require_finite(counted, sea)
+        psd, split = job.as_psds(spectra)
+        source = (
+            f"{type(model).__name__} on {component.description}: {sea.hs.size} sea states (Hs {sea.hs.min():g} to "
+            f"{sea.hs.max():g} m), {realisations} realisations of {model.duration:g} s, seed {engine.seed}"
+        )
+        about = {"split": split, "weights": weights, "source": source, "warnings": model.caveats(sea)}
+        return cls(psd, counted, component.curve, **about)
+
+    @classmethod
+    def from_records(
+        cls,
+        records: Iterable[Load],
+        component: Component,
+        *,
+        weights: Sequence[float] | None = None,
+        groups: Sequence[Any] | None = None,
+        **options: Any,
+    ) -> "Cases":
+        """One case for each record. The records of one file are held out together.
+
+        Args:
+            weights, groups: one for each file. Give the seeds of one sea state the same group.
+            options: as in `assess`.
+        """
+        chosen, assessed, files = Options(**options), [], {}
+        for record in records:
+            if not isinstance(record, Record):
+                raise InputError(f"{record.file}: A PSD has no rainflow damage to calibrate on.")
+            assessed.append(
+                (files.setdefault(record.file or len(files), len(files)), assess_one(record, component, (), chosen))
+            )
+        if not assessed:
+            raise InputError("There is no record.")
+        source, each = np.array([at for at, _ in assessed]), [one for _, one in assessed]
+        for name, given in (("weights", weights), ("groups", groups)):
+            if given is not None and len(given) != len(files):
+                raise InputError(f"There are {len(given)} {name} for {len(files)} files.")
+        return cls(
+            _on_one_grid([one.psd for one in each]),
+            np.array([one.row["damage"]["RFC"] / one.row["duration_s"] for one in each]),
+            component.curve,
+            split=np.array([one.split for one in each]),
+            groups=source if groups is None else np.asarray(groups)[source],
+            weights=None if weights is None else np.asarray(weights, float)[source],
+            source=f"{len(each)} records of {len(files)} files on {component.description}",
+            warnings=[f"{one.row['file']} {one.row['channel']}: {text}" for one in each for text in one.warnings],
+        )
+
+
+def _on_one_grid(psds: Sequence[PSD]) -> PSD:
+    """Records of different lengths and time steps as one batch, each keeping its variance in every band."""
+    first = psds[0].frequency
+    if all(psd.frequency.shape == first.shape and np.allclose(psd.frequency, first, rtol=1e-6) for psd in psds):
+        return PSD(first, np.array([psd.density for psd in psds]))
+    lowest, highest = min(psd.frequency[1] for psd in psds), max(psd.frequency[-1] for psd in psds)
+    frequency = np.append(0, np.geomspace(lowest / 2, highest, _POINTS))
+    edges = np.concatenate([[0], (frequency[1:] + frequency[:-1]) / 2, [highest]])
+    return PSD(frequency, np.array([np.diff(variance_below(psd, edges)).clip(0) for psd in psds]) / np.diff(edges))
