@@ -1,4 +1,7 @@
 # @package _global_
+defaults:
+  - cluster
+
 seed: 0
 precision: float64
 chunk: null # records in flight on a device; by default what fits its cache or memory

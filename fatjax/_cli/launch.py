@@ -2,7 +2,7 @@
 
 import datetime
 import functools
-import importlib
+import importlib.util
 import os
 import sys
 from pathlib import Path
@@ -16,6 +16,7 @@ from omegaconf import DictConfig
 
 from fatjax._cli import config
 from fatjax._cli.config import Config
+from fatjax._engine.checkpoint import Checkpoints
 from fatjax._errors import InputError
 from fatjax._report.document import Document, printable
 from fatjax._report.files import save
@@ -84,11 +85,29 @@ def _as_yaml(settings: Config) -> str:
     return yaml.safe_dump(settings, sort_keys=False, allow_unicode=True, default_flow_style=False)
 
 
+def _join_processes(options: Config) -> None:
+    address = [options[key] for key in ("coordinator", "processes", "process")]
+    if (not options["enabled"] and address == [None] * 3) or jax.distributed.is_initialized():
+        return
+    try:
+        # The coordinator listens on the address it was given, not on every interface.
+        jax.distributed.initialize(*address, coordinator_bind_address=options["coordinator"])
+    except (ValueError, TypeError, RuntimeError) as error:
+        cure = "Give distributed.coordinator=HOST:PORT, distributed.processes and distributed.process."
+        raise InputError(f"Cannot join the other processes: {str(error).splitlines()[0]} {cure}") from None
+
+
 def _execute(request: Request, settings: Config, folder: Path) -> int:
     set_up_jax()
-    settings = settings | {"out": str(folder)}
+    if "distributed" in settings:
+        _join_processes(settings["distributed"])
+    settings = settings | {"out": str(folder)} | ({"files": request.files} if request.files else {})
     document = importlib.import_module(f"fatjax._cli.{request.command}").run(settings, request.files)
-    save(document, request.command, _as_yaml(settings | ({"files": request.files} if request.files else {})), folder)
+    if jax.process_index() > 0:
+        return 0
+    save(document, request.command, _as_yaml(settings), folder)
+    if "checkpoint_s" in settings:
+        Checkpoints(folder / "checkpoint").clear()
     return _announce(document, folder)
 
 
@@ -117,6 +136,10 @@ def _job(request: Request, settings: DictConfig) -> None:
 def sweep(request: Request) -> int:
     """Hand the sweep to Hydra's launcher. Run n goes to `out`/n, and one bad run stops no other."""
     folder = _folder(request, config.compose(request.config_name, request.overrides, request.config_dir, sweeping=True))
+    if any("hydra/launcher=s" in word for word in request.overrides) and not importlib.util.find_spec("submitit"):
+        raise InputError(
+            "This launcher needs the hydra-submitit-launcher package: pip install hydra-submitit-launcher."
+        )
     for stale in folder.glob("[0-9]*/error.txt"):
         stale.unlink()
     words = [word for word in config.for_hydra(request.overrides, sweeping=True) if not word.startswith("out=")]

@@ -1,15 +1,18 @@
 """The library's objects, built from the keys that commands share."""
 
+import json
 import os
 import pkgutil
 import re
 import sys
+from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
 
 from fatjax import _arrays as ar
 from fatjax._cli.config import Config
+from fatjax._engine.checkpoint import Checkpoints
 from fatjax._engine.engine import Engine
 from fatjax._errors import InputError
 from fatjax._methods.base import Method
@@ -86,8 +89,15 @@ def component(settings: Config) -> Component:
     return found
 
 
+def checkpoints(settings: Config) -> Checkpoints:
+    ar.require_not_negative("checkpoint_s", settings["checkpoint_s"])
+    free = ("out", "devices", "checkpoint_s", "distributed")
+    fixed = json.dumps({key: value for key, value in settings.items() if key not in free})
+    return Checkpoints(Path(settings["out"], "checkpoint"), fixed, settings["checkpoint_s"])
+
+
 def engine(settings: Config) -> Engine:
-    return from_keys(Engine, settings | {"progress": True})
+    return from_keys(Engine, settings | {"progress": True, "checkpoint": checkpoints(settings)})
 
 
 def sea_states(settings: Config) -> SeaState:
@@ -105,7 +115,8 @@ def sea_states(settings: Config) -> SeaState:
             ar.require(np.isfinite, values, f"{key} must be a number or a list of numbers")
         for key, values in zip(grid, np.meshgrid(*grid.values(), indexing="ij"), strict=True):
             columns.setdefault(key, []).extend(values.ravel())
-    return SeaState(**{key: np.array(values, float) for key, values in columns.items()})
+    arrays: Config = {key: np.array(values, float) for key, values in columns.items()}
+    return SeaState(**arrays)
 
 
 def simulation(settings: Config) -> dict[str, Any]:

@@ -1,17 +1,23 @@
 """Runs the program over as many batches as a study needs."""
 
 import dataclasses
+import itertools
+import json
+import os
 import time
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
 import jax
 import numpy as np
+from jax.experimental import multihost_utils
 from jax.sharding import Mesh
 from jaxtyping import Int, PyTree
 from tqdm import tqdm
 
 from fatjax import _arrays as ar
+from fatjax._engine.checkpoint import Checkpoints, Progress, fingerprint
 from fatjax._engine.program import Job, Layout, program, split_job
 from fatjax._errors import InputError, check_choice
 
@@ -53,6 +59,8 @@ class Engine:
         devices: how many of JAX's devices to use; all by default. On a CPU, JAX has one unless
             `jax_num_cpu_devices` is set before its first use, as the command line does.
         progress: show a progress bar on a terminal.
+        checkpoint: a folder in which a long run saves finished batches, and from which it resumes. A batch is
+            only used again for the very same work.
     """
 
     seed: int = 0
@@ -60,6 +68,7 @@ class Engine:
     chunk: int | None = None
     devices: int | None = None
     progress: bool = False
+    checkpoint: str | os.PathLike | Checkpoints | None = None
 
     def __post_init__(self) -> None:
         check_choice("precision", self.precision, "float64", "float32")
@@ -68,6 +77,14 @@ class Engine:
         for name in ("chunk", "devices"):
             if getattr(self, name) is not None:
                 ar.require_count(name, getattr(self, name))
+        if (checkpoints := self._checkpoints) is not None:
+            checkpoints.verify()
+
+    @property
+    def _checkpoints(self) -> Checkpoints | None:
+        if self.checkpoint is None or isinstance(self.checkpoint, Checkpoints):
+            return self.checkpoint
+        return Checkpoints(Path(self.checkpoint), json.dumps({"seed": int(self.seed), "precision": self.precision}))
 
 
 class Runner:
@@ -78,7 +95,7 @@ class Runner:
         if (engine.devices or 0) > len(devices):
             raise InputError(f"devices={engine.devices}, but JAX has {len(devices)}.")
         devices = devices[: engine.devices]
-        share = -(-items // len(devices))
+        share = -(-items // (len(devices) * jax.process_count()))
         width = _even_share(share, max(1, (engine.chunk or chunk_for(devices[0], job.samples)) // group))
         steps = _even_share(-(-share // width), max(1, _CPU_BATCH_SAMPLES // (width * group * job.samples)))
         self.engine, self.job, self.timing = engine, job, Timing()
@@ -100,40 +117,54 @@ class Runner:
         dynamic = (*jax.tree.map(in_precision, (arrays, chosen)), items.astype(np.uint32), seed)
         return dynamic, {"fixed": fixed, "layout": self.layout, "mesh": self.mesh}
 
-    def _start(self, job: Job, conditions: PyTree, items: np.ndarray) -> PyTree:
-        dynamic, static = self.arguments(job, conditions, items)
-        with jax.enable_x64(self.engine.precision == "float64"):
-            if self._compiled is None:
-                started = time.perf_counter()
-                self._compiled = program.lower(*dynamic, **static).compile()
-                spent = time.perf_counter() - started
-                self.timing += Timing(spent, -spent)
-            return self._compiled(*dynamic)
+    def _compile(self, job: Job, conditions: PyTree, items: np.ndarray) -> None:
+        dynamic, static = self.arguments(job, conditions, items[: self.batch])
+        started = time.perf_counter()
+        self._compiled = program.lower(*dynamic, **static).compile()
+        self.timing += Timing(time.perf_counter() - started, 0.0)
 
-    def _batches(self, job: Job, conditions: PyTree, items: np.ndarray) -> Iterator[PyTree]:
-        """Each batch's results. The next batch is queued before one is awaited, so no device idles."""
-        parts = [items[at : at + self.batch] for at in range(0, len(items), self.batch)]
-        queued = self._start(job, conditions, parts[0])
-        for index, part in enumerate(parts):
-            running = queued
-            if index + 1 < len(parts):
-                queued = self._start(job, conditions, parts[index + 1])
-            size = len(part) * self.layout.group
-            yield jax.tree.map(lambda leaf, size=size: np.asarray(leaf)[:size], running)
+    def _batches(self, job: Job, conditions: PyTree, items: np.ndarray) -> Iterator[tuple[list[np.ndarray], int]]:
+        """Each batch's arrays and its number of items. The next is queued before one is awaited, so no device idles."""
+        parts = (items[at : at + self.batch] for at in range(0, len(items), self.batch))
+        launched = ((self._compiled(*self.arguments(job, conditions, part)[0]), len(part)) for part in parts)
+        for (results, count), _ in itertools.pairwise(itertools.chain(launched, [(None, 0)])):
+            yield [np.asarray(leaf)[: count * self.layout.group] for leaf in jax.tree.leaves(results)], count
+
+    def _own_share(self, job: Job, conditions: PyTree, items: np.ndarray) -> list[np.ndarray]:
+        engine, group = self.engine, self.layout.group
+        key = (
+            ""
+            if engine._checkpoints is None
+            else fingerprint(job, conditions, items, group, engine.seed, engine.precision)
+        )
+        progress, hidden = Progress(engine._checkpoints, key), None if engine.progress else True
+        with tqdm(
+            total=len(items) * group, initial=progress.done * group, unit=" records", disable=hidden, leave=False
+        ) as bar:
+            for arrays, count in self._batches(job, conditions, items[progress.done :]):
+                progress.add(arrays, count)
+                bar.update(count * group)
+        return [np.concatenate(parts) for parts in zip(*progress.parts, strict=True)]
 
     def __call__(self, conditions: PyTree, items: Int[np.ndarray, "item 2"], job: Job | None = None) -> PyTree:
         """The records of each (condition, first realisation), along the first axis, in NumPy.
 
-        Another `job` may differ from the first in the values of its arrays alone.
+        Another `job` may differ from the first in the values of its arrays alone. Under `jax.distributed`
+        each process runs an equal share, and all get every result.
         """
-        started, results = time.perf_counter(), []
-        hidden = None if self.engine.progress else True
-        with tqdm(total=len(items) * self.layout.group, unit=" records", disable=hidden, leave=False) as bar:
-            for result in self._batches(job or self.job, conditions, items):
-                results.append(result)
-                bar.update(len(jax.tree.leaves(result)[0]))
+        job, processes = job or self.job, jax.process_count()
+        shares = np.pad(items, [(0, -len(items) % processes), (0, 0)], mode="edge").reshape(processes, -1, 2)
+        with jax.enable_x64(self.engine.precision == "float64"):
+            if self._compiled is None:
+                self._compile(job, conditions, items)
+            started = time.perf_counter()
+            arrays = self._own_share(job, conditions, shares[jax.process_index()])
+            if processes > 1:
+                arrays = multihost_utils.process_allgather(arrays, tiled=True)
         self.timing += Timing(0.0, time.perf_counter() - started)
-        return jax.tree.map(lambda *parts: np.concatenate(parts), *results)
+        return jax.tree.unflatten(
+            self._compiled.out_tree, [array[: len(items) * self.layout.group] for array in arrays]
+        )
 
 
 class Grid(Runner):

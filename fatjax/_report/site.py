@@ -1,5 +1,7 @@
 """The report of `site`."""
 
+from typing import Any
+
 import numpy as np
 
 from fatjax._report.document import Column, Document, Section, Table, shown
@@ -24,7 +26,7 @@ def _maps(result: Result) -> Section:
 
 def _cells(result: Result) -> Table:
     hs, tp = result["hs_edge"], result["tp_edge"]
-    keys = ("hs_from_m", "hs_to_m", "tp_from_s", "tp_to_s", "probability", "damage_share")
+    keys: tuple[str, ...] = ("hs_from_m", "hs_to_m", "tp_from_s", "tp_to_s", "probability", "damage_share")
     rows = [
         dict(
             zip(
@@ -40,7 +42,7 @@ def _cells(result: Result) -> Table:
 
 def _methods(result: Result) -> Section:
     annual, figures = result.summary["annual_damage"], Figures()
-    rows = [
+    rows: list[dict] = [
         {"method": name, "annual_damage": damage, "life_years": 1 / damage if damage else None}
         | {"error": damage / annual["RFC"] - 1 if annual["RFC"] else None}
         for name, damage in annual.items()
@@ -76,7 +78,7 @@ def _calendar(result: Result) -> Section:
         ):
             if chosen.any():
                 label = "whole year" if chosen is whole else "scaled from under 80% of the year"
-                axes.bar(result["year"][chosen], result["damage_by_year"][chosen], label=label, **look)
+                axes.bar(result["year"][chosen], result["damage_by_year"][chosen], label=label, **dict[str, Any](look))
         axes.set_xticks(result["year"][:: -(-result["year"].size // 7)])
     with figures.add("By month", "Month", "Damage in a mean month [-]") as axes:
         axes.bar(result["month"], result["damage_by_month"], color=COLOURS[0])

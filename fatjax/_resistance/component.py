@@ -95,8 +95,8 @@ class Component(eqx.Module):
         size = "" if self.diameter_mm is None or self.section is None else f", {float(self.diameter_mm):g} mm"
         return self.name.replace("_", " ") + size
 
-    def _resized(self, diameter_mm: Scalar) -> "Component":
-        return eqx.tree_at(lambda tree: tree.diameter_mm, self, diameter_mm)
+    def _resized(self, factor: Scalar) -> "Component":
+        return eqx.tree_at(lambda tree: tree.diameter_mm, self, replace_fn=lambda size: size * factor)
 
     def _diameter(self) -> Scalar:
         if self.diameter_mm is None:

@@ -99,7 +99,7 @@ def train(data: Cases) -> Network:
         keys = jax.random.split(jax.random.key(0), STEPS)
         return jax.lax.scan(step, (start.layers, optimiser.init(start.layers)), keys)[0][0]
 
-    return with_layers(run(data))
+    return jax.tree.map(np.asarray, with_layers(run(data)))
 
 
 def with_intervals(network: Network, unseen: Cases) -> Network:

@@ -16,15 +16,18 @@ from fatjax._spectra.psd import PSD
 from fatjax._spectra.sea import WaveSpectrum
 
 _PATTERNS = {
-    "hs": r"hs|hm0|hmo|hsig|swh|wvht|vhm0|h13|(sig|significant)?waveheight|(seasurface)?(wave)?significant(wave)?height",
-    "tp": r"tp|dpd|pp1d|vtpk|tpeak|(spectral)?(wave)?(peak|dominant)(wave|spectral)?period|.*periodatvariancespectraldensitymaximum",
+    "hs": r"hs|hm0|hmo|hsig|swh|wvht|vhm0|h13|(sig|significant)?waveheight"
+    r"|(seasurface)?(wave)?significant(wave)?height",
+    "tp": r"tp|dpd|pp1d|vtpk|tpeak|(spectral)?(wave)?(peak|dominant)(wave|spectral)?period"
+    r"|.*periodatvariancespectraldensitymaximum",
     "te": r"te|tm10|vtm10|t0m1|(wave)?energy(wave)?period|.*inversefrequencymoment",
     "tm01": r"tm01|t01|tm1|t1|mp1|.*firstfrequencymoment",
     "tz": r"tz|t02|tm02|tm2|t2|apd|mp2|vtm02|(mean)?(wave)?zero(up|down)?crossing(wave)?period|.*secondfrequencymoment",
     "period": r"t|tm|mwp|(mean|average)?(wave)?period",
     "wind_speed": r"wspd|ws|uw|u|uhub|vhub|vw|windspeed|wind|meanwindspeed",
     "direction": r"mwd|vmdr|dir|direction|heading|(mean)?wave(from)?(dir|direction|heading)",
-    "probability": r"p|prob|probability|(frequencyof)?occurr?ences?|counts?|n|freq|frequency|percent(age)?|hours|weight|fraction|share",
+    "probability": r"p|prob|probability|(frequencyof)?occurr?ences?|counts?|n|freq|frequency"
+    r"|percent(age)?|hours|weight|fraction|share",
     "file": r"file|filename|path|simulation|run",
 }
 _FACTORS = {
@@ -107,7 +110,7 @@ def find(channels: Sequence[Channel], options: SiteReading) -> tuple[dict[str, i
             raise unknown("column", name, [channel.name for channel in channels])
         if name is not None:
             found[key] = [titles.index(names.folded(str(name)))]
-    named = [
+    named: list[Period] = [
         kind
         for kind in PERIODS
         if kind in found and (options.columns.get("period") is None or found[kind] == found["period"])

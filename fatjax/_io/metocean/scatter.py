@@ -13,7 +13,7 @@ from fatjax._io.metocean.columns import Raw, SiteReading
 from fatjax._io.table import Channel
 from fatjax._io.text.cells import Numbers
 from fatjax._io.text.layout import filled
-from fatjax._spectra.periods import PERIODS
+from fatjax._spectra.periods import PERIODS, Period
 
 Rows = Sequence[tuple[int, list[str]]]
 
@@ -130,9 +130,9 @@ def _matrix_header(rows: Rows) -> tuple[int, int] | None:
         if not run or not run.start or not (np.all(values >= 0) or np.all(values <= 0)):
             continue
         for body in range(at + 1, min(at + 4, len(rows))):
-            if 1 <= run.start - _run(rows[body][1]).start <= 2 and _label(rows[body][1][run.start - 1]):
-                if len(run) > 1 or not any(map(_label, cells[run.stop :])):
-                    return at, body
+            labelled = 1 <= run.start - _run(rows[body][1]).start <= 2 and _label(rows[body][1][run.start - 1])
+            if labelled and (len(run) > 1 or not any(map(_label, cells[run.stop :]))):
+                return at, body
             if _run(rows[body][1]) not in (run, range(len(rows[body][1]), len(rows[body][1]))):
                 break
     return None
@@ -210,7 +210,7 @@ def matrix(rows: Rows, number: Numbers, options: SiteReading) -> Raw | None:
     kinds = list(dict.fromkeys(kind for each in words if (kind := columns.quantity_of(each.name)) != "hs"))
     if options.period is not None and kinds and options.period not in kinds:
         raise InputError(f"Its period is {kinds[0]}, but period={options.period}. Drop that key, or mend the file.")
-    kind = options.period or next((each for each in PERIODS if [each] == kinds), None)
+    kind: Period | None = options.period or next((each for each in PERIODS if [each] == kinds), None)
     if kind is None:
         raise columns.unclear_period()
     unit = next((each.unit for each in words if columns.quantity_of(each.name) == "hs" and each.unit), None)

@@ -48,7 +48,7 @@ def _checked(table: Table, quantity: str, index: int, column: Column) -> np.ndar
             raise InputError(
                 f"{name} is {cell!r} at {table.place(row)}, which is not a number. Mend or empty that cell."
             )
-    marked = np.isin(values.astype(np.float32), np.float32(_MARKS)) | ~(abs(values) < 1e20)
+    marked = np.isin(values.astype(np.float32), np.array(_MARKS, np.float32)) | ~(abs(values) < 1e20)
     if quantity in ("hs", "period", "wind_speed"):
         marked |= np.isin(values.round(2), (99.0, 99.9, 99.99)) & (
             columns.factor(quantity, table.channels[index].unit) == 1
@@ -91,7 +91,7 @@ def _spectra(table: Table, bands: list[int], time: np.ndarray | None) -> Raw:
     density = np.column_stack(
         [_checked(table, "density", at, c) for at, c in zip(bands, table.read(bands), strict=True)]
     )
-    whole = np.isfinite(density).all(axis=1) & density.any(axis=1)
+    whole = np.array(np.isfinite(density).all(axis=1) & density.any(axis=1))
     psd = PSD(frequency, np.where(whole[:, None], density, 0.0))
     quantities = {
         "hs": np.where(whole, 4 * np.sqrt(psd.variance), np.nan),

@@ -7,8 +7,9 @@ import jax.numpy as jnp
 import numpy as np
 import optax
 from jax.flatten_util import ravel_pytree
-from jaxtyping import Array, Float
+from jaxtyping import Float
 
+from fatjax._arrays import Array
 from fatjax._methods.base import Method
 from fatjax._methods.damage import estimate, prepared
 from fatjax._methods.fit import Fit

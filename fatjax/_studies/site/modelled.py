@@ -36,6 +36,9 @@ class Counted(NamedTuple):
 
 
 class CountingJob(DamageJob):
+    def __init__(self, model: LoadModel, component: Component, analysis: Analysis, methods: tuple[Method, ...]) -> None:
+        super().__init__(model, component, analysis, methods)
+
     def record(self, condition: SeaState, noise: Array) -> tuple:  # pyright: ignore[reportIncompatibleMethodOverride]
         response = self.model(condition, noise)
         extremes = jnp.stack([response.fluctuation.min(), response.fluctuation.max()]) + response.mean

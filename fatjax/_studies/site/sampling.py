@@ -59,8 +59,8 @@ def sample(
         new_strata = np.repeat(np.arange(_STRATA), wanted)
         places = (new_strata + random.random(new_strata.size)) / _STRATA * running[-1]
         new = order[np.searchsorted(running, places, side="right").clip(max=order.size - 1)]
-        fresh = (new, new_strata, *simulate(new, states.size))
-        states, strata, counted, guide = map(np.append, (states, strata, counted, guide), fresh)
+        counted, guide = map(np.append, (counted, guide), simulate(new, states.size))
+        states, strata = np.concatenate([states, new]), np.concatenate([strata, new_strata])
 
         counts, lift = np.bincount(strata), probability[states] / chance[states] / _STRATA
         weights = lift / counts[strata]

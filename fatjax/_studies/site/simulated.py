@@ -108,8 +108,9 @@ def simulated_damage(
     shares = [site.probability[distance > limit] @ by_state[distance > limit] / (total or 1) for limit in (_SAME, _FAR)]
     if shares[0] > 0.01:
         warnings.append(
-            f"{shares[0]:.0%} of the damage is from sea states that were not simulated, {shares[1]:.0%} from ones far from "
-            f"any that was. It is scaled as Hs^{exponents[0]:.1f} Tp^{exponents[1]:.1f}, and the interval does not cover that."
+            f"{shares[0]:.0%} of the damage is from sea states that were not simulated, {shares[1]:.0%} from ones far "
+            f"from any that was. It is scaled as Hs^{exponents[0]:.1f} Tp^{exponents[1]:.1f}, and the interval does "
+            "not cover that."
         )
     more = [f"The simulations have {len(said) - _MOST_LISTED} more warnings: run assess on them."] * (
         len(said) > _MOST_LISTED

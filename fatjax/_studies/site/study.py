@@ -62,7 +62,7 @@ def _life_sensitivities(found: SiteDamage, component: Component) -> dict[str, fl
     if "stress" in sensitivities and component.section and component.diameter_mm and not component.depends_on_mean:
 
         def stress(log: Any) -> Any:
-            return jax.numpy.log(component._resized(component.diameter_mm * jax.numpy.exp(log)).stress_per("N"))
+            return jax.numpy.log(component._resized(jax.numpy.exp(log)).stress_per("N"))
 
         sensitivities["diameter"] = sensitivities["stress"] * float(jax.grad(stress)(0.0))
     return sensitivities
