@@ -1,6 +1,6 @@
 """Make the weights of `learned` from seeded simulations: python scripts/learning/train.py
 
-It takes about 20 minutes on two cores, and a few once outputs/learning holds the labels.
+It takes about 10 minutes on two cores, and two once outputs/learning holds the labels.
 """
 
 from pathlib import Path
@@ -22,7 +22,7 @@ from fatjax._methods.learned.network import Network, in_slope
 from fatjax._methods.spectrum import Spectrum
 
 WIDTHS = (SIZE, 144, 144, 144, 144, 5)
-STEPS, BATCH = 40_000, 256
+STEPS, BATCH = 12_000, 256
 
 
 class Cases(NamedTuple):
@@ -78,7 +78,7 @@ def train(data: Cases) -> Network:
     start = untrained(data.seen)
     optimiser = optax.chain(
         optax.clip_by_global_norm(1.0),
-        optax.adamw(optax.warmup_cosine_decay_schedule(0, 1.5e-3, 1000, STEPS), weight_decay=0.05),
+        optax.adamw(optax.warmup_cosine_decay_schedule(0, 1.5e-3, 1000, STEPS), weight_decay=0.3),
     )
 
     def with_layers(layers: list) -> Network:
