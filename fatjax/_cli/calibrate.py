@@ -22,5 +22,5 @@ def _from_files(settings: Config, arguments: list[str]) -> Cases:
 def run(settings: Config, files: list[str]) -> Document:
     method = parts.method(settings["method"])
     cases = _from_files(settings, files) if files else Cases.simulate(**parts.grid_study(settings))
-    options = {key: settings[key] for key in ("loss", "safe_share", "folds", "bootstrap", "seed", "name")}
+    options = {key: settings[key] for key in ("loss", "safe_share", "factor", "folds", "bootstrap", "seed", "name")}
     return calibrate_document(*calibrate(method, cases, **options))

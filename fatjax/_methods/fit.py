@@ -45,7 +45,7 @@ class Fit(Method):
 
     Attributes:
         method: the method with its fitted coefficients.
-        factor: multiplies its damage. It carries a conservative fit's margin.
+        factor: multiplies its damage. It includes a conservative fit's margin.
     """
 
     family = "calibrated"

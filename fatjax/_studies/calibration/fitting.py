@@ -20,7 +20,7 @@ from fatjax._studies.calibration.losses import Loss
 _MOST_STEPS, _TOLERANCE = 150, 1e-5
 # Holds coefficients that the data leave free near their published values: doubling one costs as much as
 # this share of the published method's loss.
-_PULL = 1e-4
+_PULL = 0.02
 
 
 class Fitter:

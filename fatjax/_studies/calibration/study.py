@@ -66,12 +66,13 @@ def calibrate(
     *,
     loss: str | Loss | None = None,
     safe_share: float | None = None,
+    factor: bool = True,
     folds: int = 5,
     bootstrap: int = 100,
     seed: int = 0,
     name: str | None = None,
 ) -> tuple[Fit, Result]:
-    """Fit a method's coefficients to rainflow. A method with none gets an overall factor.
+    """Fit a method's coefficients to rainflow.
 
     The fit uses every case. Its held-out error comes from `folds` further fits, each without a share of the
     groups, and its 95% intervals from `bootstrap` fits to groups drawn with replacement.
@@ -79,6 +80,7 @@ def calibrate(
     Args:
         loss: one of `fatjax.losses` or its name. By default the relative error; with `safe_share`, the quantile.
         safe_share: make the fit conservative in this share of new cases.
+        factor: also fit an overall factor on the damage. It gives up exactness in the narrow-band limit.
         name: of the fit in tables; by default the method's and `_fit`.
     """
     method = registry.get(method)
@@ -106,7 +108,7 @@ def calibrate(
     draws = random.multinomial(count, np.full(count, 1 / count), bootstrap)[:, groups]
     weightings = weights * np.vstack([np.ones_like(fold), fold != np.arange(folds)[:, None], draws])
     with jax.enable_x64(True):
-        fitter = Fitter(method, cases, chosen, with_factor=safe_share is not None)
+        fitter = Fitter(method, cases, chosen, with_factor=factor or safe_share is not None)
         points = fitter.fit(function, reference, weightings)
         before, *by_fold = (np.asarray(fitter.predict(p)) / reference for p in (fitter.start, *points[1 : folds + 1]))
         after = np.array(by_fold)[fold, np.arange(fold.size)]
