@@ -80,10 +80,9 @@ class Alpha075(_CorrectionFactor):
     limits = (Limit("slope", 2, 5, published=False),)
 
     exponent: float = 2.0
-    order: float = 0.75
 
     def correction(self, spectrum: Spectrum, slope: Scalar) -> Array:
-        return spectrum.alpha(self.order) ** self.exponent
+        return spectrum.alpha075**self.exponent
 
 
 class ModifiedTovoBenasciutti(_CorrectionFactor):

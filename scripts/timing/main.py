@@ -1,0 +1,76 @@
+"""Prints every figure of docs/performance.md. Times mean something only as ratios within one run."""
+
+import os
+import subprocess
+import sys
+import tempfile
+
+import numpy as np
+import peers
+import studies
+from harness import CORES, apart, fft_floor, seconds
+
+
+def _against_floor(label: str, found: dict) -> None:
+    """The floor is measured beside each figure, because a shared machine's speed drifts."""
+    floor = fft_floor()
+    memory = f", {found['peak_gb']:.2f} GB" if "peak_gb" in found else ""
+    print(f"{label}: {found['seconds'] / floor:.2f} x the floor ({found['seconds']:.2f} s / {floor:.2f} s){memory}")
+
+
+def grid() -> None:
+    runs = {}
+    for precision in ("float64", "float32"):
+        runs[precision] = found = apart(studies.grid, precision, 50, 5)
+        _against_floor(f"rm3 grid, {precision}, {found['device']}, compiled in {found['compile_s']:.1f} s", found)
+    drift = abs(np.subtract(runs["float64"]["errors"], runs["float32"]["errors"])).max()
+    print(f"float32 moves a method's mean error by at most {100 * drift:.4f} points")
+    small, large = runs["float64"], apart(studies.grid, "float64", 500, 1)
+    ratios = [large[key] / small[key] for key in ("seconds", "peak_gb")]
+    print("Ten times the realisations: {:.1f} x the time, {:.2f} x the memory".format(*ratios))
+
+
+def command() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        call = [sys.executable, "-m", "fatjax", "benchmark", f"out={folder}/out"]
+        options = {"env": os.environ | {"JAX_COMPILATION_CACHE_DIR": folder}, "check": True, "capture_output": True}
+        subprocess.run(call, **options)
+        _against_floor("fatjax benchmark, run again", {"seconds": seconds(lambda: subprocess.run(call, **options), 2)})
+
+
+def counting() -> None:
+    for long, label in ((False, "3,500 records of 15,000 samples"), (True, "one record of 10 million samples")):
+        found = apart(peers.counting, long)
+        ours, _ = found.pop("fatjax"), found.pop("peak_gb")
+        print(f"Rainflow damage of {label}, time over fatjax's {ours:.3f} s:")
+        print("  " + "; ".join(f"{name} {time / ours:.2f}" for name, time in found.items()))
+
+
+def spectral() -> None:
+    found = apart(peers.spectral)
+    print(f"{found['methods']} methods on 10,000 PSDs: {found['ratio']:,.0f} x FLife's rate", end="; ")
+    print(f"on its ten quickest methods {found['ratio_on_its_ten_quickest']:,.0f} x")
+
+
+def assess() -> None:
+    print(
+        f"assess, 200 files of differing lengths: {apart(studies.assess_files, 200, 30_000)['compilations']} compilations"
+    )
+    short, long = (apart(studies.assess_files, 1, samples) for samples in (1_000_000, 10_000_000))
+    print(f"assess, a CSV file of 10 million samples: {long['peak_gb']:.2f} GB, {long['seconds']:.1f} s", end=", ")
+    print(f"{long['seconds'] / short['seconds']:.1f} x the time of one million")
+
+
+def site() -> None:
+    found = apart(studies.hindcast, 263_000)
+    _against_floor(f"site, 263,000 sea states (first run {found['cold_s']:.1f} s)", found)
+
+
+SECTIONS = {section.__name__: section for section in (grid, command, counting, spectral, assess, site)}
+
+if __name__ == "__main__":
+    if unknown := set(sys.argv[1:]) - SECTIONS.keys():
+        sys.exit(f"Unknown section {unknown.pop()}. Choose from: {', '.join(SECTIONS)}.")
+    print(f"{CORES} cores")
+    for name in sys.argv[1:] or SECTIONS:
+        SECTIONS[name]()

@@ -1,0 +1,81 @@
+"""The measurements of whole studies. Each runs in its own process."""
+
+import tempfile
+import time
+from pathlib import Path
+
+import jax
+import numpy as np
+from harness import seconds
+
+import fatjax as fj
+from fatjax._cli import config, parts
+from fatjax._cli.main import main
+from fatjax._engine.engine import Grid
+from fatjax._methods.registry import get_all
+from fatjax._studies.benchmark.errors import Errors
+from fatjax._studies.damage_job import DamageJob
+
+
+def rm3() -> dict:
+    return parts.grid_study(config.compose("benchmark", ["out=unused"], None))
+
+
+def grid(precision: str, realisations: int, repeats: int) -> dict:
+    study = rm3()
+    job = DamageJob(study["model"], study["component"], study["analysis"], get_all())
+    runner = Grid(fj.Engine(precision=precision), job, study["sea_states"], realisations)
+    errors = abs(Errors.of(runner.run(realisations=50)).signed).mean(axis=0)
+    found = {"seconds": seconds(runner.run, repeats), "compile_s": runner.timing.compile_s, "errors": errors.tolist()}
+    return found | {"device": f"{jax.device_count()} x {jax.devices()[0].device_kind}"}
+
+
+def _load(samples: int) -> np.ndarray:
+    waves = fj.jonswap(np.linspace(0, 1, 4001), [60.0, 40.0], [70.0, 10.0])
+    noise = np.random.default_rng(samples).standard_normal(1 << (min(samples, 2**20) - 1).bit_length())
+    return 1000 + np.resize(fj.synthesise(fj.PSD(waves.frequency, waves.density.sum(axis=0)), noise, 0.25), samples)
+
+
+def _assess(folder: str) -> None:
+    assert main(["assess", folder, "component.diameter_mm=80", f"out={folder}/out"]) == 0
+
+
+def _write(path: Path, samples: int) -> None:
+    load = _load(samples)
+    with path.open("w") as stream:
+        stream.write("Time (s),Tension (kN)\n")
+        for start in range(0, samples, 100_000):
+            stream.writelines(
+                f"{0.25 * at},{x:.3f}\n" for at, x in enumerate(load[start : start + 100_000].tolist(), start)
+            )
+
+
+def assess_files(count: int, samples: int) -> dict:
+    """The command on CSV files of differing lengths, from `samples` down to a tenth of that."""
+    compilations = []
+    jax.monitoring.register_event_duration_secs_listener(
+        lambda event, duration, **_: (
+            compilations.append(duration) if event.endswith("backend_compile_duration") else None
+        )
+    )
+    with tempfile.TemporaryDirectory() as folder:
+        for index, size in enumerate(np.linspace(samples, samples // 10, count).astype(int)):
+            _write(Path(folder, f"{index}.csv"), int(size))
+        first = seconds(lambda: _assess(folder), 1)
+        warm = seconds(lambda: _assess(folder), 1) if count == 1 else first
+    return {"seconds": warm, "compilations": len(compilations)}
+
+
+def hindcast(hours: int) -> dict:
+    """Unbinned hourly sea states by TB and learned, and by rainflow to 1%, with compiling."""
+    random = np.random.default_rng(0)
+    hs = 0.3 + 2.2 * random.weibull(1.5, hours)
+    site = fj.Site(
+        fj.SeaState(hs, (5 + 3 * np.sqrt(hs)) * random.lognormal(0, 0.15, hours)), time=3600.0 * np.arange(hours)
+    )
+    study, times = rm3(), []
+    for _ in range(2):
+        started = time.perf_counter()
+        fj.site_fatigue(study["model"], site, study["component"], methods=["TB", "learned"], sensitivities=False)
+        times.append(time.perf_counter() - started)
+    return {"cold_s": times[0], "seconds": times[1]}
