@@ -6,6 +6,7 @@ from ._counting.cycles import Cycles as Cycles
 from ._counting.cycles import equivalent_load as equivalent_load
 from ._counting.cycles import miner as miner
 from ._counting.cycles import range_histogram as range_histogram
+from ._counting.damage import rainflow_damage as rainflow_damage
 from ._counting.joined import rainflow_joined as rainflow_joined
 from ._counting.rainflow import rainflow as rainflow
 from ._engine.engine import Engine as Engine

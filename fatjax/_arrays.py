@@ -169,6 +169,17 @@ def matmul(a: Array, b: Array) -> Array:
     return jax.numpy.matmul(a, b, precision="highest") if namespace(a, b) is jax.numpy else a @ b
 
 
+def running_sum(x: Float[Array, "*batch n"]) -> Float[Array, "*batch n+1"]:
+    """The sums of the first 0, 1, ... values. In JAX it goes by blocks, as matrix products, which is faster."""
+    xp, size, block = namespace(x), x.shape[-1] + 1, 32
+    if xp is not jax.numpy:
+        return xp.cumulative_sum(x, axis=-1, include_initial=True)
+    blocks = xp.pad(x, [(0, 0)] * (x.ndim - 1) + [(1, -size % block)]).reshape(*x.shape[:-1], -1, block)
+    within = matmul(blocks, like(np.triu(np.ones((block, block))), x))
+    before = xp.cumulative_sum(within[..., :-1, -1], axis=-1, include_initial=True)
+    return (within + before[..., None]).reshape(*x.shape[:-1], -1)[..., :size]
+
+
 def stack(values: Sequence[Scalar]) -> Array:
     """Broadcast `values` and join them along a new last axis."""
     arrays = floats(*values)

@@ -26,10 +26,14 @@ Peaks = Literal["sampled", "parabolic"]
 _MOST_SAMPLES = 2**30
 
 
+def from_its_maximum(x: jax.Array) -> tuple[jax.Array, jax.Array]:
+    """One turn of a repeating history, from its maximum back to it, and the sample at which that starts."""
+    top = jnp.argmax(x).astype(jnp.int32)
+    return jnp.append(jnp.roll(x, -top), x[top]), top
+
+
 def _pair_record(x: jax.Array, repeat: bool) -> tuple[jax.Array, jax.Array, jax.Array]:
-    size, top = x.size, jnp.argmax(x).astype(jnp.int32)
-    if repeat:  # one turn of the repeating history, from its maximum back to it
-        x = jnp.append(jnp.roll(x, -top), x[top])
+    size, (x, top) = x.size, from_its_maximum(x) if repeat else (x, 0)
     start, end, half = jax.lax.platform_dependent(
         x,
         cpu=functools.partial(pair_by_stack, closed=repeat),

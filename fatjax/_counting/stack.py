@@ -13,7 +13,9 @@ tests/counting/test_paths.py checks both in the compiled program.
 import jax
 import jax.numpy as jnp
 from jax import lax
-from jaxtyping import Array, Bool, Int, Real, UInt32
+from jaxtyping import Array, Bool, Float, Int, Real, UInt32
+
+from fatjax._counting.peaks import vertex
 
 _WORD = 32
 
@@ -107,3 +109,38 @@ def pair_by_stack(
     `closed` says that the record starts and ends at its maximum, so that all cycles are whole.
     """
     return jax.custom_batching.sequential_vmap(lambda record: _pair(record, closed))(x)
+
+
+def _ranges(x: Float[Array, " time"], closed: bool, refine: bool) -> Float[Array, " time"]:
+    reversals, count = _reversals(x)
+
+    def height(at: Array, heights: Array) -> Array:
+        index = _get(reversals, at)
+        around = (_get(x, jnp.clip(index + offset, 0, x.size - 1)) for offset in (-2, -1, 0, 1))
+        return _put(heights, at, vertex(*around) if refine else _get(x, index))
+
+    zero, empty = jnp.int32(0), jnp.zeros_like(x)
+    heights = lax.fori_loop(zero, count, height, empty)
+
+    def read(state: tuple[Array, ...]) -> tuple[Array, ...]:
+        at, depth, found, b, a, stack, ranges = state
+        c = _get(heights, at)
+        closes = (depth >= 2) & jnp.where(b > a, c <= a, c >= a)
+        half = closes & (depth == 2) & (not closed)
+        stack = _put(stack, jnp.where(half, 0, depth), jnp.where(half, b, c))
+        ranges = _put(ranges, found, jnp.where(closes, jnp.where(half, -abs(b - a), abs(b - a)), 0))
+        depth = jnp.where(closes, depth - 2 + half, depth + 1)
+        return at + ~closes, depth, found + closes, _get(stack, depth - 1), _get(stack, depth - 2), stack, ranges
+
+    state = (zero, zero, zero, x[0], x[0], empty, empty)
+    _, depth, found, _, _, stack, ranges = lax.while_loop(lambda state: state[0] < count, read, state)
+
+    def drain(at: Array, ranges: Array) -> Array:
+        return _put(ranges, found + at, -abs(_get(stack, at + 1) - _get(stack, at)))
+
+    return lax.fori_loop(zero, depth - 1, drain, ranges)
+
+
+def ranges_by_stack(x: Float[Array, " time"], closed: bool, refine: bool) -> Float[Array, " time"]:
+    """The ranges alone, a half cycle's with a minus sign, then zeros. A stack of heights saves a look-up a step."""
+    return jax.custom_batching.sequential_vmap(lambda record: _ranges(record, closed, refine))(x)

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import equinox as eqx
 import jax
 import jax.numpy as jnp
+from jax.extend.random import threefry_2x32
 from jax.sharding import Mesh, PartitionSpec
 from jaxtyping import Array, Float, PyTree, UInt32
 
@@ -44,7 +45,10 @@ def noise(seed: Array, condition: Array, realisation: Array, size: int) -> Float
     """A realisation's standard-normal numbers. They depend on nothing else, not even on the precision."""
     key = jax.random.wrap_key_data(seed, impl="threefry2x32")
     key = jax.random.fold_in(jax.random.fold_in(key, condition), realisation)
-    return jax.random.normal(key, (size,), jnp.float32).astype(float)
+    # As jax.random.normal, but using both words of each block that it would fold into one: twice as fast.
+    bits = threefry_2x32(jax.random.key_data(key), jnp.arange(size, dtype=jnp.uint32))
+    uniform = ((bits >> 8).astype(jnp.int32) - 2**23).astype(jnp.float32) * 2.0**-23 + 2.0**-24
+    return (2**0.5 * jax.lax.erf_inv(uniform)).astype(float)
 
 
 @functools.partial(jax.jit, static_argnames=("fixed", "layout", "mesh"))

@@ -130,7 +130,7 @@ class Spectrum(Band):
     @cached_property
     def _running_variance(self) -> Array:
         """The variance below each edge of the PSD's cells."""
-        return self.xp.cumulative_sum(self._psd.density * cell_widths(self._psd), axis=-1, include_initial=True)
+        return ar.running_sum(self._psd.density * cell_widths(self._psd))
 
     def _is_negligible(self, moments: _Moments) -> Array:
         variance, rate = self._units

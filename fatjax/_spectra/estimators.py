@@ -12,6 +12,7 @@ from fatjax._errors import InputError
 from fatjax._spectra.psd import PSD
 
 _LONGEST_EXACT_TAPER = 2**16
+_FEW_SEGMENTS = 16
 _SAMPLES_AT_ONCE = 2**18
 
 
@@ -47,7 +48,7 @@ def _starts(samples: int, segment: int, overlap: float = 0.5) -> range:
 
 def _segments(x: Float[Array, "*batch time"], segment: int, starts: range) -> Float[Array, "*batch start segment"]:
     xp = ar.namespace(x)
-    if len(starts) <= 16:  # slices fuse with the window; a gather keeps a long record's program small
+    if len(starts) <= _FEW_SEGMENTS:  # slices fuse with the window; a gather keeps a long record's program small
         return xp.stack([x[..., start : start + segment] for start in starts], axis=-2)
     index = xp.reshape(xp.asarray(starts)[:, None] + xp.arange(segment), (-1,))
     return xp.reshape(xp.take(x, index, axis=-1), (*x.shape[:-1], len(starts), segment))
@@ -87,7 +88,11 @@ def prefix_transforms(x: Float[Array, " time"], prefix: Prefix) -> Complex[Array
 
 
 def prefix_density(transforms: Complex[Array, "start frequency"], prefix: Prefix, dt: float) -> Array:
-    power = ar.namespace(transforms).sum(_power(transforms) * prefix.shares[:, None], axis=-2)
+    count = prefix.shares.shape[0]
+    if count <= _FEW_SEGMENTS:  # written out, the sum is one pass over the transforms
+        power = sum(_power(transforms[at]) * prefix.shares[at] for at in range(count))
+    else:
+        power = ar.matmul(prefix.shares, _power(transforms))
     return _one_sided(power, prefix.window.shape[0], dt).density
 
 

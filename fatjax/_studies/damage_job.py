@@ -13,6 +13,7 @@ from jaxtyping import Bool, Float
 from fatjax import _arrays as ar
 from fatjax._arrays import Array
 from fatjax._counting.cycles import Cycles, miner, round_ranges_up
+from fatjax._counting.damage import rainflow_damage
 from fatjax._counting.rainflow import Peaks, Residue, rainflow
 from fatjax._engine.program import Job
 from fatjax._errors import InputError, check_choice
@@ -117,6 +118,10 @@ class SpectraJob(Job):
     def _count(self, stress: Array, mean: Array) -> Array:
         length = self.prefix.length
         stress = jnp.where(jnp.arange(stress.size) < length, stress, stress[length - 1])
+        if self.analysis.bins is None and not self.component.depends_on_mean:
+            effective, rules = stress * self.component._thickness_factor(), self.analysis
+            damage = rainflow_damage(effective, self.component.curve, rules.residue, peaks=rules.peaks)
+            return damage / (length * self.model.dt)
         cycles = rainflow(stress, self.analysis.residue, peaks=self.analysis.peaks)
         if self.analysis.bins is not None:
             cycles = round_ranges_up(cycles, self.analysis.bins)

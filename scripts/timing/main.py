@@ -53,9 +53,8 @@ def spectral() -> None:
 
 
 def assess() -> None:
-    print(
-        f"assess, 200 files of differing lengths: {apart(studies.assess_files, 200, 30_000)['compilations']} compilations"
-    )
+    many = apart(studies.assess_files, 200, 30_000)
+    print(f"assess, 200 files of differing lengths: {many['compilations']} compilations, {many['seconds']:.0f} s")
     short, long = (apart(studies.assess_files, 1, samples) for samples in (1_000_000, 10_000_000))
     print(f"assess, a CSV file of 10 million samples: {long['peak_gb']:.2f} GB, {long['seconds']:.1f} s", end=", ")
     print(f"{long['seconds'] / short['seconds']:.1f} x the time of one million")
