@@ -1,6 +1,7 @@
 """The `fatjax` command."""
 
 import argparse
+import gc
 import os
 import re
 import sys
@@ -43,6 +44,7 @@ def _dispatch(arguments: Sequence[str]) -> int:
     if not files and takes.startswith("FILE"):
         raise InputError(f"{name} needs a file. Example: fatjax {name} {usage.COMMANDS[name].example}")
 
+    gc.set_threshold(100_000)  # importing and tracing make millions of objects that are not garbage
     from fatjax._cli import launch
 
     request = launch.Request(name, files, overrides, options.config_dir)

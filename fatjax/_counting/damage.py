@@ -53,12 +53,24 @@ def _through_cycles(primals: tuple, tangents: tuple, *, residue: Residue, peaks:
 @eqx.filter_jit
 def _batch_damage(x: Float[Array, "record time"], curve: SNCurve, residue: Residue, peaks: Peaks) -> Array:
     one = functools.partial(_record_damage, curve=curve, residue=residue, peaks=peaks)
+    if len(x) == 1:
+        return one(x[0])[None]
     # A CPU takes one record at a time, which then stays in its cache.
     return jax.lax.platform_dependent(x, cpu=functools.partial(jax.lax.map, one), default=jax.vmap(one))
 
 
+def _turning_samples(x: Float[np.ndarray, " time"]) -> Float[np.ndarray, " turn"]:
+    """A far shorter record with the same cycles, which spares the stack most of its memory."""
+    ar.require(np.isfinite, x, "A record must be finite")
+    rises = x[1:] > x[:-1]
+    turns = x[np.flatnonzero(rises[1:] != rises[:-1]) + 1]
+    return np.concatenate([x[:1], turns, np.full(2**18 - (turns.size + 1) % 2**18, x[-1])])
+
+
 def _on_host(x: Float[np.ndarray, "record time"], curve: SNCurve, residue: Residue, peaks: Peaks) -> np.ndarray:
     """On every core, in the array's own precision."""
+    if len(x) == 1 and peaks == "sampled":
+        x = _turning_samples(x[0])[None]
     rows, devices = min(len(x), max(1, _SAMPLES_A_CALL // x.shape[1])), jax.local_devices()
 
     def damage(start: int) -> np.ndarray:

@@ -20,7 +20,7 @@ from fatjax._studies.damage_job import Analysis, DamageJob, Damages, require_fin
 from fatjax._studies.result import Labelled, Result, range_warnings
 
 _TOLERANCE = 0.01
-_QUICK_LENGTHS_S = (100.0, 500.0, 1500.0, 3000.0, 5000.0)
+_QUICK_LENGTHS_S = (200.0, 1000.0, 3000.0, 5000.0)
 _QUICK_REALISATIONS = 10
 _LENGTHS_S = (100.0, 250.0, 500.0, 1000.0, 1500.0, 2000.0, 3000.0, 4000.0, 5000.0, 7500.0)
 _FEWEST_SAMPLES = 16
