@@ -64,11 +64,14 @@ def floats(*values: object) -> list[Array]:
     """`values` as floating-point arrays of one library and precision."""
     xp = namespace(*values)
     arrays = [as_array(value) for value in values if not is_number(value)]
+    arrays = arrays or [np.asarray(value) for value in values if isinstance(value, np.floating)]
     own = [array for array in arrays if namespace(array) is xp]
     if any(xp.isdtype(array.dtype, "complex floating") for array in own):
         raise InputError("Expected real numbers, got complex ones.")
     real = [array for array in own if xp.isdtype(array.dtype, "real floating")]
-    dtype = xp.result_type(xp.float32, *real) if real else xp.asarray(0.0).dtype
+    # A JAX array made from a Python number gives way to other arrays, but alone it keeps its precision.
+    real = [array for array in real if not getattr(array, "weak_type", False)] or real
+    dtype = xp.result_type(xp.float32, *(array.dtype for array in real)) if real else xp.asarray(0.0).dtype
     reference = xp.astype(own[0], dtype, copy=False) if own else xp.asarray(0.0)
     return [like(value, reference) for value in values]
 
@@ -126,7 +129,11 @@ def gamma(x: Scalar) -> Scalar:
 
 def upper_gamma(shape: Scalar, x: Array) -> Array:
     """The regularised upper incomplete gamma function."""
-    return _special("gammaincc", shape, x)
+    if not getattr(shape, "requires_grad", False):
+        return _special("gammaincc", shape, x)
+    fixed, step = shape.detach(), 1e-3  # PyTorch has no derivative in the shape, so a central difference is attached
+    change = (upper_gamma(fixed + step, x) - upper_gamma(fixed - step, x)).detach() / (2 * step)
+    return upper_gamma(fixed, x) + (shape - fixed) * change
 
 
 def normal_cdf(x: Array) -> Array:

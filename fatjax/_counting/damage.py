@@ -52,7 +52,9 @@ def _through_cycles(primals: tuple, tangents: tuple, *, residue: Residue, peaks:
 
 @eqx.filter_jit
 def _batch_damage(x: Float[Array, "record time"], curve: SNCurve, residue: Residue, peaks: Peaks) -> Array:
-    one = functools.partial(_record_damage, curve=curve, residue=residue, peaks=peaks)
+    def one(record: Array) -> Array:
+        return _record_damage(record, curve, residue=residue, peaks=peaks)
+
     if len(x) == 1:
         return one(x[0])[None]
     # A CPU takes one record at a time, which then stays in its cache.

@@ -184,4 +184,4 @@ class Grid(Runner):
         """The results, with axes (condition, realisation, ...); only the first `realisations`, if given."""
         count, wanted = self._shape[0], min(realisations or self._shape[1], self._shape[1])
         records = self(self.conditions, self.items[self.items[:, 1] < wanted], job)
-        return jax.tree.map(lambda leaf: leaf.reshape(count, -1, *leaf.shape[1:])[:, :wanted], records)
+        return jax.tree.map(lambda leaf: leaf.reshape(count, len(leaf) // count, *leaf.shape[1:])[:, :wanted], records)

@@ -43,6 +43,8 @@ class Layout(NamedTuple):
 
 def noise(seed: Array, condition: Array, realisation: Array, size: int) -> Float[Array, " noise"]:
     """A realisation's standard-normal numbers. They depend on nothing else, not even on the precision."""
+    if size == 0:
+        return jnp.zeros(0)
     key = jax.random.wrap_key_data(seed, impl="threefry2x32")
     key = jax.random.fold_in(jax.random.fold_in(key, condition), realisation)
     # As jax.random.normal, but using both words of each block that it would fold into one: twice as fast.
@@ -76,7 +78,7 @@ def program(
             )
 
         records = jax.lax.map(run_item, (conditions, indices), batch_size=layout.width)
-        return job.finish(jax.tree.map(lambda leaf: leaf.reshape(-1, *leaf.shape[2:]), records))
+        return job.finish(jax.tree.map(lambda leaf: jax.lax.collapse(leaf, 0, 2), records))
 
     whole, parted = PartitionSpec(), PartitionSpec(mesh.axis_names[0])
     specs = {"in_specs": (whole, parted, parted, whole), "out_specs": parted}

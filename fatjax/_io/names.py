@@ -38,7 +38,12 @@ def is_time(name: str) -> bool:
 
 def is_unit(text: str) -> bool:
     squared = re.fullmatch(r".+(\^2|²|\*\*2).*|.+/hz", text, re.IGNORECASE)
-    return bool(squared) or units.find(text) is not None or folded(text) in _OTHER_UNITS | SECONDS_IN.keys()
+    return (
+        bool(squared)
+        or units.find(text.removesuffix("/m")) is not None
+        or units.find(text) is not None
+        or folded(text) in _OTHER_UNITS | SECONDS_IN.keys()
+    )
 
 
 def bare_unit(cell: str) -> str | None:

@@ -41,7 +41,7 @@ class RAO(LoadModel):
 
     frequency: tuple[float, ...] = eqx.field(static=True, converter=_tuple)
     amplitude: Float[Array, "heading frequency"] = eqx.field(converter=lambda rows: ar.floats(rows)[0])
-    unit: str = eqx.field(static=True)  # pyright: ignore[reportIncompatibleVariableOverride]
+    unit: str = eqx.field(static=True, kw_only=True)  # pyright: ignore[reportIncompatibleVariableOverride]
     headings: tuple[float, ...] = eqx.field(default=(0.0,), static=True, converter=_tuple, kw_only=True)
     spreading: Scalar | None = eqx.field(default=None, kw_only=True)
     mean: Scalar = eqx.field(default=0.0, kw_only=True)

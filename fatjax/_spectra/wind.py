@@ -74,6 +74,8 @@ def simiu_leigh(
     below = 5 / 6 * (m - s) ** 2 + (m**2 - s**2) / 2 + 2 * m * (s - m) + s * (s - 2 * m) * log
     b2 = (a1 * m / 3 + (7 / 3 + log) * beta1 - 6) / below
     d1 = 2 / m**3 * (a1 * m / 2 - beta1 + b2 * (m - s) ** 2)
+    message = "Simiu and Leigh's shape has no peak at this length over height: change either, or `peak`"
+    ar.require(lambda curvature: curvature < 0, b2, message)
     above = xp.clip(x, m, None)
     middle = (beta1 + b2 * (above - s) * (above + s - 2 * m)) / above
     shape = xp.where(x <= m, a1 - (a1 / (2 * m) + 1.5 * m * d1) * x + d1 * x**2, middle)

@@ -86,7 +86,7 @@ def spectral() -> dict:
     classes = {
         "NB": "Narrowband", "WL": "WirschingLight", "OC": "OrtizChen", "TB": "TovoBenasciutti", "A75": "Alpha075",
         "DK": "Dirlik", "ZB": "ZhaoBaker", "PK": "Park", "JP": "JunPark", "JM": "JiaoMoan", "GM": "GaoMoan",
-        "SO": "SakaiOkamura", "FC": "FuCebon", "MFC": "ModifiedFuCebon", "LWB": "Low", "LOW": "LowBimodal2014",
+        "SO": "SakaiOkamura", "FC": "FuCebon", "MFC": "ModifiedFuCebon", "LWB": "Low", "LOW": "Low2014",
         "SM": "SingleMoment", "LB": "Lotsberg", "HM": "HuangMoan", "BM": "BandsMethod",
     }  # fmt: skip
     theirs = {}

@@ -139,9 +139,10 @@ def test_a_spectrum_file(cli):
 
 def test_a_sweep_keeps_its_good_runs(cli):
     write_record("load.csv")
-    run = cli("assess", "load.csv", "methods=TB", "component.diameter_mm=50,-1,100", "--multirun")
+    words = ["assess", "load.csv", "methods=TB", "component.diameter_mm=50,-1,100", "out=out", "--multirun"]
+    run = subprocess.run([sys.executable, "-m", "fatjax", *words], capture_output=True, text=True)
     thin, thick = (xr.load_dataset(f"out/{job}/results.nc").damage.sel(estimator="RFC").item() for job in (0, 2))
-    assert (run.status, thin / thick) == (2, pytest.approx(64))
+    assert (run.returncode, thin / thick) == (2, pytest.approx(64))
     assert "run 1: diameter_mm" in run.stderr
 
 

@@ -1,10 +1,12 @@
 """The CPU and the accelerator path give the same cycles, and each keeps the property that makes it fast."""
 
+import functools
 import re
 
 import jax
 import numpy as np
 import pytest
+from support import CURVE
 
 import fatjax as fj
 from fatjax._counting.stack import pair_by_stack
@@ -47,12 +49,14 @@ def test_the_wide_path_takes_about_log_n_rounds(size):
 
 
 @pytest.mark.parametrize("residue", ["half", "repeat"])
-def test_the_stack_compiles_to_native_loops_without_copies(residue):
-    program = jax.jit(lambda x: fj.rainflow(x, residue)).lower(np.zeros((3, 7777))).compile().as_text()
+@pytest.mark.parametrize("loops", [3, 4])
+def test_the_stack_compiles_to_native_loops_without_copies(residue, loops):
+    count = fj.rainflow if loops == 3 else functools.partial(fj.rainflow_damage, curve=CURVE, peaks="parabolic")
+    program = jax.jit(lambda x: count(x, residue=residue)).lower(np.zeros((3, 7777))).compile().as_text()
     assert "callback" not in program
-    assert program.count('xla_cpu_small_call="true"') == 3
+    assert program.count('xla_cpu_small_call="true"') == loops
     bodies = re.findall(r"body=(%[\w.\-]+)", program)
     scalar_loops = [re.search(rf"^{re.escape(name)} .*?^}}", program, re.S | re.M)[0] for name in bodies]
     scalar_loops = [body for body in scalar_loops if "xla_cpu_small_call" not in body]
-    assert len(scalar_loops) == 3
+    assert len(scalar_loops) == loops
     assert not any(re.search(r"\[777\d\]\S* copy\(", body) for body in scalar_loops)

@@ -36,8 +36,8 @@ def test_the_grid_program_lowers_for_cuda(precision):
         text = jax.export.export(program, platforms=["cuda"])(*dynamic, **static).mlir_module()
     assert "callback" not in text and "outfeed" not in text
     assert ("f64" in text) == (precision == "float64")
-    products = re.findall(r"dot_general.*", text)
-    assert products and all("HIGHEST, HIGHEST" in line for line in products)
+    products = re.findall(r"stablehlo\.dot_general.*", text)
+    assert products and not [line for line in products if "HIGHEST, HIGHEST" not in line]
     assert "popcnt" not in text, "the CPU's stack is in the GPU's program"
 
 

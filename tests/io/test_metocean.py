@@ -129,7 +129,8 @@ def test_netcdf_hindcast(tmp_path):
     [
         "Frequency [Hz],0 deg [kN/m],90 deg [kN/m]\n0.1,1,2\n0.2,3,4\n",
         "Period (s),0,90\ns,kN/m,kN/m\n5,3,4\n10,1,2\n",
-        "heading,omega [rad/s],RAO [kN/m],phase\n0,0.6283185307,1,-5\n90,0.6283185307,2,0\n0,1.2566370614,3,0\n90,1.2566370614,4,0\n",
+        "heading,omega [rad/s],RAO [kN/m],phase\n"
+        "0,0.6283185307,1,-5\n90,0.6283185307,2,0\n0,1.2566370614,3,0\n90,1.2566370614,4,0\n",
     ],
 )
 def test_rao_tables(tmp_path, text):

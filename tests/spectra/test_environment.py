@@ -61,7 +61,7 @@ def test_spreading_has_unit_area(exponent):
 
 def test_wind_variances():
     assert env.kaimal(WIND, 12.0, env.normal_turbulence(12.0)).variance == pytest.approx(2.044**2, rel=1e-3)
-    assert env.simiu_leigh(WIND, 20.0, 35.0, 0.8).variance == pytest.approx(6 * 0.8**2, rel=1e-3)
+    assert env.simiu_leigh(WIND, 20.0, 80.0, 0.8).variance == pytest.approx(6 * 0.8**2, rel=1e-3)
     n = 0.468
     area = integrate.quad(lambda log: np.exp(log) * (1 + np.exp(n * log)) ** (-5 / (3 * n)), -30, 40)[0]
     assert env.froya(WIND, 20.0).variance == pytest.approx(320 * 4 * 2**0.75 / 172 * area, rel=2e-3)

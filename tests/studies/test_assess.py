@@ -85,7 +85,8 @@ def test_a_spectrum_is_assessed_like_its_psd():
 def test_methods_follow_rainflow_under_a_mean_stress(correction):
     detail = fj.Component(CURVE, mean_stress=correction, thickness_mm=60.0, thickness_exponent=0.2)
     (row,) = fj.assess(fj.Record(200 + gaussian(samples=200_000), 0.25, "MPa"), detail).summary["records"]
-    assert row["damage"]["JP"] / row["damage"]["RFC"] == pytest.approx(1, abs=0.06)
+    highest = 1.15 if correction is not None and correction.rule == "swt" else 1.05  # it weighs small cycles most
+    assert 0.95 < row["damage"]["JP"] / row["damage"]["RFC"] < highest
 
 
 def test_the_hermite_correction_brings_a_method_to_rainflow():

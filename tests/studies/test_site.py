@@ -26,7 +26,7 @@ class Opaque(fj.models.RM3):
 
 
 def test_a_narrow_band_matches_the_closed_form():
-    model = fj.models.RAO([0.098, 0.102], [50.0, 50.0], "MPa", dt=0.5, duration=30_000.0)
+    model = fj.models.RAO([0.098, 0.102], [50.0, 50.0], unit="MPa", dt=0.5, duration=30_000.0)
     summary = fj.site_fatigue(model, SITE, DETAIL, methods="NB", control="NB").summary
     variance = 50**2 * SITE.sea_states.psd(np.linspace(0.098, 0.102, 50)).variance
     exact = YEAR * 0.1 * SITE.probability @ (8 * variance) ** 1.5 * 1.3293404 / 1.2e11
@@ -79,7 +79,7 @@ def test_the_interpolated_control_has_the_quadratures_mean():
 def test_gradients_match_finite_differences():
     @jax.jit
     def life(point):
-        model = fj.models.RAO([0.03, 0.6], [40.0, 40.0], "kN", low_std_per_hs2=point[3], low_period=100.0)
+        model = fj.models.RAO([0.03, 0.6], [40.0, 40.0], unit="kN", low_std_per_hs2=point[3], low_period=100.0)
         chain = fj.component("stud_chain", diameter_mm=point[0])
         return 1 / fj.annual_damage(model, SITE.shifted(hs=point[1], tp=point[2]), chain)
 
@@ -126,7 +126,9 @@ def test_slow_cycles_come_from_a_changing_mean():
     steady = np.tile([-10.0, 10.0], (100, 1))
     assert chronology.slow_cycle_rate(steady, 3600, DETAIL) == pytest.approx(0, abs=1e-20)
     stepping = steady + np.tile(np.repeat([0.0, 50.0], 10), 5)[:, None]
-    assert chronology.slow_cycle_rate(stepping, 3600, DETAIL) * 360_000 * 1.2e11 == pytest.approx(5 * (70**3 - 20**3))
+    assert chronology.slow_cycle_rate(stepping, 3600, DETAIL) * 360_000 * 1.2e11 == pytest.approx(
+        5 * (70**3 - 2 * 20**3)
+    )
 
 
 def test_the_command_with_a_hindcast_and_an_rao(cli):

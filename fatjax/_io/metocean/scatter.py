@@ -41,7 +41,9 @@ def _centres(cells: Sequence[Sequence[str]], options: SiteReading) -> np.ndarray
     values = np.array([np.mean([value for value, _ in ends]) for ends in labels])
     forms = np.array([ends[0][1] if len(ends) == 1 else "range" for ends in labels])
     steps = np.diff(np.unique(values[np.isin(forms, ("", "range"))]))
-    half = np.median(steps) / 2 if steps.size else 0.0
+    lower = [float(re.findall(r"[\d.]+", ends[0].replace(",", "."))[0]) for ends in cells]
+    halves = abs(values - lower)[forms == "range"]
+    half = np.median(steps) / 2 if steps.size else halves.max(initial=0)
     bare = {"lower": half, "upper": -half}.get(options.labels or "", 0.0)
     return values + np.select(
         [forms == "<", forms == ">", forms == ""], [-np.minimum(half, values / 2), half, bare], 0.0
@@ -130,8 +132,7 @@ def _matrix_header(rows: Rows) -> tuple[int, int] | None:
         if not run or not run.start or not (np.all(values >= 0) or np.all(values <= 0)):
             continue
         for body in range(at + 1, min(at + 4, len(rows))):
-            labelled = 1 <= run.start - _run(rows[body][1]).start <= 2 and _label(rows[body][1][run.start - 1])
-            if labelled and (len(run) > 1 or not any(map(_label, cells[run.stop :]))):
+            if 1 <= run.start - _run(rows[body][1]).start <= 2 and _label(rows[body][1][run.start - 1]):
                 return at, body
             if _run(rows[body][1]) not in (run, range(len(rows[body][1]), len(rows[body][1]))):
                 break
@@ -169,6 +170,13 @@ def matrix(rows: Rows, number: Numbers, options: SiteReading) -> Raw | None:
     """None if the table is no matrix."""
     if len(rows) > 1 and len(rows[0][1]) == len(rows[1][1]) - 1 and all(map(_label, rows[0][1])):
         rows = [(rows[0][0], ["", *rows[0][1]]), *rows[1:]]  # blanks left no trace of the empty corner
+    below, headings = headed(rows, options, "hs") or (len(rows), [])
+    if (
+        below < len(rows)
+        and sum(bool(each.name) for each in headings) >= filled(rows[below][1]) - 1 >= 1
+        and not any(_label(each.name) for each in headings)
+    ):
+        return None  # named columns: a flawed row among them must not pass for a matrix's header
     if (found := _matrix_header(rows)) is None:
         return None
     top, first = found
@@ -199,6 +207,8 @@ def matrix(rows: Rows, number: Numbers, options: SiteReading) -> Raw | None:
     amounts = np.array(
         [[_amount(cells[at], number, f"Line {line}, column {at + 1}") for at in run] for line, cells in body]
     )
+    if not amounts.any():
+        raise InputError("All its cells are zero.")
     down = _centres([cells[left : run.start] for _, cells in body], options)
     across = _centres([[cells[at] for cells in headers] for at in run], options)
     for values in (down, across):

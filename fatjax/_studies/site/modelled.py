@@ -44,7 +44,7 @@ class CountingJob(DamageJob):
         extremes = jnp.stack([response.fluctuation.min(), response.fluctuation.max()]) + response.mean
         return (
             self.analyse(response),
-            noise[: self.model.random_parameters],
+            noise[: self.model.random_parameters + 1],  # JAX cannot map to an empty array
             extremes * self.component.stress_per(self.model.unit),
         )
 

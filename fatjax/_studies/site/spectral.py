@@ -54,7 +54,7 @@ class Quadrature(NamedTuple):
 
     def basis(self, normals: Float[np.ndarray, "record parameter"]) -> Float[np.ndarray, "record node"]:
         """Lagrange's polynomials. Their means are exactly `weights`, so a control built on them has no bias."""
-        powers = ar.normal_cdf(normals)[..., None] ** np.arange(self.order)
+        powers = ar.normal_cdf(normals[:, : self.parameters])[..., None] ** np.arange(self.order)
         along = powers @ np.linalg.inv(np.vander(ar.gauss_legendre(self.order)[0], increasing=True))
         return along[:, np.arange(self.parameters), self._indices()].prod(axis=-1)
 
