@@ -23,7 +23,8 @@ estimates, (low, high) = (
     np.array([run["annual_damage_interval"] for run in runs]).T,
 )
 print(
-    f"100 seeds: mean {estimates.mean():.4e} ({estimates.mean() / value - 1:+.2%}), half-width {np.mean((high - low) / 2 / estimates):.2%}"
+    f"100 seeds: mean {estimates.mean():.4e} ({estimates.mean() / value - 1:+.2%}), "
+    f"half-width {np.mean((high - low) / 2 / estimates):.2%}"
 )
 for label, truth in (("the brute-force value", value), ("their own mean", estimates.mean())):
     print(f"Intervals that cover {label}: {np.sum((low <= truth) & (truth <= high))}")
