@@ -39,6 +39,10 @@ from ._studies.benchmark.study import convergence as convergence
 from ._studies.calibration.cases import Cases as Cases
 from ._studies.calibration.study import calibrate as calibrate
 from ._studies.damage_job import Analysis as Analysis
+from ._studies.form.estimators import mean_damage as mean_damage
+from ._studies.form.search import form as form
+from ._studies.form.study import form_study as form_study
+from ._studies.form.subset import subset_simulation as subset_simulation
 from ._studies.record import LoadSpectrum as LoadSpectrum
 from ._studies.record import Record as Record
 from ._studies.result import Result as Result

@@ -5,4 +5,4 @@ realisations: 50
 hs: null # m
 tp: null # s
 gamma: null
-wind_speed: null # m/s
+wind_speed: null # m/s; where a grid has none, that of a fully developed sea

@@ -16,7 +16,7 @@ truncated: null
 
 spectrum: jonswap # or torsethaugen, ochi_hubble
 gamma: null # 3.3; or a number, or dnv
-wind_speed: null # m/s, in every sea state
+wind_speed: null # m/s, in every sea state; or fully_developed, from Hs
 direction: null # degrees, in every sea state
 weibull: # wind bins that are independent of the waves
   scale: null # m/s

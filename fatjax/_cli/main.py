@@ -1,6 +1,7 @@
 """The `fatjax` command."""
 
 import argparse
+import atexit
 import gc
 import os
 import re
@@ -45,6 +46,7 @@ def _dispatch(arguments: Sequence[str]) -> int:
         raise InputError(f"{name} needs a file. Example: fatjax {name} {usage.COMMANDS[name].example}")
 
     gc.set_threshold(100_000)  # importing and tracing make millions of objects that are not garbage
+    atexit.register(gc.freeze)  # and sweeping them up at exit takes a second
     from fatjax._cli import launch
 
     request = launch.Request(name, files, overrides, options.config_dir)

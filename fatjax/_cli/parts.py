@@ -22,6 +22,7 @@ from fatjax._resistance import presets
 from fatjax._resistance.component import Component
 from fatjax._resistance.mean_stress import MeanStress
 from fatjax._spectra.sea import SeaState
+from fatjax._spectra.waves import fully_developed_wind
 from fatjax._studies.damage_job import Analysis
 
 Options = TypeVar("Options")
@@ -107,7 +108,7 @@ def sea_states(settings: Config) -> SeaState:
         raise InputError("grids must be a list such as [{hs:[1,2],tp:[8,10]}].")
     columns: dict[str, list] = {}
     for grid in [grids[0] | own] if own else grids:
-        grid = {"gamma": 3.3, "wind_speed": 0.0, "direction": 0.0} | grid
+        grid = {"gamma": 3.3, "direction": 0.0} | grid
         grid |= {key: settings[key] for key in ("gamma", "wind_speed") if settings[key] is not None}
         for key in grid.keys() - {"hs", "tp", "gamma", "wind_speed", "direction"}:
             raise InputError(f"A grid takes hs, tp, gamma, wind_speed and direction, not {key}.")
@@ -115,6 +116,8 @@ def sea_states(settings: Config) -> SeaState:
             ar.require(np.isfinite, values, f"{key} must be a number or a list of numbers")
         for key, values in zip(grid, np.meshgrid(*grid.values(), indexing="ij"), strict=True):
             columns.setdefault(key, []).extend(values.ravel())
+        winds = columns.setdefault("wind_speed", [])
+        winds.extend(fully_developed_wind(np.abs(columns["hs"][len(winds) :])))
     arrays: Config = {key: np.array(values, float) for key, values in columns.items()}
     return SeaState(**arrays)
 

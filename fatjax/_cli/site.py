@@ -19,6 +19,7 @@ from fatjax._models.rao import RAO
 from fatjax._report.document import Document
 from fatjax._report.site import site_document
 from fatjax._spectra.sea import changed
+from fatjax._spectra.waves import fully_developed_wind
 from fatjax._studies.assess.one import Options
 from fatjax._studies.damage_job import Analysis
 from fatjax._studies.record import Load
@@ -35,7 +36,12 @@ def _reading(settings: Config, uses: Sequence[str]) -> SiteReading:
 
 def _adjusted(site: Site, settings: Config) -> Site:
     for name in ("wind_speed", "direction"):
-        if settings[name] is not None:
+        if name == "wind_speed" and settings[name] == "fully_developed":
+            sea = changed(site.sea_states, wind_speed=fully_developed_wind(site.sea_states.hs))
+            site = dataclasses.replace(
+                site, sea_states=sea, notes=[*site.notes, "The wind is that of a fully developed sea."]
+            )
+        elif settings[name] is not None:
             ar.require(lambda value: np.isfinite(value) & (value >= 0), settings[name], f"{name} must be 0 or more")
             sea = changed(site.sea_states, **{name: np.full(site.probability.size, float(settings[name]))})
             site = dataclasses.replace(site, sea_states=sea)
@@ -49,10 +55,8 @@ def _adjusted(site: Site, settings: Config) -> Site:
 
 def climate(settings: Config, files: list[str], uses: Sequence[str]) -> Site:
     reading = _reading(settings, uses)
-    if not files and reading.needs:
-        raise InputError(
-            f"The response depends on {reading.needs[0]}. Pass {reading.needs[0]}=, or a file that has it."
-        )
+    if not files:  # the default site has no wind and no direction of its own
+        settings = settings | {name: "fully_developed" if name == "wind_speed" else 0.0 for name in reading.needs}
     site = (
         read_site_with(files[0], reading)
         if files

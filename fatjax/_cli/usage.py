@@ -65,6 +65,16 @@ COMMANDS = {
   tolerance=0.01  design_life_years=25  shift.hs=1.05  trend.hs=0.01""",
         "scatter.csv rao=tension.csv component.diameter_mm=100",
     ),
+    "form": Command(
+        "Design points by FORM, checked by Monte Carlo, and estimators of the mean damage from few seeds.",
+        "",
+        """\
+  loads=waves|waves_and_wind         on the 10 MW monopile, in the paper's three sea states
+  model=NAME  hs=[2] tp=[8] wind_speed=10
+  model.amplitudes=fixed|rayleigh    the paper's random phases, or a Gaussian sea
+  realisations=10000  repeats=300  target_beta=2.8  starts=8  screening=0.05""",
+        "loads=waves realisations=2000",
+    ),
 }
 
 _FLAGS = """\

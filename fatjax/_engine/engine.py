@@ -24,7 +24,7 @@ from fatjax._errors import InputError, check_choice
 MOST_RECORDS = 20_000_000
 
 _CPU_CHUNK_SAMPLES = 160_000  # a chunk's arrays then stay in the processor's cache
-_CPU_BATCH_SAMPLES = 4_000_000
+_CPU_BATCH_SAMPLES = 2_700_000
 _BYTES_IN_FLIGHT = 200  # a sample, in float64: noise, record, transforms and the counter's indices
 
 

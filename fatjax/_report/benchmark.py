@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from fatjax._methods.rainflow_fits import PetrucciZuccarello
 from fatjax._report.document import Column, Document, Section, Table
 from fatjax._report.plots import COLOURS, INK, Figures, colour_bar, style
 from fatjax._studies.result import Result
@@ -16,11 +17,11 @@ _MOST_POINTS = 300
 
 
 def _families(result: Result) -> Iterator[tuple[str, np.ndarray]]:
-    """Each family's methods. Those with no relatives share one figure."""
-    families = result["family"].tolist()
-    families = np.array([family if families.count(family) > 1 else "other methods" for family in families])
+    """Each family's methods. PZ, which estimates another damage, is drawn only if it is alone."""
+    families = result["family"]
     for family in dict.fromkeys(families):
-        yield family.capitalize(), np.flatnonzero(families == family)
+        if family != PetrucciZuccarello.family or len(set(families)) == 1:
+            yield family.capitalize(), np.flatnonzero(families == family)
 
 
 def _rows(result: Result) -> list[dict]:

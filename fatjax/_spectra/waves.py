@@ -89,6 +89,11 @@ def dnv_gamma(hs: Scalar, tp: Scalar) -> Array:
     return xp.clip(xp.exp(5.75 - 1.15 * tp / xp.sqrt(xp.clip(hs, 1e-6, None))), 1.0, 5.0)
 
 
+def fully_developed_wind(hs: Scalar) -> Scalar:
+    """The wind speed in m/s that raises a Pierson-Moskowitz sea of this Hs."""
+    return (hs * 9.81 / 0.21) ** 0.5
+
+
 def ochi_hubble(frequency: Float[Array, " frequency"], hs: Scalar, tp: Scalar | None = None) -> PSD:
     """The most probable member of Ochi and Hubble's (1976) two-peak family, in m^2/Hz, scaled exactly to `hs`.
 

@@ -64,6 +64,17 @@ def component_damage(component: Component, cycles: Cycles, mean: ar.Scalar = 0.0
     return miner(eqx.tree_at(lambda tree: tree.range, cycles, ranges), component.curve)
 
 
+def counted_damage(component: Component, analysis: Analysis, stress: Float[Array, " time"], mean: ar.Scalar) -> Array:
+    if analysis.bins is None and not component.depends_on_mean:
+        return rainflow_damage(
+            stress * component._thickness_factor(), component.curve, analysis.residue, peaks=analysis.peaks
+        )
+    cycles = rainflow(stress, analysis.residue, peaks=analysis.peaks)
+    return component_damage(
+        component, cycles if analysis.bins is None else round_ranges_up(cycles, analysis.bins), mean
+    )
+
+
 class Spectra(NamedTuple):
     """Densities of the effective stress, on the job's `frequency`."""
 
@@ -118,14 +129,7 @@ class SpectraJob(Job):
     def _count(self, stress: Array, mean: Array) -> Array:
         length = self.prefix.length
         stress = jnp.where(jnp.arange(stress.size) < length, stress, stress[length - 1])
-        if self.analysis.bins is None and not self.component.depends_on_mean:
-            effective, rules = stress * self.component._thickness_factor(), self.analysis
-            damage = rainflow_damage(effective, self.component.curve, rules.residue, peaks=rules.peaks)
-            return damage / (length * self.model.dt)
-        cycles = rainflow(stress, self.analysis.residue, peaks=self.analysis.peaks)
-        if self.analysis.bins is not None:
-            cycles = round_ranges_up(cycles, self.analysis.bins)
-        return component_damage(self.component, cycles, mean) / (length * self.model.dt)
+        return counted_damage(self.component, self.analysis, stress, mean) / (length * self.model.dt)
 
     def record(self, condition: SeaState, noise: Float[Array, " noise"]) -> tuple[Array, Spectra]:
         return self.analyse(self.model(condition, noise))

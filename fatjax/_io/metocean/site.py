@@ -77,7 +77,9 @@ def sea_states(raw: Raw, options: SiteReading) -> SeaState:
     values = raw.quantities
     for key in options.needs:
         if key not in values:
-            raise InputError(f"The response depends on {key}, which it lacks. Pass columns.{key}=NAME, or one {key}=.")
+            raise InputError(
+                f"The response depends on {key}, which it lacks. Pass columns.{key}=NAME, or one {key}=VALUE."
+            )
     tp = peak_period(values["hs"], values["period"], raw.period, options.spectrum, options.gamma)
     if raw.period != "tp" and options.spectrum == "torsethaugen":
         raw.notes.append(

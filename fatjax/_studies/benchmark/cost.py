@@ -15,7 +15,7 @@ from fatjax._spectra.estimators import welch
 from fatjax._spectra.synthesis import harmonics, sum_harmonics
 from fatjax._spectra.waves import jonswap
 
-_RECORDS, _SAMPLES, _DT, _SPLIT = 48, 15_000, 0.5, 0.04
+_RECORDS, _SAMPLES, _DT, _SPLIT = 32, 15_000, 0.5, 0.04
 
 
 def _seconds(work: Callable[[], object]) -> float:

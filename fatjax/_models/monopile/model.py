@@ -1,0 +1,225 @@
+"""The 10 MW monopile wind turbine of the paper on FORM with Monte Carlo that docs/monopile.md describes."""
+
+from typing import Literal, NamedTuple
+
+import equinox as eqx
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jaxtyping import Float
+
+from fatjax import _arrays as ar
+from fatjax._arrays import Array, Scalar
+from fatjax._errors import InputError, check_choice
+from fatjax._models.base import LoadModel, Response
+from fatjax._models.monopile import beam, loads
+from fatjax._models.monopile.dynamics import integrate
+from fatjax._models.water import DENSITY, GRAVITY
+from fatjax._spectra.sea import SeaState
+from fatjax._spectra.synthesis import Amplitudes
+from fatjax._spectra.wind import kaimal, normal_turbulence
+
+_DEPTH, _EMBEDDED, _TOWER_BASE, _HUB, _DIAMETER = 30.0, 42.0, 10.0, 115.0, 8.0
+_MODULUS, _STEEL = 210e9, 8500.0  # the density allows for flanges and outfitting
+_LOWEST_WAVE, _HIGHEST_WAVE, _HIGHEST_GUST_HZ = 0.3, 2.5, 1.0
+_MODES, _DYNAMIC_MODES = 6, 3
+_LONGEST_SECOND_ORDER_S = 1800.0
+# Elements in the soil, the water, the transition piece and the tower; soil springs; the order of the wave load.
+_FIDELITIES = {"detailed": ((7, 5, 1, 8), 26, 2), "simple": ((3, 3, 1, 5), 6, 1), "linear": ((3, 3, 1, 5), 6, 0)}
+
+
+class _Structure(NamedTuple):
+    omega: Float[Array, " mode"]
+    damping: Float[Array, " mode"]
+    at_hub: Float[Array, " mode"]
+    in_water: Float[Array, "level mode"]
+    in_soil: Float[Array, "spring mode"]
+    stiffness: Float[Array, " spring"]
+    capacity: Float[Array, " spring"]
+    inertia_moment: Float[Array, " mode"]
+    """About the mudline, per unit of modal acceleration."""
+
+
+class Monopile(LoadModel):
+    """The bending stress at the mudline. docs/monopile.md lists what is assumed.
+
+    Args:
+        loads: with `"waves"` alone, more structural damping stands for the rotor's.
+        fidelity: the paper's detailed and simple models, or a linear one solved in the frequency domain.
+            All take the same noise.
+        amplitudes: `"fixed"` takes one number a component, for its phase (Eq. 32); `"rayleigh"` takes two.
+        damping: Rayleigh damping in the first two modes; by default 1%, or 5% with waves alone.
+        soil_stiffness: the springs' growth with depth, in N/m^3.
+        lead_in: seconds of the periodic load that pass before the record starts.
+    """
+
+    unit = "MPa"
+
+    loads: Literal["waves", "waves_and_wind"] = eqx.field(default="waves_and_wind", static=True)
+    fidelity: Literal["detailed", "simple", "linear"] = eqx.field(default="detailed", static=True)
+    amplitudes: Amplitudes = eqx.field(default="fixed", static=True)
+    thickness_mm: Scalar = 110.0
+    top_mass: Scalar = 675e3
+    damping: Scalar | None = None
+    soil_stiffness: Scalar = 4.0e6
+    turbulence: Scalar = 0.14
+    lead_in: float = eqx.field(default=150.0, static=True)
+    dt: float = eqx.field(default=0.05, static=True, kw_only=True)
+    duration: float = eqx.field(default=600.0, static=True, kw_only=True)
+
+    def __check_init__(self) -> None:
+        check_choice("value of loads", self.loads, "waves", "waves_and_wind")
+        check_choice("fidelity", self.fidelity, *_FIDELITIES)
+        check_choice("amplitudes", self.amplitudes, "fixed", "rayleigh")
+        for name in ("thickness_mm", "top_mass", "soil_stiffness", "turbulence"):
+            ar.require_positive(name, getattr(self, name))
+        ar.require(lambda s: (s >= 0) & (s <= 3600), self.lead_in, "lead_in must be from 0 to 3600 s")
+        if self.damping is not None:
+            ar.require(lambda share: (share > 0) & (share < 0.5), self.damping, "damping is a share, between 0 and 0.5")
+        if self.dt > 0.25 or self.duration < 30:
+            raise InputError("The monopile needs dt of at most 0.25 s and a duration of at least 30 s.")
+        if self.fidelity == "detailed" and self.duration > _LONGEST_SECOND_ORDER_S:
+            raise InputError(
+                f"Second-order waves take a duration of at most {_LONGEST_SECOND_ORDER_S:g} s. Use more records."
+            )
+
+    @property
+    def uses(self) -> tuple[str, ...]:  # pyright: ignore[reportIncompatibleVariableOverride]
+        return () if self.loads == "waves" else ("wind_speed",)
+
+    @property
+    def _period(self) -> float:
+        return self.samples * self.dt
+
+    @property
+    def _harmonics(self) -> tuple[range, range]:
+        """Of the waves and of the wind."""
+        first, last = (omega * self._period / (2 * np.pi) for omega in (_LOWEST_WAVE, _HIGHEST_WAVE))
+        return range(int(np.ceil(first)), int(last) + 1), range(
+            1, 1 + round(_HIGHEST_GUST_HZ * self._period) * len(self.uses)
+        )
+
+    @property
+    def noise_size(self) -> int:
+        return sum(map(len, self._harmonics)) * (1 if self.amplitudes == "fixed" else 2)
+
+    def _structure(self) -> _Structure:
+        elements, springs, _ = _FIDELITIES[self.fidelity]
+        nodes = np.interp(
+            np.arange(sum(elements) + 1),
+            np.cumsum([0, *elements]),
+            [-_DEPTH - _EMBEDDED, -_DEPTH, 0, _TOWER_BASE, _HUB],
+        )
+        z, lengths = beam.integration_points(nodes)
+        diameter, tower = np.interp(z, [_TOWER_BASE, _HUB], [_DIAMETER, 5.5]), z > _TOWER_BASE
+        wall = tower * np.interp(z, [_TOWER_BASE, _HUB], [0.038, 0.020]) + ~tower * self.thickness_mm / 1e3
+        area, second_moment = np.pi * wall * (diameter - wall), np.pi / 64 * (diameter**4 - (diameter - 2 * wall) ** 4)
+        added = (abs(z + _DEPTH / 2) < _DEPTH / 2) * DENSITY * (loads.INERTIA_COEFFICIENT - 1) * np.pi / 4 * diameter**2
+        heights, on_top = np.append(z, _HUB), np.append(np.zeros(z.size), 1)
+        masses = ar.matmul((_STEEL * area + added) * lengths, np.eye(z.size, z.size + 1)) + on_top * self.top_mass
+        below = (np.arange(springs) + 0.5) * _EMBEDDED / springs
+        stiffness = self.soil_stiffness * below * _EMBEDDED / springs
+        modes = beam.lowest_modes(
+            nodes, _MODULUS * second_moment, (heights, masses), (-_DEPTH - below, stiffness), _MODES
+        )
+        share = self.damping if self.damping is not None else 0.05 if self.loads == "waves" else 0.01
+        first, second = modes.omega[0], modes.omega[1]
+        rayleigh = share * (first * second / modes.omega + modes.omega) / (first + second)
+        # The static strength of sand with a friction angle of 35 degrees and 10 kN/m^3 under water.
+        capacity = 0.9 * (3.0 * below + 3.4 * _DIAMETER) * 1e4 * below * _EMBEDDED / springs
+        moments = ar.matmul(masses * np.maximum(heights + _DEPTH, 0), modes.at(heights)) * (
+            np.arange(_MODES) < _DYNAMIC_MODES
+        )
+        places = (modes.at(np.array(_HUB))[0], modes.at(loads.levels(_DEPTH)[0]), modes.at(-_DEPTH - below))
+        return _Structure(
+            modes.omega, ar.namespace(rayleigh).clip(rayleigh, None, 0.9), *places, stiffness, capacity, moments
+        )
+
+    @property
+    def natural_periods(self) -> Float[Array, " mode"]:
+        """In s, the longest first."""
+        return 2 * np.pi / self._structure().omega
+
+    def _components(self, sea: SeaState, noise: Array) -> tuple[Array, Array]:
+        """The complex amplitudes of the waves and of the gusts."""
+        fixed, (waves, gusts) = self.amplitudes == "fixed", (np.array(each) / self._period for each in self._harmonics)
+        unit = jnp.exp(2j * np.pi * ar.normal_cdf(noise)) if fixed else (noise[::2] + 1j * noise[1::2]) / 2**0.5
+        unbroken = (2 * np.pi * waves) ** 2 * sea.hs <= 2 * GRAVITY  # Eq. 35
+        densities = [sea.psd(ar.like(waves, noise)).density * unbroken]
+        if gusts.size:
+            speed = jnp.maximum(sea.wind_speed, 0.1)
+            densities.append(kaimal(ar.like(gusts, noise), speed, normal_turbulence(speed, self.turbulence)).density)
+        amplitudes = ar.sqrt(2 * jnp.concatenate(densities) / self._period) * unit
+        return amplitudes[: waves.size], amplitudes[waves.size :]
+
+    def _stepped(self, parts: _Structure, known: Array, rotor: tuple[Array, Array], start: Array) -> tuple[Array, ...]:
+        def force(displacement: Array, velocity: Array, given: tuple[Array, Array]) -> tuple[Array, Array]:
+            relative = given[1] - jnp.sum(parts.at_hub * velocity)
+            thrust = given[0] * relative * abs(relative)
+            if self.fidelity != "detailed":
+                return parts.at_hub * thrust, thrust
+            linear = parts.stiffness * ar.matmul(parts.in_soil, displacement)
+            yielded = linear - parts.capacity * jnp.tanh(linear / parts.capacity)
+            return parts.at_hub * thrust + ar.matmul(yielded, parts.in_soil), thrust
+
+        return integrate(parts.omega, parts.damping, self.dt, start, known, rotor, force)
+
+    def _steady(self, parts: _Structure, known: Array, rotor: tuple[Array, Array]) -> tuple[Array, Array]:
+        """The periodic modal accelerations and thrust, with the rotor's damping held at its mean."""
+        thrust, drag = rotor[0] * rotor[1] ** 2, 2 * jnp.mean(rotor[0] * rotor[1])
+        s = 2j * np.pi * np.fft.rfftfreq(self.samples, self.dt)[:, None]
+        stiffness = s**2 + s * (2 * parts.damping * parts.omega + drag * parts.at_hub**2) + parts.omega**2
+        keep = slice(_DYNAMIC_MODES)
+        motion = jnp.fft.rfft((known + thrust[:, None] * parts.at_hub)[:, keep], axis=0) / stiffness[:, keep]
+        acceleration = jnp.fft.irfft(s[:, 0] ** 2 * ar.matmul(motion, parts.inertia_moment[keep]), self.samples)
+        return acceleration, thrust - drag * jnp.fft.irfft(
+            s[:, 0] * ar.matmul(motion, parts.at_hub[keep]), self.samples
+        )
+
+    def __call__(self, sea: SeaState, noise: Float[Array, " noise"]) -> Response:
+        parts = jax.tree.map(lambda leaf: ar.like(leaf, noise), self._structure())
+        (waves, gusts), order = self._components(sea, noise), _FIDELITIES[self.fidelity][2]
+        forces = loads.wave_forces(waves, self._harmonics[0].start, self.samples, self.dt, _DEPTH, _DIAMETER, order).T
+        steps = np.arange(-round(self.lead_in / self.dt) * (order > 0), self.samples)
+        known, still = ar.matmul(forces, parts.in_water)[steps % self.samples], jnp.zeros(steps.size, noise.dtype)
+        rotor = loads.rotor(gusts, sea.wind_speed, steps, self.samples, self.dt) if gusts.size else (still, still)
+        if order == 0:
+            inertia, thrust = self._steady(parts, known, rotor)
+        else:
+            start = (known[0] + parts.at_hub * rotor[0][0] * rotor[1][0] ** 2) / parts.omega**2
+            _, accelerations, thrust = (each[-self.samples :] for each in self._stepped(parts, known, rotor, start))
+            inertia = ar.matmul(accelerations, parts.inertia_moment)
+        # From the balance of everything above the mudline, which needs few modes.
+        moment = (
+            thrust * (_HUB + _DEPTH) + ar.matmul(forces, ar.like(loads.levels(_DEPTH)[0] + _DEPTH, noise)) - inertia
+        )
+        bore = _DIAMETER - 2 * self.thickness_mm / 1e3
+        stress = moment / (np.pi / 32 * (_DIAMETER**4 - bore**4) / _DIAMETER) / 1e6
+        return Response(stress - stress.mean(), stress.mean())
+
+    def decay(self, wind_speed: float) -> Float[Array, " time"]:
+        """The tower top's motion in m after release from 0.2 m, in a steady wind with no 3P load and no waves."""
+        parts, steady = jax.tree.map(jnp.asarray, self._structure()), jnp.full(self.samples, float(wind_speed))
+        size = loads.rotor(
+            jnp.zeros(1, complex), jnp.asarray(wind_speed), np.arange(self.samples), self.samples, self.dt
+        )[0]
+        start = parts.at_hub * size[0] * wind_speed**2 / parts.omega**2
+        known = jnp.zeros((self.samples, _MODES))
+        top = self._stepped(parts, known, (size, steady), start.at[0].add(0.2 / parts.at_hub[0]))[0] @ parts.at_hub
+        return top - top[self.samples // 2 :].mean()
+
+    def caveats(self, sea: SeaState) -> list[str]:
+        found = []
+        if short := int(
+            np.sum(2 * np.pi / sea.tp > 0.7 * np.minimum(_HIGHEST_WAVE, np.sqrt(2 * GRAVITY / (sea.hs + 1e-9))))
+        ):
+            found.append(
+                f"{short} sea states are so short or steep that the cut-off of the waves takes much of their energy."
+            )
+        if np.any(sea.hs > 0.35 * _DEPTH):
+            found.append(f"Waves of Hs over {0.35 * _DEPTH:g} m break in this depth, which the model leaves out.")
+        if self.uses and np.any((sea.wind_speed < 3) | (sea.wind_speed > 25)):
+            found.append(
+                "Below 3 and above 25 m/s the rotor is parked and hardly damps. Check model.lead_in=400 there."
+            )
+        return found
