@@ -71,7 +71,7 @@ COMMANDS = {
         """\
   loads=waves|waves_and_wind         on the 10 MW monopile, in the paper's three sea states
   model=NAME  hs=[2] tp=[8] wind_speed=10
-  model.amplitudes=fixed|rayleigh    the paper's random phases, or a Gaussian sea
+  model.amplitudes=rayleigh|fixed    a Gaussian sea, or the paper's random phases
   realisations=10000  repeats=300  target_beta=2.8  starts=8  screening=0.05""",
         "loads=waves realisations=2000",
     ),

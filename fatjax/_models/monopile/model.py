@@ -47,7 +47,7 @@ class Monopile(LoadModel):
         loads: with `"waves"` alone, more structural damping stands for the rotor's.
         fidelity: the paper's detailed and simple models, or a linear one solved in the frequency domain.
             All take the same noise.
-        amplitudes: `"fixed"` takes one number a component, for its phase (Eq. 32); `"rayleigh"` takes two.
+        amplitudes: `"rayleigh"` takes two numbers a component. `"fixed"` takes one, for its phase (Eq. 32).
         damping: Rayleigh damping in the first two modes; by default 1%, or 5% with waves alone.
         soil_stiffness: the springs' growth with depth, in N/m^3.
         lead_in: seconds of the periodic load that pass before the record starts.
@@ -57,14 +57,14 @@ class Monopile(LoadModel):
 
     loads: Literal["waves", "waves_and_wind"] = eqx.field(default="waves_and_wind", static=True)
     fidelity: Literal["detailed", "simple", "linear"] = eqx.field(default="detailed", static=True)
-    amplitudes: Amplitudes = eqx.field(default="fixed", static=True)
+    amplitudes: Amplitudes = eqx.field(default="rayleigh", static=True)
     thickness_mm: Scalar = 110.0
     top_mass: Scalar = 675e3
     damping: Scalar | None = None
     soil_stiffness: Scalar = 4.0e6
     turbulence: Scalar = 0.14
-    lead_in: float = eqx.field(default=150.0, static=True)
-    dt: float = eqx.field(default=0.05, static=True, kw_only=True)
+    lead_in: float = eqx.field(default=100.0, static=True)
+    dt: float = eqx.field(default=0.1, static=True, kw_only=True)
     duration: float = eqx.field(default=600.0, static=True, kw_only=True)
 
     def __check_init__(self) -> None:
