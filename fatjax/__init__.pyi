@@ -2,6 +2,7 @@ from . import environment as environment
 from . import losses as losses
 from . import methods as methods
 from . import models as models
+from . import reliability as reliability
 from ._counting.cycles import Cycles as Cycles
 from ._counting.cycles import equivalent_load as equivalent_load
 from ._counting.cycles import miner as miner
@@ -39,6 +40,7 @@ from ._studies.benchmark.study import convergence as convergence
 from ._studies.calibration.cases import Cases as Cases
 from ._studies.calibration.study import calibrate as calibrate
 from ._studies.damage_job import Analysis as Analysis
+from ._studies.floating import floating_study as floating_study
 from ._studies.form.estimators import mean_damage as mean_damage
 from ._studies.form.search import form as form
 from ._studies.form.study import form_study as form_study

@@ -1,8 +1,31 @@
 """The load models, and what it takes to write another."""
 
+from fatjax._io.floating.databases import read_capytaine, read_qtf, read_wamit
+from fatjax._io.floating.moordyn import read_moordyn
 from fatjax._models.base import LoadModel, LoadSpectra, Response
+from fatjax._models.floating.catenary import Mooring
+from fatjax._models.floating.hydrodynamics import Hydrodynamics
+from fatjax._models.floating.model import FloatingTurbine
+from fatjax._models.floating.platform import Platform
 from fatjax._models.monopile.model import Monopile
 from fatjax._models.rao import RAO
 from fatjax._models.synthetic import RM3, PublishedRM3, SineAndWaves
 
-__all__ = ["RAO", "RM3", "LoadModel", "LoadSpectra", "Monopile", "PublishedRM3", "Response", "SineAndWaves"]
+__all__ = [
+    "RAO",
+    "RM3",
+    "FloatingTurbine",
+    "Hydrodynamics",
+    "LoadModel",
+    "LoadSpectra",
+    "Monopile",
+    "Mooring",
+    "Platform",
+    "PublishedRM3",
+    "Response",
+    "SineAndWaves",
+    "read_capytaine",
+    "read_moordyn",
+    "read_qtf",
+    "read_wamit",
+]

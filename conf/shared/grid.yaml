@@ -6,3 +6,4 @@ hs: null # m
 tp: null # s
 gamma: null
 wind_speed: null # m/s; where a grid has none, that of a fully developed sea
+direction: null # degrees

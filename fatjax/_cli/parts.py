@@ -15,6 +15,7 @@ from fatjax._cli.config import Config
 from fatjax._engine.checkpoint import Checkpoints
 from fatjax._engine.engine import Engine
 from fatjax._errors import InputError
+from fatjax._io.floating.parts import from_files
 from fatjax._methods.base import Method
 from fatjax._methods.registry import get, get_all
 from fatjax._models.base import LoadModel
@@ -60,7 +61,8 @@ def model(settings: Config) -> LoadModel:
     target = options.pop("_target_", None)
     if target is None:
         raise InputError("This needs a load model: give model=NAME, or model=my_module.MyModel.")
-    return _build(target, LoadModel, {key: value for key, value in options.items() if value is not None})
+    options = {key: value for key, value in options.items() if value is not None}
+    return _build(target, LoadModel, from_files(options) if target == "fatjax.models.FloatingTurbine" else options)
 
 
 def method(name: Any) -> Method:
@@ -109,7 +111,7 @@ def sea_states(settings: Config) -> SeaState:
     columns: dict[str, list] = {}
     for grid in [grids[0] | own] if own else grids:
         grid = {"gamma": 3.3, "direction": 0.0} | grid
-        grid |= {key: settings[key] for key in ("gamma", "wind_speed") if settings[key] is not None}
+        grid |= {key: settings[key] for key in ("gamma", "wind_speed", "direction") if settings[key] is not None}
         for key in grid.keys() - {"hs", "tp", "gamma", "wind_speed", "direction"}:
             raise InputError(f"A grid takes hs, tp, gamma, wind_speed and direction, not {key}.")
         for key, values in grid.items():

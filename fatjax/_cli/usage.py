@@ -75,6 +75,25 @@ COMMANDS = {
   realisations=10000  repeats=300  target_beta=2.8  starts=8  screening=0.05""",
         "loads=waves realisations=2000",
     ),
+    "floating": Command(
+        "Mooring fatigue of a floating wind turbine in the time domain; by default the OC4 semisubmersible.",
+        "",
+        """\
+  realisations=10  model.duration=10800
+  hs=[3] tp=[10] wind_speed=12 direction=30  model.current=0.5
+  model.mooring=MOORDYN_FILE  model.hydrodynamics=WAMIT_ROOT|FILE.nc  model.qtf=FILE.12d  model.platform=YAML""",
+        "realisations=4 direction=30",
+    ),
+    "reliability": Command(
+        "The probability of failure by year at a site, by the S-N curve and by crack growth, with inspections.",
+        "[FILE]",
+        """\
+  the keys of site, such as rao= and component=
+  uncertainty.load_model=0.1  crack.law=air|free_corrosion|none  crack.critical_mm=30
+  inspections.nothing_found=[5,10]  inspections.repaired=[15]  inspections.half_mm=1
+  target=1e-4                        propose inspections that keep the annual probability below this""",
+        "scatter.csv rao=tension.csv component.diameter_mm=100 inspections.nothing_found=[5]",
+    ),
 }
 
 _FLAGS = """\

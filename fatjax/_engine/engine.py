@@ -37,10 +37,12 @@ class Timing(NamedTuple):
         return Timing(self.compile_s + other.compile_s, self.run_s + other.run_s)
 
 
-def chunk_for(device: Any, samples: int) -> int:
+def chunk_for(device: Any, samples: int, stepped: bool = False) -> int:
     """Records in flight on one device: what fits the cache of a CPU, or half an accelerator's memory."""
     memory = None if device.platform == "cpu" else (device.memory_stats() or {}).get("bytes_limit", 2**32)
-    return max(1, (_CPU_CHUNK_SAMPLES if memory is None else memory // (2 * _BYTES_IN_FLIGHT)) // samples)
+    if memory is None:
+        return max(1, _CPU_CHUNK_SAMPLES * (3 if stepped else 1) // samples)
+    return max(1, memory // (2 * _BYTES_IN_FLIGHT * (10 if stepped else 1)) // samples)
 
 
 def _even_share(total: int, most: int) -> int:
@@ -96,7 +98,7 @@ class Runner:
             raise InputError(f"devices={engine.devices}, but JAX has {len(devices)}.")
         devices = devices[: engine.devices]
         share = -(-items // (len(devices) * jax.process_count()))
-        width = _even_share(share, max(1, (engine.chunk or chunk_for(devices[0], job.samples)) // group))
+        width = _even_share(share, max(1, (engine.chunk or chunk_for(devices[0], job.samples, job.stepped)) // group))
         steps = _even_share(-(-share // width), max(1, _CPU_BATCH_SAMPLES // (width * group * job.samples)))
         self.engine, self.job, self.timing = engine, job, Timing()
         self.layout, self.mesh = Layout(steps, width, group), Mesh(np.array(devices), ("device",))
@@ -108,7 +110,8 @@ class Runner:
 
         def in_precision(leaf: Any) -> np.ndarray:
             leaf = np.asarray(leaf)
-            return leaf.astype(self.engine.precision) if leaf.dtype.kind == "f" else leaf
+            kinds = {"f": self.engine.precision, "c": np.result_type(self.engine.precision, np.complex64)}
+            return leaf.astype(kinds.get(leaf.dtype.kind, leaf.dtype))
 
         items = np.pad(items, [(0, self.batch - len(items)), (0, 0)], mode="edge")
         arrays, fixed = split_job(job)
@@ -175,7 +178,7 @@ class Grid(Runner):
         count = len(jax.tree.leaves(conditions)[0])
         if count * realisations > MOST_RECORDS:
             raise InputError(f"{count} conditions x {realisations:,} realisations is over {MOST_RECORDS:,} records.")
-        group = _even_share(realisations, engine.chunk or chunk_for(jax.local_devices()[0], job.samples))
+        group = _even_share(realisations, engine.chunk or chunk_for(jax.local_devices()[0], job.samples, job.stepped))
         self.conditions, self._shape = conditions, (count, realisations)
         self.items = np.mgrid[:count, :realisations:group].reshape(2, -1).T
         super().__init__(engine, job, len(self.items), group)

@@ -24,6 +24,11 @@ class Job(eqx.Module):
     def samples(self) -> int:
         """The length of a record's arrays, from which the engine sizes its chunks."""
 
+    @property
+    def stepped(self) -> bool:
+        """Whether most of the work is small steps in time, which a wide chunk shares and a cache does not help."""
+        return False
+
     @abc.abstractmethod
     def record(self, condition: Any, noise: Float[Array, " noise"]) -> PyTree:
         """The work on one record."""

@@ -29,7 +29,7 @@ def naming(path: str | Path) -> Iterator[None]:
 
 
 @contextlib.contextmanager
-def _library_errors() -> Iterator[None]:
+def library_errors() -> Iterator[None]:
     try:
         yield
     except InputError:
@@ -74,7 +74,7 @@ def _text(path: Path, head: bytes, dialect: Dialect) -> tuple[bytes, str | None]
 
 def read_text(path: str | Path, dialect: Dialect) -> tuple[bytes, str | None] | None:
     """A text file or a worksheet in UTF-8, with its delimiter if that is known. None for other formats."""
-    with _library_errors():
+    with library_errors():
         head = _first_bytes(Path(path))
         return None if head.startswith((_HDF5, b"CDF", b"\x93NUMPY")) else _text(Path(path), head, dialect)
 
@@ -95,7 +95,7 @@ def _open(path: Path, dialect: Dialect) -> Table:
 
 
 def open_table(path: str | Path, dialect: Dialect) -> Table:
-    with _library_errors():
+    with library_errors():
         table = _open(Path(path), dialect)
-    table.read = _library_errors()(table.read)
+    table.read = library_errors()(table.read)
     return table

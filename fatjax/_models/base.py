@@ -45,6 +45,7 @@ class LoadModel(eqx.Module):
     """Which of "wind_speed" and "direction" the load depends on, so that a site must give them."""
     random_parameters: ClassVar[int] = 0
     """How many leading numbers of the noise `spectra` depends on."""
+    _stepped: ClassVar[bool] = False
 
     dt: float = eqx.field(default=0.5, static=True, kw_only=True)
     duration: float = eqx.field(default=7500.0, static=True, kw_only=True)

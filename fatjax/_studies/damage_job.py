@@ -117,6 +117,10 @@ class SpectraJob(Job):
         return self.model.samples
 
     @property
+    def stepped(self) -> bool:
+        return self.model._stepped
+
+    @property
     def frequency(self) -> Float[np.ndarray, " frequency"]:
         return np.fft.rfftfreq(self.prefix.window.shape[0], self.model.dt)
 
@@ -168,5 +172,5 @@ def require_finite(damage: Float[np.ndarray, "sea_state ..."], sea: SeaState) ->
     if broken.size:
         raise InputError(
             f"The damage is not finite at Hs = {sea.hs[broken[0]]:g} m, Tp = {sea.tp[broken[0]]:g} s: "
-            "the load model diverged, or a mean stress is above the component's strength."
+            "the load model diverged or lacks that direction, or a mean stress is above the component's strength."
         )

@@ -65,7 +65,24 @@ def site() -> None:
     _against_floor(f"site, 263,000 sea states (first run {found['cold_s']:.1f} s)", found)
 
 
-SECTIONS = {section.__name__: section for section in (grid, command, counting, spectral, assess, site)}
+def monopile() -> None:
+    found = apart(studies.monopile)
+    _against_floor("10,000 detailed monopile simulations", found)
+    print(f"A gradient in {found['variables']} variables costs {found['gradient']:.1f} simulations")
+
+
+def floating() -> None:
+    _against_floor("fatjax floating: 8 cases x 10 seeds x 3 hours", apart(studies.floating))
+
+
+def cracks() -> None:
+    _against_floor("A million crack histories", apart(studies.cracks))
+
+
+SECTIONS = {
+    section.__name__: section
+    for section in (grid, command, counting, spectral, assess, site, monopile, floating, cracks)
+}
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - SECTIONS.keys():

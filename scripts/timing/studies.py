@@ -15,6 +15,7 @@ from fatjax._engine.engine import Grid
 from fatjax._methods.registry import get_all
 from fatjax._studies.benchmark.errors import Errors
 from fatjax._studies.damage_job import DamageJob
+from fatjax._studies.form.study import AnnualDamage
 
 
 def rm3() -> dict:
@@ -79,3 +80,29 @@ def hindcast(hours: int) -> dict:
         fj.site_fatigue(study["model"], site, study["component"], methods=["TB", "learned"], sensitivities=False)
         times.append(time.perf_counter() - started)
     return {"cold_s": times[0], "seconds": times[1]}
+
+
+def monopile() -> dict:
+    """10,000 detailed simulations of 100 s with wind, compiling included; and one gradient against one simulation."""
+    study = parts.grid_study(config.compose("form", ["out=unused", "hs=3", "tp=6.2", "model.amplitudes=fixed"], None))
+    job, sea = AnnualDamage(study["model"], study["component"], study["analysis"]), study["sea_states"]
+    found = {"seconds": seconds(lambda: Grid(fj.Engine(), job, sea, 10_000).run(), 1), "variables": job.noise_size}
+    noise, state = np.random.default_rng(0).standard_normal(job.noise_size), jax.tree.map(lambda leaf: leaf[0], sea)
+    value, gradient = (jax.jit(way(lambda u: job.record(state, u))) for way in (lambda f: f, jax.grad))
+    times = [seconds(lambda way=way: way(noise).block_until_ready(), 20) for way in (value, gradient)]
+    return found | {"gradient": times[1] / times[0]}
+
+
+def floating() -> dict:
+    """The whole command with its defaults, compiling included."""
+    with tempfile.TemporaryDirectory() as folder:
+        return {"seconds": seconds(lambda: main(["floating", f"out={folder}"]), 1)}
+
+
+def cracks() -> dict:
+    """A million histories of 25 years on the two-stage law, with the S-N ones and a plan of inspections."""
+    ranges, tools = np.geomspace(1, 200, 300), fj.reliability
+    loading = tools.Loading(ranges, 5e4 * np.exp(-ranges / 6))
+    crack, curve = tools.Crack(tools.CrackLaw.preset("air"), 0.15, 30.0), fj.SNCurve(3.0, 1.2e11)
+    options = {"calibrate": "geometry", "target": 1e-4, "with_form": False}
+    return {"seconds": seconds(lambda: tools.failure_probability(loading, curve, crack, **options), 1)}

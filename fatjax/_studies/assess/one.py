@@ -67,6 +67,8 @@ class Assessed(NamedTuple):
     psd: PSD
     """Of the effective stress, or of the load where there is no component."""
     split: float
+    cycles: Cycles | None
+    """With the ranges that the curve was read with."""
 
 
 def stress_per_unit(load: Load, component: Component) -> float:
@@ -142,7 +144,7 @@ class _Assessment:
         self.row |= {"duration_s": load.duration_s, **self.statistics._asdict(), "damage": {"RFC": None}}
         self.row["split_hz"] = self.split if self.split < self.psd.frequency[-1] else None
         self.pictures = pictures.blank() | pictures.of_spectrum(self.psd)
-        self.ranges: np.ndarray | None = None
+        self.cycles: Cycles | None = None
 
     def count(self, record: Record, component: Component | None) -> None:
         options = self.options
@@ -163,8 +165,8 @@ class _Assessment:
         self.row |= {"dt_s": record.dt, "cycles": cycles.count.sum(), "equivalent_load": loads}
         self.row["scatter"] = scatter(damages)
         self.warnings += diagnose(record, counted, cycles, damages, slope, options.peaks == "parabolic")
-        self.ranges = ranges
-        self.pictures |= pictures.of_record(record, cycles, eqx.tree_at(lambda c: c.range, cycles, ranges))
+        self.cycles = effective = eqx.tree_at(lambda each: each.range, cycles, ranges)
+        self.pictures |= pictures.of_record(record, cycles, effective)
 
     def estimate(self, component: Component, methods: tuple[Method, ...]) -> None:
         load, (mean, std, _, _) = self.load, self.statistics
@@ -193,7 +195,9 @@ class _Assessment:
         self.row["life_years"] = {
             name: load.duration_s / YEAR_S / damage if damage else None for name, damage in damages
         }
-        self.pictures |= pictures.of_methods(self.psd, component.curve, load.duration_s, self.ranges)
+        self.pictures |= pictures.of_methods(
+            self.psd, component.curve, load.duration_s, self.cycles and self.cycles.range
+        )
         if isinstance(load, Record):
             self.row["combined_spectrum"] = _routes(load, factor, self.split, component.curve, self.options)
             held = float(self.psd.variance) / (std * factor) ** 2 if std else 1.0
@@ -209,4 +213,4 @@ def assess_one(load: Load, component: Component | None, methods: tuple[Method, .
         work.count(load, component)
     if component is not None:
         work.estimate(component, methods)
-    return Assessed(work.row, work.pictures, work.warnings, work.psd, work.split)
+    return Assessed(work.row, work.pictures, work.warnings, work.psd, work.split, work.cycles)

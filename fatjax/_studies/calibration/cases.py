@@ -109,7 +109,10 @@ class Cases:
             if not isinstance(record, Record):
                 raise InputError(f"{record.file}: A PSD has no rainflow damage to calibrate on.")
             assessed.append(
-                (files.setdefault(record.file or len(files), len(files)), assess_one(record, component, (), chosen))
+                (
+                    files.setdefault(record.file or len(files), len(files)),
+                    assess_one(record, component, (), chosen)._replace(cycles=None),
+                )
             )
         if not assessed:
             raise InputError("There is no record.")

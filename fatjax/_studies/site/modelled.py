@@ -12,6 +12,7 @@ import numpy as np
 from jaxtyping import Float
 
 from fatjax._arrays import Array
+from fatjax._counting.rainflow import rainflow
 from fatjax._engine.engine import Engine, Grid, Runner
 from fatjax._methods.base import Method
 from fatjax._methods.damage import checks
@@ -20,7 +21,7 @@ from fatjax._resistance.component import Component
 from fatjax._spectra.sea import SeaState, picked
 from fatjax._studies.damage_job import Analysis, DamageJob, Damages, require_finite
 from fatjax._studies.site.climate import Site, binned
-from fatjax._studies.site.response import SiteDamage
+from fatjax._studies.site.response import SiteDamage, binned_counts
 from fatjax._studies.site.sampling import Sampled, sample
 from fatjax._studies.site.spectral import Expected, Quadrature, SpectralJob, annual_damage, knows_spectra
 
@@ -33,20 +34,29 @@ class Counted(NamedTuple):
     damages: Damages
     parameters: Float[Array, "record parameter"]
     extremes: Float[Array, "record 2"]
+    cycle_rates: Float[Array, "record range"] | None
 
 
 class CountingJob(DamageJob):
-    def __init__(self, model: LoadModel, component: Component, analysis: Analysis, methods: tuple[Method, ...]) -> None:
+    ranges: bool = eqx.field(static=True)
+
+    def __init__(
+        self, model: LoadModel, component: Component, analysis: Analysis, methods: tuple[Method, ...], ranges: bool
+    ) -> None:
         super().__init__(model, component, analysis, methods)
+        self.ranges = ranges
 
     def record(self, condition: SeaState, noise: Array) -> tuple:  # pyright: ignore[reportIncompatibleMethodOverride]
-        response = self.model(condition, noise)
-        extremes = jnp.stack([response.fluctuation.min(), response.fluctuation.max()]) + response.mean
-        return (
-            self.analyse(response),
-            noise[: self.model.random_parameters + 1],  # JAX cannot map to an empty array
-            extremes * self.component.stress_per(self.model.unit),
-        )
+        response, per_unit, rates = self.model(condition, noise), self.component.stress_per(self.model.unit), None
+        stress, mean = response.fluctuation * per_unit, response.mean * per_unit
+        if self.ranges:
+            cycles = rainflow(stress, self.analysis.residue, peaks=self.analysis.peaks)
+            rates = (
+                binned_counts(self.component.effective_range(cycles.range, cycles.mean + mean), cycles.count)
+                / self.model.duration
+            )
+        parameters = noise[: self.model.random_parameters + 1]  # one more, because JAX cannot map to an empty array
+        return self.analyse(response), parameters, jnp.stack([stress.min(), stress.max()]) + mean, rates
 
     def finish(self, records: tuple) -> Counted:  # pyright: ignore[reportIncompatibleMethodOverride]
         if not self.methods:
@@ -81,11 +91,12 @@ class Modelled:
     engine: Engine
     tolerance: float
     most_records: int
+    ranges: bool
 
     @functools.cached_property
     def _runner(self) -> Runner:
         methods = () if knows_spectra(self.model) else self.methods
-        job = CountingJob(self.model, _with_stress(self.component, np.ones(())), self.analysis, methods)
+        job = CountingJob(self.model, _with_stress(self.component, np.ones(())), self.analysis, methods, self.ranges)
         return Runner(self.engine, job, _BATCH, 1)
 
     def _count(self, sea: SeaState, states: np.ndarray, first: int, stress: float = 1.0) -> Counted:
@@ -157,7 +168,7 @@ class Modelled:
         def guide(states: np.ndarray, counted: Counted) -> np.ndarray:
             return np.sum(expected.first_at_nodes[states] * quadrature.basis(counted.parameters), axis=1)
 
-        sampled, _ = self._sample(control, guide)
+        sampled, counted = self._sample(control, guide)
         rates = {method.name: probability @ rate for method, rate in zip(self.methods, expected.rates.T, strict=True)}
         reach = expected.std * np.sqrt(2 * np.log(np.maximum(expected.crossing_rate * state_s, np.e)))
         return SiteDamage(
@@ -168,6 +179,7 @@ class Modelled:
             self._gradients() if sensitivities and control.any() else {},
             self._details(sampled, 0),
             _range_warnings(self.methods, expected.outside, probability * control),
+            None if counted.cycle_rates is None else sampled.weights @ counted.cycle_rates,
         )
 
     def _from_records(self, sensitivities: bool) -> SiteDamage:
@@ -188,6 +200,7 @@ class Modelled:
             self._differences(sampled, damages.rainflow) if sensitivities and total else {},
             self._details(sampled, near.hs.size),
             _range_warnings(self.methods, damages.outside, sampled.weights * damages.rainflow),
+            None if counted.cycle_rates is None else sampled.weights @ counted.cycle_rates,
         )
 
     def damage(self, state_s: float, sensitivities: bool) -> SiteDamage:

@@ -15,7 +15,7 @@ from fatjax._spectra.sea import SeaState, listed
 from fatjax._studies.assess.one import Options, assess_one, stress_per_unit
 from fatjax._studies.record import Load, Record
 from fatjax._studies.site.climate import Site
-from fatjax._studies.site.response import SiteDamage
+from fatjax._studies.site.response import SiteDamage, binned_counts
 from fatjax._studies.site.sampling import half_width
 
 _SAME, _FAR = 0.01, 0.35
@@ -66,7 +66,7 @@ def simulated_damage(
     simulations: Simulations, site: Site, component: Component, methods: tuple[Method, ...]
 ) -> SiteDamage:
     """Each of the site's sea states takes the nearest simulated one's damage, scaled by a fitted power law."""
-    options, rows, extremes, said = Options(**simulations.options), [], [], []
+    options, rows, extremes, counts, said = Options(**simulations.options), [], [], [], []
     for record in simulations.records:
         if not isinstance(record, Record):
             raise InputError(f"{record.file}: A site's simulations must be time series.")
@@ -74,7 +74,9 @@ def simulated_damage(
             one = assess_one(record, component, methods, options)
         except InputError as error:
             raise InputError(f"{record.file}: {error}") from None
+        assert one.cycles is not None
         rows.append(one.row)
+        counts.append(binned_counts(one.cycles.range, one.cycles.count))
         extremes.append(stress_per_unit(record, component) * np.array([record.values.min(), record.values.max()]))
         said += [f"{record.file}: {warning}" for warning in one.warnings]
     given = _coordinates(listed(simulations.sea_states), simulations.uses)
@@ -123,4 +125,5 @@ def simulated_damage(
         {name: float(value) for name, value, known in zip(("hs", "tp"), exponents, settled, strict=True) if known},
         {"records": len(rows), "simulated_hours": durations.sum() / 3600, "share_not_simulated": shares[0]},
         warnings + said[:_MOST_LISTED] + more,
+        (weights / time)[group] @ np.array(counts),
     )

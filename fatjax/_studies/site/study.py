@@ -19,7 +19,7 @@ from fatjax._studies.result import YEAR_S, Labelled, Result
 from fatjax._studies.site import chronology
 from fatjax._studies.site.climate import Site
 from fatjax._studies.site.modelled import Modelled
-from fatjax._studies.site.response import SiteDamage
+from fatjax._studies.site.response import RANGES, SiteDamage
 from fatjax._studies.site.simulated import Simulations, simulated_damage
 
 
@@ -80,6 +80,7 @@ def site_fatigue(
     design_life_years: float = 25.0,
     reference_cycles: float = 1e7,
     sensitivities: bool = True,
+    ranges: bool = False,
     analysis: Analysis = Analysis(),
     engine: Engine = Engine(),
 ) -> Result:
@@ -91,6 +92,7 @@ def site_fatigue(
         tolerance: a model is simulated until the interval's half-width is this share of the damage, or until
             `most_records` records are spent.
         reference_cycles: of the lifetime equivalent load.
+        ranges: also give the long-term distribution of stress ranges, as `cycles_per_year` at each `range`.
     """
     for name, value in (
         ("tolerance", tolerance),
@@ -104,7 +106,7 @@ def site_fatigue(
         found, unit = simulated_damage(response, site, component, chosen), None
     else:
         ordered = (control, *(method for method in chosen if method.name != control.name))
-        modelled = Modelled(response, site, component, ordered, analysis, engine, tolerance, most_records)
+        modelled = Modelled(response, site, component, ordered, analysis, engine, tolerance, most_records, ranges)
         found, unit = modelled.damage(step, sensitivities), response.unit
     annual, width = {name: rate * YEAR_S for name, rate in found.rates.items()}, found.half_width * YEAR_S
     interval = [max(annual["RFC"] - width, 0.0), annual["RFC"] + width]
@@ -127,6 +129,13 @@ def site_fatigue(
         "estimator": Labelled("estimator", list(annual)),
         "annual_damage": Labelled("estimator", list(annual.values())),
     }
+    if found.cycle_rates is not None and ranges:
+        # Scaled to the damage, which the control variate gives more precisely than the counts do.
+        per_year = found.cycle_rates * annual["RFC"] / (found.cycle_rates @ component.curve.damage(RANGES) or np.inf)
+        arrays |= {
+            "range": Labelled("range", RANGES, component.stress_unit),
+            "cycles_per_year": Labelled("range", per_year),
+        }
     slow = 0.0
     if site.time is not None:
         arrays |= chronology.by_calendar(site.time, rates)

@@ -1,0 +1,22 @@
+# @package _global_
+model:
+  _target_: fatjax.models.FloatingTurbine
+  platform: null # a YAML file; by default the OC4 semisubmersible
+  hydrodynamics: null # WAMIT's files without their ending, or Capytaine's .nc
+  qtf: null # a WAMIT .12d file
+  wamit_length: 1.0 # ULEN, m
+  mooring: null # a MoorDyn input file
+  line: 0
+  current: 0.0 # m/s
+  current_direction: 0.0 # degrees from the waves'
+  depth: 200.0
+  amplitudes: fixed
+  lead_in: 600.0
+  dt: 0.5
+  duration: 10800.0
+
+component:
+  diameter_mm: 76.6
+
+analysis:
+  split: 0.05

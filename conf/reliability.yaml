@@ -1,0 +1,7 @@
+defaults:
+  - shared/base
+  - shared/reliability
+  - shared/simulation
+  - shared/metocean
+  - component: stud_chain
+  - model: rm3

@@ -1,0 +1,99 @@
+"""A floating wind turbine's mass, drag and rotor, and the OC4 semisubmersible as such data."""
+
+import functools
+import io
+from importlib import resources
+
+import equinox as eqx
+import jax.numpy as jnp
+import numpy as np
+import yaml
+from jaxtyping import Float
+
+from fatjax import _arrays as ar
+from fatjax._arrays import Array, Scalar
+from fatjax._errors import InputError
+from fatjax._models.floating.catenary import Mooring
+from fatjax._models.floating.hydrodynamics import Hydrodynamics
+from fatjax._models.water import GRAVITY
+
+
+def _rows(values: object) -> Array:
+    return ar.floats(values)[0]
+
+
+class Platform(eqx.Module):
+    """A rigid body, in SI units about the still-water line. It floats level at rest under its moorings.
+
+    Args:
+        centre_height: of the mass, which lies on the vertical axis.
+        inertia: in roll, pitch and yaw about the centre of mass.
+        drag: for each Morison element its x, y and z, and its drag coefficient times area, level and vertical.
+        windage: for each part in the wind its height, and its drag coefficient times area.
+        thrust_curve: mean wind speeds at the hub, and the thrust coefficient at each. Outside them it is parked.
+    """
+
+    mass: Scalar
+    centre_height: Scalar
+    inertia: Float[Array, "3"] = eqx.field(converter=_rows)
+    drag: tuple[tuple[float, ...], ...] = eqx.field(static=True, converter=lambda rows: tuple(map(tuple, rows)))
+    windage: Float[Array, "part 2"] = eqx.field(converter=_rows)
+    hub_height: Scalar = 90.0
+    rotor_diameter: Scalar = 126.0
+    thrust_curve: Float[Array, "point 2"] = eqx.field(converter=_rows, default=((0, 0), (1, 0)))
+    parked_thrust_coefficient: Scalar = 0.0
+
+    def __check_init__(self) -> None:
+        for name in ("mass", "inertia", "hub_height", "rotor_diameter"):
+            ar.require_positive(name, getattr(self, name))
+        widths = (
+            {len(row) for row in self.drag},
+            self.inertia.shape,
+            self.windage.shape[1:],
+            self.thrust_curve.shape[1:],
+        )
+        if widths != ({5}, (3,), (2,), (2,)):
+            raise InputError(
+                "A platform has 3 inertias, rows of 5 for drag, and rows of 2 for windage and thrust_curve."
+            )
+        ar.require(lambda z: z <= 0, np.array(self.drag)[:, 2], "A Morison element must be under water")
+        ar.require(lambda speeds: np.diff(speeds, prepend=-1) > 0, self.thrust_curve[:, 0], "Wind speeds must rise")
+
+    @property
+    def _mass_matrix(self) -> Float[Array, "6 6"]:
+        lever = jnp.eye(6).at[0, 4].set(self.centre_height).at[1, 3].set(-self.centre_height)
+        return ar.matmul(lever.T * jnp.concatenate([jnp.full(3, self.mass), self.inertia]), lever)
+
+    @property
+    def _weight_stiffness(self) -> Float[Array, "6 6"]:
+        return -self.mass * GRAVITY * self.centre_height * jnp.diag(jnp.array([0.0, 0, 0, 1, 1, 0]))
+
+    def _wind_areas(self, speed: Array) -> tuple[Array, Array]:
+        """The heights and the drag areas of the parts in the wind, the rotor last."""
+        parked = self.parked_thrust_coefficient
+        rotor = (
+            jnp.interp(speed, *jnp.asarray(self.thrust_curve).T, left=parked, right=parked)
+            * np.pi
+            / 4
+            * self.rotor_diameter**2
+        )
+        return jnp.append(self.windage[:, 0], self.hub_height), jnp.append(self.windage[:, 1], rotor)
+
+
+def _shipped(name: str) -> bytes:
+    return resources.files("fatjax._models.floating").joinpath(name).read_bytes()
+
+
+def oc4_platform() -> Platform:
+    return Platform(**yaml.safe_load(_shipped("oc4.yaml"))["platform"])
+
+
+def oc4_mooring() -> Mooring:
+    fields = yaml.safe_load(_shipped("oc4.yaml"))["mooring"]
+    return Mooring(**{name: np.array(value) if isinstance(value, list) else value for name, value in fields.items()})
+
+
+@functools.cache
+def oc4_hydrodynamics() -> Hydrodynamics:
+    with np.load(io.BytesIO(_shipped("oc4.npz"))) as stored:
+        return Hydrodynamics(**{name: stored[name] for name in stored.files if name != "format_version"})

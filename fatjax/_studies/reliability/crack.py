@@ -1,0 +1,155 @@
+"""A crack's growth under a long-term distribution of stress ranges."""
+
+import dataclasses
+from collections.abc import Callable
+from typing import Literal, NamedTuple
+
+import equinox as eqx
+import jax.numpy as jnp
+import numpy as np
+from jaxtyping import Float
+
+from fatjax import _arrays as ar
+from fatjax._arrays import Array, Scalar
+from fatjax._counting.cycles import Cycles
+from fatjax._errors import InputError, check_choice
+from fatjax._methods.distribution import RangeDistribution
+from fatjax._resistance.crack_law import CrackLaw
+from fatjax._studies.result import YEAR_S, Result
+
+_LEVELS = 2048
+_SLOWEST = 1e-25  # mm a year, which stands for an arrested crack and keeps logarithms finite
+NEVER = 1e15
+
+
+@dataclasses.dataclass(frozen=True)
+class Loading:
+    """Stress ranges in MPa, how many of each occur in a year, and for Walker's law their mean stress."""
+
+    ranges: Float[np.ndarray, " cycle"]
+    per_year: Float[np.ndarray, " cycle"]
+    mean: Scalar | None = None
+
+    def __post_init__(self) -> None:
+        ar.require_not_negative("A stress range", self.ranges)
+        ar.require_not_negative("A count", self.per_year)
+        if np.shape(self.ranges) != np.shape(self.per_year) or not np.any(np.multiply(self.ranges, self.per_year)):
+            raise InputError("A loading needs a count for each range, and at least one cycle.")
+        for name in ("ranges", "per_year"):
+            object.__setattr__(self, name, np.ravel(getattr(self, name)).astype(float))
+
+    @classmethod
+    def from_cycles(cls, cycles: Cycles, duration_s: float) -> "Loading":
+        ar.require_positive("duration_s", duration_s)
+        ranges, count, mean = (ar.to_numpy(field).ravel() for field in (cycles.range, cycles.count, cycles.mean))
+        return cls(ranges[count > 0], count[count > 0] * YEAR_S / duration_s, mean[count > 0])
+
+    @classmethod
+    def from_distribution(cls, distribution: RangeDistribution, mean: float | None = None) -> "Loading":
+        """Of one PSD."""
+        edges = np.geomspace(1e-3, 1e4, 3501)
+        counts = -np.diff(ar.to_numpy(distribution.exceedance(edges)))
+        return cls(np.sqrt(edges[1:] * edges[:-1]), YEAR_S * counts.clip(0), mean)
+
+    @classmethod
+    def from_site(cls, result: Result, mean: float | None = None) -> "Loading":
+        """From `site_fatigue(..., ranges=True)`. The ranges are those that its S-N curve was read with."""
+        if "cycles_per_year" not in result:
+            raise InputError("This result has no ranges. Run site_fatigue with ranges=True.")
+        return cls(result["range"], result["cycles_per_year"], mean)
+
+
+class Moments(NamedTuple):
+    """For each stage, the yearly sum of range^exponent over the ranges above each of evenly spaced ln(range)."""
+
+    above: Float[Array, "stage level"]
+    lowest: Array
+    step: Array
+
+    @classmethod
+    def of(cls, loading: Loading, law: CrackLaw) -> "Moments":
+        ranges = loading.ranges
+        if law.walker is not None:
+            if loading.mean is None:
+                raise InputError("Walker's law needs the mean stress of the loading.")
+            ranges = np.maximum(loading.mean + ranges / 2, 0) ** (1 - law.walker) * ranges**law.walker
+        top = np.log(ranges.max() or 1) + 0.01
+        edges = np.linspace(top - 10, top, _LEVELS)
+        logs = np.log(np.maximum(ranges, np.exp(edges[0] + 1e-9)))
+        sums = np.array([np.histogram(logs, edges, weights=loading.per_year * ranges**m)[0] for m in law.exponents])
+        return cls(np.pad(sums[:, ::-1].cumsum(axis=1)[:, ::-1], [(0, 0), (0, 1)]), edges[0], edges[1] - edges[0])
+
+    def beyond(self, stage: int, log_range: Array) -> Array:
+        place = jnp.clip((log_range - self.lowest) / self.step, 0, _LEVELS - 1.001)
+        at, row = place.astype(jnp.int32), jnp.asarray(self.above)[stage]
+        return row[at] + (place - at) * (row[at + 1] - row[at])
+
+
+class Crack(eqx.Module):
+    """A crack whose stress intensity range is geometry x stress range x sqrt(pi x depth).
+
+    Args:
+        critical_mm: the depth at which the part has failed.
+        geometry: a number, or a JAX function of the depth in mm.
+    """
+
+    law: CrackLaw
+    initial_mm: Scalar
+    critical_mm: Scalar
+    geometry: Scalar | Callable[[Array], Array] = 1.12
+    _factor: Scalar = 1.0
+
+    def __check_init__(self) -> None:
+        ar.require_positive("initial_mm", self.initial_mm)
+        ar.require_positive("critical_mm", self.critical_mm)
+        ar.require_positive("critical_mm less initial_mm", self.critical_mm - self.initial_mm)
+        if not callable(self.geometry):
+            ar.require_positive("geometry", self.geometry)
+
+    def _history(self, moments: Moments, steps: int) -> tuple[Float[Array, " depth"], Float[Array, " depth"]]:
+        """The logarithms of depths from the initial to the critical one, and the years until each is reached."""
+        law, logs = self.law, jnp.linspace(jnp.log(self.initial_mm), jnp.log(self.critical_mm), steps + 1)
+        geometry = self.geometry(jnp.exp(logs)) if callable(self.geometry) else self.geometry
+        per_stress = jnp.log(self._factor * geometry) + (np.log(np.pi) + logs) / 2
+        cuts = [jnp.log(jnp.maximum(law.threshold, 1e-9)) - per_stress]
+        if len(law.exponents) == 2:
+            knee = (jnp.log(law.coefficients[1]) - jnp.log(law.coefficients[0])) / (law.exponents[0] - law.exponents[1])
+            cuts.append(jnp.maximum(knee - per_stress, cuts[0]))
+        rate = _SLOWEST
+        for stage, (size, m, cut) in enumerate(zip(law.coefficients, law.exponents, cuts, strict=True)):
+            share = moments.beyond(stage, cut) - (moments.beyond(stage, cuts[1]) if stage + 1 < len(cuts) else 0)
+            rate = rate + jnp.exp(jnp.log(size) + m * per_stress) * jnp.maximum(share, 0)
+        # Between two depths the growth is taken as a power law, which is exact within one stage.
+        pace = logs - jnp.log(rate)
+        change = jnp.where(abs(jnp.diff(pace)) < 1e-6, 1e-6, jnp.diff(pace))
+        years = jnp.exp(pace[:-1]) * jnp.expm1(change) / change * jnp.diff(logs)
+        return logs, jnp.append(0, jnp.cumsum(years))
+
+    def life(self, loading: Loading) -> float:
+        """In years; infinite if the crack stops."""
+        years = float(self._history(Moments.of(loading, self.law), 400)[1][-1])
+        return years if years < NEVER else np.inf
+
+    def depth(self, loading: Loading, years: Float[np.ndarray, "..."]) -> Float[np.ndarray, "..."]:
+        """In mm, up to the critical depth."""
+        logs, times = self._history(Moments.of(loading, self.law), 400)
+        return np.exp(np.interp(years, times, logs))
+
+    def calibrated(
+        self, loading: Loading, life_years: float, by: Literal["initial", "geometry"] = "initial"
+    ) -> "Crack":
+        """With the initial depth, or a factor on the geometry, that gives this life, such as the S-N curve's."""
+        from scipy.optimize import brentq
+
+        check_choice("way to calibrate", by, "initial", "geometry")
+        ar.require_positive("life_years", life_years)
+        name, limits = ("initial_mm", (1e-6, 0.999 * self.critical_mm)) if by == "initial" else ("_factor", (1e-3, 1e4))
+
+        def excess(log: float) -> float:
+            return np.log(min(dataclasses.replace(self, **{name: np.exp(log)}).life(loading), NEVER) / life_years)
+
+        low, high = np.log(limits)
+        root = np.asarray(brentq(excess, low, high)).item() if excess(low) * excess(high) < 0 else low
+        if abs(excess(root)) > 0.01:
+            raise InputError(f"No {by} value gives a life of {life_years:.3g} years with this law and loading.")
+        return dataclasses.replace(self, **{name: float(np.exp(root))})
