@@ -1,6 +1,6 @@
 """Make the OC4 semisubmersible's hydrodynamic database from its published geometry (NREL/TP-5000-60601).
 
-It needs `pip install capytaine==3.0.0` and nothing of fatjax, and takes a few minutes. The four columns
+It needs `pip install capytaine==3.0.0` and nothing of fatjax, and takes about five minutes. The four columns
 are panelled in deep water. The braces are left out.
 """
 
@@ -32,9 +32,10 @@ def column(x: float, y: float, corners: list[tuple[float, float]], counts: list[
 
 def hull() -> cpt.FloatingBody:
     outline = [(0, -20), (12, -20), (12, -14), (6, -14), (6, 0)]
-    panels = [column(x, y, outline, [7, 6, 5, 9], 20) for x, y in ((-28.868, 0), (14.434, 25), (14.434, -25))]
-    corners = np.concatenate([*panels, column(0, 0, [(0, -20), (3.25, -20), (3.25, 0)], [2, 11], 12)]).reshape(-1, 3)
-    mesh = cpt.Mesh(corners, np.arange(len(corners)).reshape(-1, 4))
+    panels = [column(x, y, outline, [10, 8, 9, 12], 32) for x, y in ((-28.868, 0), (14.434, 25))]
+    panels = np.concatenate([*panels, column(0, 0, [(0, -20), (3.25, -20), (3.25, 0)], [3, 14], 16)])
+    corners = panels[panels[..., 1].mean(axis=1) > 0].reshape(-1, 3)
+    mesh = cpt.ReflectionSymmetricMesh(cpt.Mesh(corners, np.arange(len(corners)).reshape(-1, 4)), plane="xOz")
     return cpt.FloatingBody(mesh, cpt.rigid_body_dofs(rotation_center=(0, 0, 0)))
 
 

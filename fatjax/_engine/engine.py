@@ -120,11 +120,12 @@ class Runner:
         dynamic = (*jax.tree.map(in_precision, (arrays, chosen)), items.astype(np.uint32), seed)
         return dynamic, {"fixed": fixed, "layout": self.layout, "mesh": self.mesh}
 
-    def _compile(self, job: Job, conditions: PyTree, items: np.ndarray) -> None:
+    def _compile(self, job: Job, conditions: PyTree, items: np.ndarray) -> Any:
         dynamic, static = self.arguments(job, conditions, items[: self.batch])
         started = time.perf_counter()
         self._compiled = program.lower(*dynamic, **static).compile()
         self.timing += Timing(time.perf_counter() - started, 0.0)
+        return self._compiled
 
     def _batches(self, job: Job, conditions: PyTree, items: np.ndarray) -> Iterator[tuple[list[np.ndarray], int]]:
         """Each batch's arrays and its number of items. The next is queued before one is awaited, so no device idles."""
@@ -158,16 +159,13 @@ class Runner:
         job, processes = job or self.job, jax.process_count()
         shares = np.pad(items, [(0, -len(items) % processes), (0, 0)], mode="edge").reshape(processes, -1, 2)
         with jax.enable_x64(self.engine.precision == "float64"):
-            if self._compiled is None:
-                self._compile(job, conditions, items)
+            compiled = self._compiled or self._compile(job, conditions, items)
             started = time.perf_counter()
             arrays = self._own_share(job, conditions, shares[jax.process_index()])
             if processes > 1:
                 arrays = multihost_utils.process_allgather(arrays, tiled=True)
         self.timing += Timing(0.0, time.perf_counter() - started)
-        return jax.tree.unflatten(
-            self._compiled.out_tree, [array[: len(items) * self.layout.group] for array in arrays]
-        )
+        return jax.tree.unflatten(compiled.out_tree, [array[: len(items) * self.layout.group] for array in arrays])
 
 
 class Grid(Runner):

@@ -4,7 +4,9 @@ from typing import NamedTuple
 
 import jax.numpy as jnp
 import numpy as np
-from jaxtyping import Array, Complex, Float
+from jaxtyping import Complex, Float
+
+from fatjax._arrays import Array
 
 GRAVITY, DENSITY = 9.80665, 1025.0
 AIR_DENSITY = 1.225

@@ -26,8 +26,8 @@ def _maps(result: Result) -> Section:
 
 def _cells(result: Result) -> Table:
     hs, tp = result["hs_edge"], result["tp_edge"]
-    keys: tuple[str, ...] = ("hs_from_m", "hs_to_m", "tp_from_s", "tp_to_s", "probability", "damage_share")
-    rows = [
+    keys = ("hs_from_m", "hs_to_m", "tp_from_s", "tp_to_s", "probability", "damage_share")
+    rows: list[dict] = [
         dict(
             zip(
                 keys,

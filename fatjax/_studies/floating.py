@@ -72,7 +72,7 @@ class _EveryLine(Job):
 def _line(found: dict[str, Any], case: int, line: int, names: list[str]) -> dict[str, Any]:
     routes, moments = (found[key][case, :, line].mean(axis=0) for key in ("routes", "moments"))
     counted, estimated = found["damages"].rainflow[case, :, line], found["damages"].methods[case, :, line]
-    row = dict(zip(("mean_stress", "skewness", "kurtosis"), moments, strict=True))
+    row: dict = dict(zip(("mean_stress", "skewness", "kurtosis"), moments, strict=True))
     row["routes"] = {
         route: dict(zip(_QUANTITIES, values, strict=True)) for route, values in zip(ROUTES, routes, strict=True)
     }

@@ -130,7 +130,7 @@ def test_moordyn_layouts(tmp_path):
     found, own = fj.models.read_moordyn(shared("hydro/OC4Semi_MoorDyn.dat")), oc4_mooring()
     np.testing.assert_allclose(found.force(np.arange(6) / 50), own.force(np.arange(6) / 50), rtol=1e-4)
     for spoilt, message in (
-        (text.replace("5      Vessel", "5 Connect"), "Line 23 must join"),
+        (text.replace("5      Vessel", "5 Connect"), "Line 24 must join"),
         (text.replace("7.536E8", "rope.txt"), "Line 8"),
     ):
         (tmp_path / "lines.dat").write_text(spoilt)

@@ -113,7 +113,7 @@ def test_what_inspections_teach():
 
 
 def test_the_plan_keeps_to_its_target_and_form_is_near():
-    crack = rel.Crack(rel.CrackLaw.preset("air"), 0.15, 30.0)
+    crack = rel.Crack(PARIS, 0.15, 30.0)
     loading = rel.Loading.from_distribution(fj.range_distribution(BIMODAL).scaled(stress=0.5))
     options = {"calibrate": "geometry", "samples": 200_000, "target": 1e-3, "detection": rel.Detection(0.5, 3.0)}
     summary = rel.failure_probability(loading, CURVE, crack, **options).summary

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from fatjax._io.metocean.columns import Raw, SiteReading
 from fatjax._io.table import Channel
 from fatjax._io.text.cells import Numbers
 from fatjax._io.text.layout import filled
-from fatjax._spectra.periods import PERIODS, Period
+from fatjax._spectra.periods import PERIODS
 
 Rows = Sequence[tuple[int, list[str]]]
 
@@ -220,7 +221,7 @@ def matrix(rows: Rows, number: Numbers, options: SiteReading) -> Raw | None:
     kinds = list(dict.fromkeys(kind for each in words if (kind := columns.quantity_of(each.name)) != "hs"))
     if options.period is not None and kinds and options.period not in kinds:
         raise InputError(f"Its period is {kinds[0]}, but period={options.period}. Drop that key, or mend the file.")
-    kind: Period | None = options.period or next((each for each in PERIODS if [each] == kinds), None)
+    kind: Any = options.period or next((each for each in PERIODS if [each] == kinds), None)
     if kind is None:
         raise columns.unclear_period()
     unit = next((each.unit for each in words if columns.quantity_of(each.name) == "hs" and each.unit), None)

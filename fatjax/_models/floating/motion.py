@@ -17,6 +17,7 @@ from fatjax._models.water import AIR_DENSITY, DENSITY
 
 _BLOCK = 100  # steps that a gradient computes again, so as not to keep them all
 _WORST_MISS_M = 0.01
+_RUNGE_KUTTA = np.array([0, 1, 1, 2], np.int32), np.array([1, 2, 2, 1], np.int32)  # half steps ahead, and weights
 
 
 class Surroundings(NamedTuple):
@@ -61,13 +62,15 @@ class Body:
             return self.loads(position, jnp.zeros(6), around) + self.mooring.force(position)
 
         def newton(position: Array, _: None) -> tuple[Array, None]:
-            step = -jnp.linalg.solve(jax.jacfwd(unbalanced)(position), unbalanced(position))
+            # Only the residual sets where this ends, so the derivative need not pass through the Jacobian.
+            slopes, residual = jax.jacfwd(lambda at: (unbalanced(at),) * 2, has_aux=True)(position)
+            step = -jnp.linalg.solve(jax.lax.stop_gradient(slopes), residual)
             return position + step / jnp.maximum(1, abs(step / jnp.array([5, 5, 1, 0.1, 0.1, 0.1])).max()), None
 
         return jax.lax.scan(newton, jnp.zeros(6), length=15)[0]
 
-    def _rates(self, state: tuple, forces: tuple, around: Surroundings) -> tuple[tuple, tuple]:
-        """The state's rate of change, and the lines' forces, which Newton's method follows from the last ones."""
+    def _rates(self, state: tuple, forces: tuple, around: Surroundings) -> tuple[tuple, tuple, Array]:
+        """The state's rate of change, the lines' forces by Newton's method from the last ones, and their tensions."""
         position, velocity, memory = state
         arms, towards, x, z = self.mooring._placed(position)
         forces = jax.lax.fori_loop(0, 2, lambda _, each: catenary.improved(self.mooring._line, x, z, *each), forces)
@@ -76,7 +79,9 @@ class Body:
         driven = jax.lax.complex(
             *(ar.matmul(part, velocity) for part in (self.memory.inputs.real, self.memory.inputs.imag))
         )
-        return (velocity, ar.matmul(self.inverse_mass, total), self.memory.poles * memory + driven), forces
+        settled = catenary.misses(self.mooring._line, x, z, *forces) < _WORST_MISS_M
+        rates = velocity, ar.matmul(self.inverse_mass, total), self.memory.poles * memory + driven
+        return rates, forces, jnp.where(settled, jnp.hypot(*forces), jnp.nan)
 
     def simulate(
         self, around: Surroundings, dt: float, lead_in: int
@@ -86,18 +91,22 @@ class Body:
 
         def step(carry: tuple, index: Array) -> tuple:
             state, forces = carry
-            now, middle, end = (
-                jax.tree.map(lambda each, at=at: each[(2 * index + at) % halves], around) for at in range(3)
-            )
-            rates, forces = self._rates(state, forces, now)
-            miss = catenary.misses(self.mooring._line, *self.mooring._placed(state[0])[2:], *forces)
-            seen, stages = (state[0], jnp.where(miss < _WORST_MISS_M, jnp.hypot(*forces), jnp.nan)), [rates]
-            for share, then in ((0.5, middle), (0.5, middle), (1.0, end)):
-                trial = jax.tree.map(lambda value, rate, share=share: value + share * dt * rate, state, stages[-1])
-                rates, forces = self._rates(trial, forces, then)
-                stages.append(rates)
-            state = jax.tree.map(lambda value, a, b, c, d: value + dt / 6 * (a + 2 * b + 2 * c + d), state, *stages)
-            return (state, forces), seen
+
+            def stage(inner: tuple, rule: tuple[Array, Array]) -> tuple:
+                (rates, total, forces), (ahead, weight) = inner, rule
+                trial = jax.tree.map(lambda value, rate: value + ahead * dt / 2 * rate, state, rates)
+                rates, forces, tension = self._rates(
+                    trial, forces, jax.tree.map(lambda each: each[(2 * index + ahead) % halves], around)
+                )
+                return (
+                    rates,
+                    jax.tree.map(lambda value, rate: value + weight * dt / 6 * rate, total, rates),
+                    forces,
+                ), tension
+
+            start = jax.tree.map(jnp.zeros_like, state), state, forces
+            (_, after, forces), tensions = jax.lax.scan(stage, start, _RUNGE_KUTTA)
+            return (after, forces), (state[0], tensions[0])
 
         position = self.equilibrium(jax.tree.map(lambda each: each.mean(axis=0), around))
         start = (position, jnp.zeros(6), jnp.zeros_like(self.memory.poles)), self.mooring.fairlead_forces(position)

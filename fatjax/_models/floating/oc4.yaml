@@ -3,8 +3,9 @@ format_version: 1
 
 platform:
   mass: 1.407e+7
-  centre_height: -9.94
-  inertia: [1.10e+10, 1.10e+10, 1.23e+10]
+  # The sums of the ballasted platform, the tower and the tower top. The paper has -9.94 m and 1.10e10 kg m2.
+  centre_height: -9.89
+  inertia: [1.135e+10, 1.135e+10, 1.23e+10]
   drag: # x, y, z, level Cd A, vertical Cd A
     - [-28.868, 0.0, -3.0, 43.9, 0.0]
     - [-28.868, 0.0, -10.0, 58.6, 0.0]

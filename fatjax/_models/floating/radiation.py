@@ -56,9 +56,9 @@ def fit(omega: np.ndarray, added_mass: Float[np.ndarray, "frequency dof dof"], d
     for order in _ORDERS:
         root = np.sqrt(sizes[:order] + 1e-12 * sizes[0])
         steps, modes = np.linalg.eig(left[:, :order].T @ shifted @ right[:order].T / np.outer(root, root))
-        poles, kept = np.log(steps + 0j) / _STEP_S, steps.imag >= 0  # a conjugate pair is one complex state
+        poles, kept = np.log(steps + 0j) / _STEP_S, np.imag(steps) >= 0  # a conjugate pair is one complex state
         inputs = np.linalg.solve(modes, root[:, None] * right[:order, :6]) * scale
-        outputs = scale[:, None] * (left[:6, :order] * root) @ modes * np.where(steps.imag > 0, 2, 1)
+        outputs = scale[:, None] * (left[:6, :order] * root) @ modes * np.where(np.imag(steps) > 0, 2, 1)
         found = Radiation(
             (-abs(poles.real) + 1j * poles.imag)[kept], inputs[kept] + 0j, outputs[:, kept] + 0j, np.zeros((6, 6))
         )

@@ -152,7 +152,9 @@ class Monopile(LoadModel):
         amplitudes = ar.sqrt(2 * jnp.concatenate(densities) / self._period) * unit
         return amplitudes[: waves.size], amplitudes[waves.size :]
 
-    def _stepped(self, parts: _Structure, known: Array, rotor: tuple[Array, Array], start: Array) -> tuple[Array, ...]:
+    def _integrated(
+        self, parts: _Structure, known: Array, rotor: tuple[Array, Array], start: Array
+    ) -> tuple[Array, ...]:
         def force(displacement: Array, velocity: Array, given: tuple[Array, Array]) -> tuple[Array, Array]:
             relative = given[1] - jnp.sum(parts.at_hub * velocity)
             thrust = given[0] * relative * abs(relative)
@@ -187,7 +189,7 @@ class Monopile(LoadModel):
             inertia, thrust = self._steady(parts, known, rotor)
         else:
             start = (known[0] + parts.at_hub * rotor[0][0] * rotor[1][0] ** 2) / parts.omega**2
-            _, accelerations, thrust = (each[-self.samples :] for each in self._stepped(parts, known, rotor, start))
+            _, accelerations, thrust = (each[-self.samples :] for each in self._integrated(parts, known, rotor, start))
             inertia = ar.matmul(accelerations, parts.inertia_moment)
         # From the balance of everything above the mudline, which needs few modes.
         moment = (
@@ -205,7 +207,7 @@ class Monopile(LoadModel):
         )[0]
         start = parts.at_hub * size[0] * wind_speed**2 / parts.omega**2
         known = jnp.zeros((self.samples, _MODES))
-        top = self._stepped(parts, known, (size, steady), start.at[0].add(0.2 / parts.at_hub[0]))[0] @ parts.at_hub
+        top = self._integrated(parts, known, (size, steady), start.at[0].add(0.2 / parts.at_hub[0]))[0] @ parts.at_hub
         return top - top[self.samples // 2 :].mean()
 
     def caveats(self, sea: SeaState) -> list[str]:

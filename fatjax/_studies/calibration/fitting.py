@@ -45,7 +45,9 @@ class Fitter:
         self._directions[self.free] = 0.03 * directions / np.sqrt(curvature.clip(0) + 1e-6)
 
     def method(self, point: Float[np.ndarray, " coefficient"]) -> Fit:
-        return jax.tree.map(lambda leaf: np.asarray(leaf) if leaf.ndim else float(leaf), self._unravel(point))
+        return jax.tree.map(
+            lambda leaf: np.asarray(leaf) if leaf.ndim else float(leaf), self._unravel(jnp.asarray(point))
+        )
 
     def _predict(self, point: Float[Array, " coefficient"]) -> Float[Array, " case"]:
         rates = estimate(self._unravel(point), self.spectrum, self._curve).rate

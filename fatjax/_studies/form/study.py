@@ -152,7 +152,9 @@ def form_study(
                 Exceeds(jobs["full"], state, jnp.asarray(extreme)), model.noise_size, seed=engine.seed
             )
             betas = (float(point.beta) if point.converged else np.nan, float(-ndtri(tail.probability)))
-            comparisons.append(compare(pool, extreme, betas, cost and (controls[index], cost), repeats, engine.seed))
+            comparisons.append(
+                compare(pool, extreme, betas, (controls[index], cost) if cost else None, repeats, engine.seed)
+            )
             mean, std = comparisons[-1][:, SEEDS.tolist().index(10)]
             row: dict[str, Any] = {"hs_m": sea.hs[index], "tp_s": sea.tp[index], "wind_speed": sea.wind_speed[index]}
             row |= {"annual_damage": pool.mean(), "extreme_annual_damage": extreme, "beta": point.beta}

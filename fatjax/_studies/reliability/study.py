@@ -49,7 +49,7 @@ def _for_each(function: Callable, life: Any, points: np.ndarray) -> np.ndarray:
         return np.concatenate(list(pool.map(chunk, range(0, len(points), _CHUNK))))
 
 
-def _by_form(life: CurveLife | CrackLife, years: np.ndarray) -> tuple[np.ndarray, dict[str, float]]:
+def _by_form(life: CurveLife | CrackLife, years: np.ndarray) -> tuple[np.ndarray, dict]:
     """Each year's reliability index, and the sources' shares of the variance at the last design point."""
     adverse = np.array([1, 1, 1, -1, -1] if isinstance(life, CurveLife) else [1, 1, 1, 1, -1, 1], float)
     starts, betas, shares = np.outer([0.0, 0.5, 1.5, 3.0], adverse), [], {}
