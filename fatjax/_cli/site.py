@@ -16,6 +16,7 @@ from fatjax._io.metocean.site import read_site_with, simulation_table
 from fatjax._io.rao import rao_fields
 from fatjax._io.records import Reading, read_with
 from fatjax._models.rao import RAO
+from fatjax._models.synthetic import RM3
 from fatjax._report.document import Document
 from fatjax._report.site import site_document
 from fatjax._spectra.sea import changed
@@ -101,9 +102,15 @@ def inputs(settings: Config, files: list[str]) -> tuple[dict[str, Any], str]:
         model = RAO(**fields, **{key: value for key, value in settings["model"].items() if value is not None})
     else:
         model = parts.model(settings)
+    site = climate(settings, files, model.uses)
+    if isinstance(model, RM3):
+        note = (
+            "The load is the benchmark's synthetic tension. For your own structure give rao=, simulations= or model=."
+        )
+        site = dataclasses.replace(site, notes=[*site.notes, note])
     arguments |= {
         "response": model,
-        "site": climate(settings, files, model.uses),
+        "site": site,
         "analysis": Analysis(**settings["analysis"]),
     }
     return arguments, parts.subject({"model": model, "component": component})

@@ -79,6 +79,7 @@ class Figures(list[Figure]):
             # Fixed margins: a layout engine would draw everything twice.
             axes = figure.add_axes((left / _WIDTH, 0.5 / height, 1 - (left + 0.2) / _WIDTH, 1 - 0.95 / height))
             axes.set(xlabel=printable(x), ylabel=printable(y))
+            axes.yaxis.set_major_formatter("{x:.4g}")  # a shared power of ten would lie under the legend
             yield axes
             logarithmic(axes, log)
             if labels := axes.get_legend_handles_labels()[1]:

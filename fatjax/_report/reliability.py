@@ -48,7 +48,9 @@ def _shares(result: Result) -> Section:
     table = Table(
         "shares", [Column("model", "Model"), Column("source", "Source"), Column("share", "Share", ".0%")], rows
     )
-    return Section("Where the uncertainty comes from", "At FORM's design point for the last year.", figures, [table])
+    return Section(
+        "Where the uncertainty comes from", "At FORM's design point for the last year that has one.", figures, [table]
+    )
 
 
 def reliability_document(result: Result, subject: str) -> Document:

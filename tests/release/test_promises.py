@@ -35,7 +35,7 @@ def arguments(thing):
 def surface():
     found = {}
     spaces = [fj, *(getattr(fj, name) for name in fj.__all__ if inspect.ismodule(getattr(fj, name)))]
-    for space, name in ((space, name) for space in spaces for name in space.__all__):
+    for space, name in ((each, name) for each in spaces for name in each.__all__):
         thing = getattr(space, name)
         found[f"{space.__name__}.{name}"] = arguments(thing)
         for member in (each for each in vars(thing) if each[0] != "_") if inspect.isclass(thing) else ():

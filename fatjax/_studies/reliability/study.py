@@ -49,16 +49,21 @@ def _for_each(function: Callable, life: Any, points: np.ndarray) -> np.ndarray:
         return np.concatenate(list(pool.map(chunk, range(0, len(points), _CHUNK))))
 
 
+@eqx.filter_jit
+def _gradient(limit: FailsBy, u: jax.Array) -> jax.Array:
+    return jax.grad(limit)(u)
+
+
 def _by_form(life: CurveLife | CrackLife, years: np.ndarray) -> tuple[np.ndarray, dict]:
     """Each year's reliability index, and the sources' shares of the variance at the last design point."""
     adverse = np.array([1, 1, 1, -1, -1] if isinstance(life, CurveLife) else [1, 1, 1, 1, -1, 1], float)
     starts, betas, shares = np.outer([0.0, 0.5, 1.5, 3.0], adverse), [], {}
     for year in years:
         limit = FailsBy(life, jnp.asarray(float(year)))
-        point = form(limit, starts, tolerance=0.01).best()
+        point = form(limit, starts, tolerance=0.04).best()
         betas.append(point.beta if point.converged else np.nan)
-        if year == years[-1] and point.converged:
-            slopes = np.asarray(eqx.filter_jit(jax.grad(limit))(jnp.asarray(point.u))) ** 2
+        if point.converged:
+            slopes = np.asarray(_gradient(limit, jnp.asarray(point.u))) ** 2
             shares = dict(zip(life.sources, slopes / slopes.sum(), strict=True))
     return np.array(betas), shares
 
@@ -90,7 +95,7 @@ def _summary(outcomes: dict[str, Outcome]) -> dict[str, Any]:
     return summary
 
 
-def _caveats(outcomes: dict[str, Outcome], target: float | None, samples: int) -> list[str]:
+def _caveats(outcomes: dict[str, Outcome], target: float | None, samples: int, past: int) -> list[str]:
     found = []
     if any(each.cumulative.is_bound.any() for each in outcomes.values()):
         found.append(
@@ -98,7 +103,7 @@ def _caveats(outcomes: dict[str, Outcome], target: float | None, samples: int) -
         )
     if target is not None and "inspected" in outcomes:
         annual = outcomes["inspected"].annual
-        if np.any(over := annual.value > target):
+        if np.any(over := (annual.value > target) & (np.arange(annual.value.size) >= past)):
             cause = (
                 "the samples are too few to show it"
                 if annual.is_bound[over].all()
@@ -166,7 +171,7 @@ def failure_probability(
     summary |= _summary(outcomes) | {"target": target}
     summary["planned_inspections"] = outcomes["inspected"].planned if "inspected" in outcomes else []
     summary["form"] = {name: {"reliability_index": betas, "shares": shares} for name, (betas, shares) in found.items()}
-    warnings = _caveats(outcomes, target, samples)
+    warnings = _caveats(outcomes, target, samples, max(findings or {}, default=0))
     warnings += [
         f"FORM did not converge for {name} in {np.isnan(betas).sum()} years."
         for name, (betas, _) in found.items()
