@@ -30,7 +30,7 @@ def _frequency(table: Table, options: Reading) -> tuple[int, np.ndarray]:
 
 
 def _unit(channel: Channel, given: str | None) -> str:
-    stated = re.fullmatch(r"\(?(.+?)\)?\s*/\s*m", channel.unit or "")
+    stated = re.fullmatch(r"\(?(.+?)\)?\s*/\s*m", channel.unit or "", re.IGNORECASE)
     if channel.unit is not None and stated is None and names.folded(channel.unit) not in ("deg", "°"):
         raise InputError(f"{channel.name} is in {channel.unit}. An RAO's unit is a load per metre, such as kN/m.")
     unit = settle_unit(Channel(channel.name, stated and stated[1]), given and given.removesuffix("/m"))

@@ -79,6 +79,8 @@ REFUSED = {
     "'n' among the labels": MATRIX.replace(",9,", ",n,"),
     "Line 3 has '2.5x' for its label": MATRIX.replace("2.5", "2.5x"),
     "repeat or are out of order": MATRIX.replace("3.5", "2.5"),
+    "no label for column 2": "Hs/Tp,,9,11\n1.5,0,65,0\n2.5,0,20,10\n3.5,0,0,5\n",
+    "two rows of labels from line 1": MATRIX.replace("\n", "\nTz,5.4,7,8.6\n", 1),
     "labels=lower": MATRIX.replace("1.5", "0"),
     "All its cells are zero": "Hs/Tp,7,9\n1,0,0\n2,0,0\n",
     "hs is -1.5 at line 7, which is negative": SERIES.replace("1.5", "-1.5"),
@@ -101,6 +103,11 @@ def test_options_settle_what_is_open(read):
     assert read(SERIES.replace("hs", "level"), columns={"hs": "Level"}).mean_hs == pytest.approx(1.95)
     with pytest.raises(fj.InputError, match="Its period is tp, but period=tz"):
         read(SERIES, period="tz")
+
+
+def test_rows_with_neither_probabilities_nor_dates_are_pointed_out(read):
+    site = read("hs,tp,likelihood\n1,7,0.9\n3,9,0.1\n")
+    assert site.mean_hs == 2 and "each row counts the same" in site.notes[0]
 
 
 def test_ndbc_real_time(read):

@@ -36,6 +36,18 @@ def _label(cell: str) -> tuple[float, str] | None:
     return sum(values) / len(values), "range" if found[4] else side
 
 
+def _require_edges(pairs: Sequence[Sequence[str]], place: str) -> None:
+    """Two labels for a bin must be its ends, or say the same. Anything else has no centre."""
+    if len(pairs[0]) < 2:
+        return
+    ends = np.array([[(_label(cell) or (math.nan,))[0] for cell in pair] for pair in pairs])
+    first, second = ends[np.argsort(ends[:, 0])].T
+    widths = second - first
+    adjoin = np.all(widths > 0) and np.sum(abs(first[1:] - second[:-1]) > widths[1:] / 4) <= (len(pairs) - 1) / 2
+    if not (adjoin or np.allclose(first, second)):
+        raise InputError(f"{place} are not the two ends of each bin. Keep one label for each row and each column.")
+
+
 def _centres(cells: Sequence[Sequence[str]], options: SiteReading) -> np.ndarray:
     """Of bins that each have one label, or one for each end."""
     labels = [[_label(cell) or (math.nan, "") for cell in ends] for ends in cells]
@@ -210,8 +222,12 @@ def matrix(rows: Rows, number: Numbers, options: SiteReading) -> Raw | None:
     )
     if not amounts.any():
         raise InputError("All its cells are zero.")
-    down = _centres([cells[left : run.start] for _, cells in body], options)
-    across = _centres([[cells[at] for cells in headers] for at in run], options)
+    beside, above = [cells[left : run.start] for _, cells in body], [[cells[at] for cells in headers] for at in run]
+    _require_edges(
+        beside, f"Line {rows[top][0]} has no label for column {left + 2}, and columns {left + 1} and {left + 2}"
+    )
+    _require_edges(above, f"The two rows of labels from line {rows[top][0]}")
+    down, across = _centres(beside, options), _centres(above, options)
     for values in (down, across):
         if not (np.all(np.diff(values) > 0) or np.all(np.diff(values) < 0)):
             raise InputError(

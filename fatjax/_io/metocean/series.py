@@ -67,10 +67,10 @@ def _checked(table: Table, quantity: str, index: int, column: Column) -> np.ndar
 def _kept(raw: Raw, needs: tuple[str, ...]) -> Raw:
     """The rows that have what is needed, in order of time, each time once."""
     quantities, size, notes = raw.quantities, raw.quantities["hs"].size, list(raw.notes)
-    needed = [quantities[key] for key in ("hs", "period", "time", *needs) if key in quantities]
-    rows = np.flatnonzero(np.isfinite(needed).all(axis=0))
+    needed = [key for key in ("hs", "period", "time", *needs) if key in quantities]
+    rows = np.flatnonzero(np.isfinite([quantities[key] for key in needed]).all(axis=0))
     if not rows.size:
-        raise InputError(f"None of its {size:,} rows has all of: {', '.join(('hs', 'period', *needs))}.")
+        raise InputError(f"None of its {size:,} rows has all of: {', '.join(needed)}.")
     if rows.size < size:
         notes.append(f"{size - rows.size:,} of {size:,} rows lack a value and were dropped.")
     if "time" in quantities:

@@ -99,7 +99,9 @@ def _site(raw: Raw, options: SiteReading, name: str) -> Site:
             raise InputError(
                 "An occupied bin is labelled 0, so its labels may be lower edges. Pass labels=lower or labels=centre."
             )
-    elif time is not None and time.size > 1:
+    elif time is None:
+        raw.notes.append("It has no column of probabilities and none of dates, so each row counts the same.")
+    elif time.size > 1:
         raw.notes.extend(_sampling_notes(time))
         covered = min(1.0, time.size / (np.ptp(time) / np.median(np.diff(time)) + 1))
     facts = {"rows_dropped": raw.dropped, "probability_covered": covered, "period_in_file": raw.period}
