@@ -74,7 +74,7 @@ def _announce(document: Document, folder: Path) -> int:
     for warning in warnings[:_WARNINGS_PRINTED]:
         print(printable(f"Warning: {warning}"))
     if len(warnings) > _WARNINGS_PRINTED:
-        print(f"The report has {len(warnings) - _WARNINGS_PRINTED} more warnings.")
+        print(f"The report has all {len(warnings)} warnings.")
     print(f"Report: {folder / 'report.html'}")
     for failure in failures:
         print(printable(f"fatjax: {failure}"), file=sys.stderr)

@@ -97,7 +97,7 @@ def floating_study(
     sea, job = listed(sea_states), DamageJob(model, component, analysis, get_all(methods))
     warnings, names = model.caveats(sea), [method.name for method in job.methods]
     with jax.enable_x64(True):
-        periods, pretension = model.natural_periods(), float(jnp.hypot(*model.mooring.fairlead_forces())[model.line])
+        periods, pretension = model.natural_periods, float(jnp.hypot(*model.mooring.fairlead_forces())[model.line])
         stiffness = -float(jax.jacfwd(model.mooring.force)(jnp.zeros(6))[0, 0])
     grid = Grid(engine, _EveryLine(job, float(periods[0])), sea, realisations)
     found = grid.run()

@@ -114,13 +114,14 @@ def read_wamit(root: str | os.PathLike, *, length: float = 1.0, density: float =
 
 
 def read_capytaine(
-    file: str | os.PathLike, *, hydrostatic: np.ndarray | None = None, weight_moment: float = 0.0
+    file: str | os.PathLike, *, hydrostatic: np.ndarray | None = None, weight_moment: float | None = None
 ) -> Hydrodynamics:
     """Capytaine's NetCDF export for one rigid body that rotates about the origin.
 
     Args:
         hydrostatic: in place of the file's `hydrostatic_stiffness`.
         weight_moment: the mass times the height of its centre, in kg m, to take out of the file's stiffness.
+            Only needed if the file lacks its own `inertia_matrix` or `center_of_mass`.
     """
     import xarray
 
@@ -149,9 +150,13 @@ def read_capytaine(
 
         real, imaginary = values("excitation_force", "complex", "omega", "wave_direction", "influenced_dof")
         if hydrostatic is None:
-            hydrostatic = values(
-                "hydrostatic_stiffness", "influenced_dof", "radiating_dof"
-            ) + weight_moment * GRAVITY * np.diag([0, 0, 0, 1, 1, 0])
+            square = ("influenced_dof", "radiating_dof")
+            if "inertia_matrix" in data and "center_of_mass" in data:
+                weight_moment = values("inertia_matrix", *square)[0, 0] * data["center_of_mass"].values[2]
+            if weight_moment is None:
+                raise InputError("It does not say what weight its stiffness includes. Pass weight_moment.")
+            weight = weight_moment * GRAVITY * np.diag([0, 0, 0, 1, 1, 0])
+            hydrostatic = values("hydrostatic_stiffness", *square) + weight
         matrices = (
             values(name, "omega", "influenced_dof", "radiating_dof") for name in ("added_mass", "radiation_damping")
         )

@@ -23,6 +23,10 @@ from fatjax._spectra.wind import froya
 
 _HIGHEST_OMEGA = 2.5
 _LONGEST_S = 6 * 3600.0
+_QUASI_STATIC = (
+    "The lines are quasi-static, which is unsafe: their own drag and inertia multiply the damage several times, "
+    "and more in high seas. Size a line from a dynamic simulation."
+)
 
 
 def _wind_profile(speed_10m: Array, height: Array) -> Array:
@@ -126,6 +130,7 @@ class FloatingTurbine(LoadModel):
         tension = self.simulate(sea, noise)[1][self.line]
         return Response(tension - tension.mean(), tension.mean())
 
+    @property
     def natural_periods(self) -> Float[np.ndarray, " dof"]:
         """In s, at rest, of the modes that are mostly surge, sway, heave, roll, pitch and yaw."""
         hydrodynamics, omega = self.hydrodynamics, np.full(6, 0.2)
@@ -159,4 +164,4 @@ class FloatingTurbine(LoadModel):
             )
         if hydrodynamics.drift is None and hydrodynamics._qtf_grid is None:
             found.append("The database has no drift forces, so the slow motion from waves is missing. Give model.qtf.")
-        return [*found, "The lines are quasi-static. Their own dynamics can add much damage in steep seas."]
+        return [*found, _QUASI_STATIC]
