@@ -187,6 +187,25 @@ def running_sum(x: Float[Array, "*batch n"]) -> Float[Array, "*batch n+1"]:
     return (within + before[..., None]).reshape(*x.shape[:-1], -1)[..., :size]
 
 
+@functools.partial(jax.jit, static_argnums=0)
+def _unfused(function: Callable[..., Array], *arrays: Array) -> Array:
+    def nothing(*_: Array) -> Array:
+        return jax.numpy.zeros_like(jax.eval_shape(function, *arrays))
+
+    def fenced(*arrays: Array) -> Array:  # XLA drops a plain barrier before it fuses, but keeps a branch
+        return jax.lax.cond(jax.lax.optimization_barrier(True), function, nothing, *arrays)
+
+    return jax.lax.platform_dependent(*arrays, cpu=fenced, default=function)
+
+
+def unfused(function: Callable[..., Array], *arrays: Array) -> Array:
+    """`function(*arrays)`, which XLA on a CPU may not fuse with the work before and after it.
+
+    Fusion repeats cheap steps for each of their users, and a loop that ends in complex numbers is not vectorised.
+    """
+    return _unfused(function, *arrays) if namespace(*arrays) is jax.numpy else function(*arrays)
+
+
 def stack(values: Sequence[Scalar]) -> Array:
     """Broadcast `values` and join them along a new last axis."""
     arrays = floats(*values)

@@ -24,6 +24,7 @@ from fatjax._errors import InputError, check_choice
 MOST_RECORDS = 20_000_000
 
 _CPU_CHUNK_SAMPLES = 160_000  # a chunk's arrays then stay in the processor's cache
+_CPU_STEPPED_SAMPLES = 240_000  # twice this is 13% faster on the floating turbine, and takes 1 GB more
 _CPU_BATCH_SAMPLES = 2_700_000
 _BYTES_IN_FLIGHT = 200  # a sample, in float64: noise, record, transforms and the counter's indices
 
@@ -41,7 +42,7 @@ def chunk_for(device: Any, samples: int, stepped: bool = False) -> int:
     """Records in flight on one device: what fits the cache of a CPU, or half an accelerator's memory."""
     memory = None if device.platform == "cpu" else (device.memory_stats() or {}).get("bytes_limit", 2**32)
     if memory is None:
-        return max(1, _CPU_CHUNK_SAMPLES * (3 if stepped else 1) // samples)
+        return max(1, (_CPU_STEPPED_SAMPLES if stepped else _CPU_CHUNK_SAMPLES) // samples)
     return max(1, memory // (2 * _BYTES_IN_FLIGHT * (10 if stepped else 1)) // samples)
 
 

@@ -11,6 +11,8 @@ from jax.extend.random import threefry_2x32
 from jax.sharding import Mesh, PartitionSpec
 from jaxtyping import Array, Float, PyTree, UInt32
 
+from fatjax import _arrays as ar
+
 
 class Job(eqx.Module):
     """What the engine computes for each record."""
@@ -46,16 +48,19 @@ class Layout(NamedTuple):
     group: int
 
 
+def _normals(key: UInt32[Array, "2"], counters: UInt32[Array, " noise"]) -> Float[Array, " noise"]:
+    """As jax.random.normal, but using both words of each block that it would fold into one: twice as fast."""
+    uniform = ((threefry_2x32(key, counters) >> 8).astype(jnp.int32) - 2**23).astype(jnp.float32) * 2.0**-23 + 2.0**-24
+    return 2**0.5 * jax.lax.erf_inv(uniform)
+
+
 def noise(seed: Array, condition: Array, realisation: Array, size: int) -> Float[Array, " noise"]:
     """A realisation's standard-normal numbers. They depend on nothing else, not even on the precision."""
     if size == 0:
         return jnp.zeros(0)
     key = jax.random.wrap_key_data(seed, impl="threefry2x32")
     key = jax.random.fold_in(jax.random.fold_in(key, condition), realisation)
-    # As jax.random.normal, but using both words of each block that it would fold into one: twice as fast.
-    bits = threefry_2x32(jax.random.key_data(key), jnp.arange(size, dtype=jnp.uint32))
-    uniform = ((bits >> 8).astype(jnp.int32) - 2**23).astype(jnp.float32) * 2.0**-23 + 2.0**-24
-    return (2**0.5 * jax.lax.erf_inv(uniform)).astype(float)
+    return ar.unfused(_normals, jax.random.key_data(key), jnp.arange(size, dtype=jnp.uint32)).astype(float)
 
 
 @functools.partial(jax.jit, static_argnames=("fixed", "layout", "mesh"))

@@ -81,10 +81,13 @@ class Prefix(NamedTuple):
 
 def prefix_transforms(x: Float[Array, " time"], prefix: Prefix) -> Complex[Array, "start frequency"]:
     """The FFTs of the windowed segments. They are linear in the record."""
-    size = prefix.window.shape[0]
-    segments = _segments(x, size, _starts(x.shape[-1], size))
-    means = ar.matmul(segments, prefix.averaging)
-    return ar.namespace(x).fft.rfft((segments - means[..., None]) * prefix.window)
+    xp, size, count = ar.namespace(x), prefix.window.shape[0], prefix.shares.shape[0]
+    step = size - size // 2
+    # Segments overlap by half, so their halves are rows of the record, and nothing is copied before the window.
+    rows = xp.reshape((xp.concat([x, x[:1]]) if size % 2 else x)[: (count + 1) * step], (count + 1, step))
+    halves = ((rows[:-1], slice(step)), (rows[1:, : size - step], slice(step, size)))
+    means = ar.along_last(sum(ar.matmul(half, prefix.averaging[part]) for half, part in halves))
+    return xp.fft.rfft(xp.concat([(half - means) * prefix.window[part] for half, part in halves], axis=-1))
 
 
 def prefix_density(transforms: Complex[Array, "start frequency"], prefix: Prefix, dt: float) -> Array:

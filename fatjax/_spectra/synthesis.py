@@ -1,5 +1,7 @@
 """Gaussian records from a PSD and standard-normal noise, by inverse FFT."""
 
+import functools
+from collections.abc import Callable
 from typing import Literal
 
 import numpy as np
@@ -21,6 +23,17 @@ def harmonics(samples: int, dt: float, highest: float = np.inf) -> Float[np.ndar
     return frequency[frequency <= highest]
 
 
+@functools.cache
+def _inverse_fft(samples: int) -> Callable[[Array, Array], Array]:
+    def record(real: Array, imaginary: Array) -> Array:
+        xp = ar.namespace(real, imaginary)
+        kind = xp.complex128 if real.dtype == xp.float64 else xp.complex64
+        coefficients = xp.astype(real, kind) + 1j * xp.astype(imaginary, kind)
+        return xp.fft.irfft(xp.concat([xp.zeros_like(coefficients[..., :1]), coefficients], axis=-1), n=samples)
+
+    return record
+
+
 def sum_harmonics(
     variance: Float[Array, "*batch harmonic"],
     noise: Float[Array, "*batch noise"],
@@ -29,15 +42,12 @@ def sum_harmonics(
 ) -> Float[Array, "*batch time"]:
     """A record whose first harmonics have the given variances. Each takes two numbers of `noise`."""
     check_choice("amplitudes", amplitudes, "fixed", "rayleigh")
-    xp = ar.namespace(variance, noise)
     count = variance.shape[-1]
     real, imaginary = noise[..., :count], noise[..., count : 2 * count]
     # A pair of normal numbers has a uniform phase and a Rayleigh length, with no sine to evaluate.
     squared = ar.divide(variance / 2, real**2 + imaginary**2) if amplitudes == "fixed" else variance / 4
     size = ar.sqrt(squared) * samples
-    kind = xp.complex128 if size.dtype == xp.float64 else xp.complex64
-    coefficients = xp.astype(size * real, kind) + 1j * xp.astype(size * imaginary, kind)
-    return xp.fft.irfft(xp.concat([xp.zeros_like(coefficients[..., :1]), coefficients], axis=-1), n=samples)
+    return ar.unfused(_inverse_fft(samples), size * real, size * imaginary)
 
 
 def synthesise(

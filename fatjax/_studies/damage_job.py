@@ -90,23 +90,12 @@ class Damages(NamedTuple):
     outside: list[Bool[Array, "*batch check"]]
 
 
-class SpectraJob(Job):
-    """A record's rainflow damage per second, and its spectra."""
+class ModelJob(Job):
+    """Work on each record of a load model."""
 
     model: LoadModel
     component: Component
     analysis: Analysis = eqx.field(static=True)
-    prefix: Prefix
-
-    def __init__(self, model: LoadModel, component: Component, analysis: Analysis) -> None:
-        component.stress_per(model.unit)  # a missing size is reported before anything is compiled
-        self.model, self.component, self.analysis = model, component, analysis
-        self.prefix = Prefix.of(model.samples, model.samples, analysis.segment)
-
-    def first(self, seconds: float) -> "SpectraJob":
-        """The job for only the start of each record. It runs in the same compiled program."""
-        prefix = Prefix.of(round(seconds / self.model.dt), self.model.samples, self.analysis.segment)
-        return eqx.tree_at(lambda job: job.prefix, self, prefix)
 
     @property
     def noise_size(self) -> int:
@@ -119,6 +108,22 @@ class SpectraJob(Job):
     @property
     def stepped(self) -> bool:
         return self.model._stepped
+
+
+class SpectraJob(ModelJob):
+    """A record's rainflow damage per second, and its spectra."""
+
+    prefix: Prefix
+
+    def __init__(self, model: LoadModel, component: Component, analysis: Analysis) -> None:
+        component.stress_per(model.unit)  # a missing size is reported before anything is compiled
+        self.model, self.component, self.analysis = model, component, analysis
+        self.prefix = Prefix.of(model.samples, model.samples, analysis.segment)
+
+    def first(self, seconds: float) -> "SpectraJob":
+        """The job for only the start of each record. It runs in the same compiled program."""
+        prefix = Prefix.of(round(seconds / self.model.dt), self.model.samples, self.analysis.segment)
+        return eqx.tree_at(lambda job: job.prefix, self, prefix)
 
     @property
     def frequency(self) -> Float[np.ndarray, " frequency"]:

@@ -12,7 +12,6 @@ from jaxtyping import Float
 from fatjax import _arrays as ar
 from fatjax._arrays import Array
 from fatjax._engine.engine import Engine, Grid
-from fatjax._engine.program import Job
 from fatjax._methods.combined import ROUTES, combined_spectrum
 from fatjax._methods.effective import spectral_factor
 from fatjax._methods.registry import MethodLike, get_all
@@ -22,28 +21,16 @@ from fatjax._resistance.component import Component
 from fatjax._spectra.estimators import welch
 from fatjax._spectra.sea import SeaState, listed
 from fatjax._studies.benchmark.errors import statistics
-from fatjax._studies.damage_job import Analysis, DamageJob, require_finite
+from fatjax._studies.damage_job import Analysis, DamageJob, ModelJob, require_finite
 from fatjax._studies.result import Labelled, Result, range_warnings
 
 _QUANTITIES = ("sigma_low", "sigma_wave", "rate_low", "rate_wave", "damage_rate")
 _SHOWN_SAMPLES = 1200
 
 
-class _EveryLine(Job):
+class _EveryLine(ModelJob):
     damage: DamageJob
     surge_period: float = eqx.field(static=True)
-
-    @property
-    def noise_size(self) -> int:
-        return self.damage.noise_size
-
-    @property
-    def samples(self) -> int:
-        return self.damage.samples
-
-    @property
-    def stepped(self) -> bool:
-        return True
 
     def record(self, condition: SeaState, noise: Float[Array, " noise"]) -> dict[str, Any]:
         job: Any = self.damage
@@ -99,7 +86,7 @@ def floating_study(
     with jax.enable_x64(True):
         periods, pretension = model.natural_periods, float(jnp.hypot(*model.mooring.fairlead_forces())[model.line])
         stiffness = -float(jax.jacfwd(model.mooring.force)(jnp.zeros(6))[0, 0])
-    grid = Grid(engine, _EveryLine(job, float(periods[0])), sea, realisations)
+    grid = Grid(engine, _EveryLine(model, component, analysis, job, float(periods[0])), sea, realisations)
     found = grid.run()
     damages, cases = found["damages"], []
     require_finite(damages.rainflow, sea)

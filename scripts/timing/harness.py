@@ -38,7 +38,17 @@ def fft_floor() -> float:
             scipy.fft.irfft(coefficients, 15_000, workers=CORES)
             scipy.fft.rfft(segments, workers=CORES)
 
-    return seconds(transforms, 5)
+    return seconds(transforms, 3)
+
+
+def against_floor(work: Callable[[], object], repeats: int = 1) -> dict[str, float]:
+    """The run with the median ratio to the floor. A shared machine's speed drifts, so the two take turns."""
+    floors, runs = [fft_floor()], []
+    for _ in range(repeats):
+        taken = seconds(work, 1)
+        floors.append(fft_floor())
+        runs.append({"seconds": taken, "floor": (floors[-2] + floors[-1]) / 2})
+    return sorted(runs, key=lambda run: run["seconds"] / run["floor"])[repeats // 2]
 
 
 def apart(function: Callable[..., dict], *arguments: Any) -> dict[str, Any]:

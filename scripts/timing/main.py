@@ -8,12 +8,11 @@ import tempfile
 import numpy as np
 import peers
 import studies
-from harness import CORES, apart, fft_floor, seconds
+from harness import CORES, against_floor, apart
 
 
 def _against_floor(label: str, found: dict) -> None:
-    """The floor is measured beside each figure, because a shared machine's speed drifts."""
-    floor = fft_floor()
+    floor = found["floor"]
     memory = f", {found['peak_gb']:.2f} GB" if "peak_gb" in found else ""
     print(f"{label}: {found['seconds'] / floor:.2f} x the floor ({found['seconds']:.2f} s / {floor:.2f} s){memory}")
 
@@ -21,12 +20,15 @@ def _against_floor(label: str, found: dict) -> None:
 def grid() -> None:
     runs = {}
     for precision in ("float64", "float32"):
-        runs[precision] = found = apart(studies.grid, precision, 50, 5)
+        runs[precision] = found = apart(studies.grid, precision, 50, 7)
         _against_floor(f"rm3 grid, {precision}, {found['device']}, compiled in {found['compile_s']:.1f} s", found)
     drift = abs(np.subtract(runs["float64"]["errors"], runs["float32"]["errors"])).max()
     print(f"float32 moves a method's mean error by at most {100 * drift:.4f} points")
-    small, large = runs["float64"], apart(studies.grid, "float64", 500, 1)
-    ratios = [large[key] / small[key] for key in ("seconds", "peak_gb")]
+    small, large = runs["float64"], apart(studies.grid, "float64", 500, 3)
+    ratios = (
+        large["seconds"] / large["floor"] / (small["seconds"] / small["floor"]),
+        large["peak_gb"] / small["peak_gb"],
+    )
     print("Ten times the realisations: {:.1f} x the time, {:.2f} x the memory".format(*ratios))
 
 
@@ -35,7 +37,7 @@ def command() -> None:
         call = [sys.executable, "-m", "fatjax", "benchmark", f"out={folder}/out"]
         options = {"env": os.environ | {"JAX_COMPILATION_CACHE_DIR": folder}, "check": True, "capture_output": True}
         subprocess.run(call, **options)
-        _against_floor("fatjax benchmark, run again", {"seconds": seconds(lambda: subprocess.run(call, **options), 2)})
+        _against_floor("fatjax benchmark, run again", against_floor(lambda: subprocess.run(call, **options), 5))
 
 
 def counting() -> None:

@@ -1,12 +1,11 @@
 """The measurements of whole studies. Each runs in its own process."""
 
 import tempfile
-import time
 from pathlib import Path
 
 import jax
 import numpy as np
-from harness import seconds
+from harness import against_floor, seconds
 
 import fatjax as fj
 from fatjax._cli import config, parts
@@ -27,7 +26,7 @@ def grid(precision: str, realisations: int, repeats: int) -> dict:
     job = DamageJob(study["model"], study["component"], study["analysis"], get_all())
     runner = Grid(fj.Engine(precision=precision), job, study["sea_states"], realisations)
     errors = abs(Errors.of(runner.run(realisations=50)).signed).mean(axis=0)
-    found = {"seconds": seconds(runner.run, repeats), "compile_s": runner.timing.compile_s, "errors": errors.tolist()}
+    found = against_floor(runner.run, repeats) | {"compile_s": runner.timing.compile_s, "errors": errors.tolist()}
     return found | {"device": f"{jax.device_count()} x {jax.devices()[0].device_kind}"}
 
 
@@ -68,25 +67,25 @@ def assess_files(count: int, samples: int) -> dict:
 
 
 def hindcast(hours: int) -> dict:
-    """Unbinned hourly sea states by TB and learned, and by rainflow to 1%, with compiling."""
+    """Unbinned hourly sea states by TB and learned, and by rainflow to 1%."""
     random = np.random.default_rng(0)
     hs = 0.3 + 2.2 * random.weibull(1.5, hours)
     site = fj.Site(
         fj.SeaState(hs, (5 + 3 * np.sqrt(hs)) * random.lognormal(0, 0.15, hours)), time=3600.0 * np.arange(hours)
     )
-    study, times = rm3(), []
-    for _ in range(2):
-        started = time.perf_counter()
+    study = rm3()
+
+    def work() -> None:
         fj.site_fatigue(study["model"], site, study["component"], methods=["TB", "learned"], sensitivities=False)
-        times.append(time.perf_counter() - started)
-    return {"cold_s": times[0], "seconds": times[1]}
+
+    return {"cold_s": seconds(work, 1)} | against_floor(work, 3)
 
 
 def monopile() -> dict:
     """10,000 detailed simulations of 100 s with wind, compiling included; and one gradient against one simulation."""
     study = parts.grid_study(config.compose("form", ["out=unused", "hs=3", "tp=6.2", "model.amplitudes=fixed"], None))
     job, sea = AnnualDamage(study["model"], study["component"], study["analysis"]), study["sea_states"]
-    found = {"seconds": seconds(lambda: Grid(fj.Engine(), job, sea, 10_000).run(), 1), "variables": job.noise_size}
+    found = against_floor(lambda: Grid(fj.Engine(), job, sea, 10_000).run()) | {"variables": job.noise_size}
     noise, state = np.random.default_rng(0).standard_normal(job.noise_size), jax.tree.map(lambda leaf: leaf[0], sea)
     value, gradient = (jax.jit(way(lambda u: job.record(state, u))) for way in (lambda f: f, jax.grad))
     times = [seconds(lambda way=way: way(noise).block_until_ready(), 20) for way in (value, gradient)]
@@ -96,7 +95,7 @@ def monopile() -> dict:
 def floating() -> dict:
     """The whole command with its defaults, compiling included."""
     with tempfile.TemporaryDirectory() as folder:
-        return {"seconds": seconds(lambda: main(["floating", f"out={folder}"]), 1)}
+        return against_floor(lambda: main(["floating", f"out={folder}"]))
 
 
 def cracks() -> dict:
@@ -105,4 +104,4 @@ def cracks() -> dict:
     loading = tools.Loading(ranges, 5e4 * np.exp(-ranges / 6))
     crack, curve = tools.Crack(tools.CrackLaw.preset("air"), 0.15, 30.0), fj.SNCurve(3.0, 1.2e11)
     options = {"calibrate": "geometry", "target": 1e-4, "with_form": False}
-    return {"seconds": seconds(lambda: tools.failure_probability(loading, curve, crack, **options), 1)}
+    return against_floor(lambda: tools.failure_probability(loading, curve, crack, **options))

@@ -12,12 +12,11 @@ from scipy.special import ndtr, ndtri
 from fatjax import _arrays as ar
 from fatjax._arrays import Array
 from fatjax._engine.engine import Engine, Grid
-from fatjax._engine.program import Job
 from fatjax._errors import InputError
 from fatjax._models.base import LoadModel
 from fatjax._resistance.component import Component
 from fatjax._spectra.sea import SeaState, listed, picked
-from fatjax._studies.damage_job import Analysis, counted_damage, require_finite
+from fatjax._studies.damage_job import Analysis, ModelJob, counted_damage, require_finite
 from fatjax._studies.form.comparison import NAMES, SEEDS, compare
 from fatjax._studies.form.search import form
 from fatjax._studies.form.subset import subset_simulation
@@ -27,20 +26,8 @@ _TOLERANCE = 0.05  # rainflow damage has kinks, at which a gradient does not set
 _SURFACE_POINTS = 20
 
 
-class AnnualDamage(Job):
+class AnnualDamage(ModelJob):
     """A record's rainflow damage, scaled to a year (Eq. 21)."""
-
-    model: LoadModel
-    component: Component
-    analysis: Analysis = eqx.field(static=True)
-
-    @property
-    def noise_size(self) -> int:
-        return self.model.noise_size
-
-    @property
-    def samples(self) -> int:
-        return self.model.samples
 
     def record(self, condition: SeaState, noise: Float[Array, " noise"]) -> Array:
         response, per_unit = self.model(condition, noise), self.component.stress_per(self.model.unit)
