@@ -6,6 +6,7 @@ import scipy.linalg
 import scipy.signal
 
 import fatjax as fj
+from fatjax._spectra.estimators import Prefix, prefix_density, prefix_transforms
 
 RECORDS = np.random.default_rng(0).standard_normal((2, 3000)).cumsum(-1) + 50
 
@@ -66,3 +67,10 @@ def test_estimates_work_under_jit_vmap_and_grad(estimator):
 def test_bad_input(call, message):
     with pytest.raises(fj.InputError, match=message):
         call()
+
+
+@pytest.mark.parametrize(("samples", "segment"), [(100, 16), (100, 17), (35, 17), (17, 17), (1000, 33), (20, 64)])
+def test_the_engine_takes_the_same_segments(samples, segment):
+    x, prefix = np.random.default_rng(0).standard_normal(samples), Prefix.of(samples, samples, segment)
+    expected = signal.welch(x, 2.0, nperseg=min(samples, segment))[1]
+    np.testing.assert_allclose(prefix_density(prefix_transforms(x, prefix), prefix, 0.5), expected, rtol=1e-9)

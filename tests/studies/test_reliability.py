@@ -115,10 +115,10 @@ def test_what_inspections_teach():
 def test_the_plan_keeps_to_its_target_and_form_is_near():
     crack = rel.Crack(PARIS, 0.15, 30.0)
     loading = rel.Loading.from_distribution(fj.range_distribution(BIMODAL).scaled(stress=0.5))
-    options = {"calibrate": "geometry", "samples": 200_000, "target": 1e-3, "detection": rel.Detection(0.5, 3.0)}
+    options = {"calibrate": "geometry", "samples": 200_000, "target": 1e-4, "detection": rel.Detection(0.5, 3.0)}
     summary = rel.failure_probability(loading, CURVE, crack, **options).summary
     annual = summary["annual_failure_probability"]
-    assert max(annual["inspected"]) <= 1e-3 < max(annual["crack_growth"])
+    assert max(annual["inspected"]) <= 1e-4 < max(annual["crack_growth"])
     assert summary["form"]["crack_growth"]["reliability_index"][-1] == pytest.approx(
         summary["reliability_index"]["crack_growth"][-1], abs=0.2
     )
