@@ -72,5 +72,5 @@ def test_bad_input(call, message):
 @pytest.mark.parametrize(("samples", "segment"), [(100, 16), (100, 17), (35, 17), (17, 17), (1000, 33), (20, 64)])
 def test_the_engine_takes_the_same_segments(samples, segment):
     x, prefix = np.random.default_rng(0).standard_normal(samples), Prefix.of(samples, samples, segment)
-    expected = signal.welch(x, 2.0, nperseg=min(samples, segment))[1]
+    expected = scipy.signal.welch(x, 2.0, nperseg=min(samples, segment))[1]
     np.testing.assert_allclose(prefix_density(prefix_transforms(x, prefix), prefix, 0.5), expected, rtol=1e-9)

@@ -21,6 +21,7 @@ from fatjax._studies.reliability.limit_states import CrackLife, CurveLife, Fails
 from fatjax._studies.result import Labelled, Result
 
 _CHUNK, _MOST_SAMPLES = 5000, 5_000_000
+_FAR_APART = 100
 
 
 def _lives(life: CurveLife, u: jax.Array) -> jax.Array:
@@ -100,6 +101,12 @@ def _caveats(outcomes: dict[str, Outcome], target: float | None, samples: int, p
     if any(each.cumulative.is_bound.any() for each in outcomes.values()):
         found.append(
             f"Where too few of {samples:,} histories failed, a 95% upper bound is given. FORM reaches further."
+        )
+    final = [outcomes[name].cumulative.value[-1] for name in ("sn", "crack_growth") if name in outcomes]
+    if max(final) > _FAR_APART * min(final):
+        found.append(
+            f"The S-N curve and crack growth differ by over {_FAR_APART} times. A crack near its threshold scatters "
+            "far more than the curve does, so check the crack's law and calibration before you use either."
         )
     if target is not None and "inspected" in outcomes:
         annual = outcomes["inspected"].annual
