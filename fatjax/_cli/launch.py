@@ -35,7 +35,7 @@ class Request(NamedTuple):
         """A command that can work on files in place of a load model has other keys then."""
         on_files = f"{self.command}_files"
         own_response = any(word.startswith(("rao=", "simulations=")) for word in self.overrides)
-        wanted = self.files if self.command == "calibrate" else own_response
+        wanted = own_response or (self.command == "calibrate" and self.files)
         return on_files if wanted and (config.FOLDER / f"{on_files}.yaml").exists() else self.command
 
 

@@ -51,7 +51,7 @@ COMMANDS = {
   safe_share=0.95                    make it conservative in this share of cases
   loss=relative_error|log_ratio|asymmetric|quantile|site_weighted|paper_score
   without files: the keys of benchmark, such as study= and model=
-  with files: the keys of assess, such as channel= and component=; groups= joins the seeds of a sea state""",
+  with files, or the simulations=TABLE of site: the keys of assess, such as channel= and component=""",
         "method=DK safe_share=0.9",
     ),
     "site": Command(

@@ -37,6 +37,8 @@ def test_commands_take_the_keys_that_the_docs_and_the_help_show(cli):
 
 def test_links_lead_somewhere_and_every_public_name_is_listed():
     for name, text in PAGES.items():
-        for target in re.findall(r"\]\((?!http)([^)#]+)", text):
-            assert (ROOT / ("" if name == "README.md" else "docs") / target).exists(), (name, target)
+        for target, anchor in re.findall(r"\]\((?!http)([^)#]+)#?([^)]*)", text):
+            path = ROOT / ("" if name == "README.md" else "docs") / target
+            assert path.exists(), (name, target)
+            assert not anchor or f"# {anchor}\n".replace("-", " ") in PAGES[path.name].lower(), (name, anchor)
     assert [name for name in fj.__all__ if f"{name}`" not in PAGES["api.md"]] == []
