@@ -141,9 +141,10 @@ def benchmark_document(result: Result, subject: str) -> Document:
 def convergence_document(result: Result, subject: str) -> Document:
     rows = sorted(_rows(result), key=lambda row: row["converged_s"])
     table = Table("methods", [_METHOD, _CONVERGED, _SIGNED, Column("half_width", "95% half-width", ".1%")], rows)
+    points = 100 * result.summary["tolerance"]
     text = (
-        f"A method has converged at the shortest length from which its mean signed error stays within "
-        f"{100 * result.summary['tolerance']:g} percentage points of its value for the whole record. "
+        "A method has converged at the shortest length from which its mean signed error stays within "
+        f"{points:g} percentage point{'' if points == 1 else 's'} of its value for the whole record. "
         "The 95% bands are for the sampling of realisations."
     )
     headlines = {

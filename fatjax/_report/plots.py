@@ -50,7 +50,7 @@ def logarithmic(axes: Axes, which: str) -> None:
         getattr(axes, f"set_{letter}scale")("log")
         axis = getattr(axes, f"{letter}axis")
         low, high = axis.get_view_interval()
-        narrow = 0 < low < high < 30 * low
+        narrow = 0 < low < high < 100 * low  # so perhaps only one power of ten
         axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5) if narrow else (1,), numticks=7))
         axis.set_major_formatter(ticker.FuncFormatter(lambda value, _: f"{value:g}"))
         axis.set_minor_locator(ticker.NullLocator())
@@ -66,6 +66,14 @@ def colour_bar(axes: Axes, image: Any, label: str) -> None:
     axes.grid(False)
 
 
+def _make_room_on_the_left(axes: Axes) -> None:
+    """Long tick labels would push the axis label off the figure."""
+    longest = max(map(len, axes.yaxis.get_major_formatter().format_ticks(axes.get_yticks().tolist())), default=0)
+    box = axes.get_position()
+    start = max(box.x0, (0.33 + 0.08 * longest) / _WIDTH)
+    axes.set_position((start, box.y0, box.x1 - start, box.height))
+
+
 class Figures(list[Figure]):
     """A section's figures, each small enough for a phone."""
 
@@ -79,9 +87,11 @@ class Figures(list[Figure]):
             # Fixed margins: a layout engine would draw everything twice.
             axes = figure.add_axes((left / _WIDTH, 0.5 / height, 1 - (left + 0.2) / _WIDTH, 1 - 0.95 / height))
             axes.set(xlabel=printable(x), ylabel=printable(y))
-            axes.yaxis.set_major_formatter("{x:.4g}")  # a shared power of ten would lie under the legend
+            axes.yaxis.set_major_formatter("{x:g}")  # a shared power of ten would lie under the legend
             yield axes
             logarithmic(axes, log)
+            if y:
+                _make_room_on_the_left(axes)
             if labels := axes.get_legend_handles_labels()[1]:
                 columns = max(2, min(5, 52 // (max(map(len, labels)) + 5)), -(-len(labels) // 2))
                 axes.legend(loc="lower left", bbox_to_anchor=(-0.1, 1), ncols=columns, columnspacing=1, borderaxespad=0)
