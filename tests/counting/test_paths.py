@@ -54,7 +54,8 @@ def test_the_stack_compiles_to_native_loops_without_copies(residue, loops):
     count = fj.rainflow if loops == 3 else functools.partial(fj.rainflow_damage, curve=CURVE, peaks="parabolic")
     program = jax.jit(lambda x: count(x, residue=residue)).lower(np.zeros((3, 7777))).compile().as_text()
     assert "callback" not in program
-    assert program.count('xla_cpu_small_call="true"') == loops
+    # Newer JAX makes the loop over the batch a native one too.
+    assert program.count('xla_cpu_small_call="true"') in (loops, loops + 1)
     bodies = re.findall(r"body=(%[\w.\-]+)", program)
     scalar_loops = [re.search(rf"^{re.escape(name)} .*?^}}", program, re.S | re.M)[0] for name in bodies]
     scalar_loops = [body for body in scalar_loops if "xla_cpu_small_call" not in body]

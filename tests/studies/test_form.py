@@ -50,6 +50,7 @@ def test_subset_simulation_holds_where_form_does_not():
     estimates = np.array([tail.probability for tail in tails])
     assert estimates.mean() == pytest.approx(exact, rel=0.15)
     assert estimates.std() / exact == pytest.approx(np.mean([tail.relative_error for tail in tails]), rel=0.5)
+    assert {tail.evaluations for tail in tails} == {4000}  # a level for each power of ten down to 3e-4
     assert fj.form(sphere, np.ones(30)).best().probability < exact / 1000
     assert not fj.subset_simulation(lambda u: 1 + u @ u, 2).reached
 
