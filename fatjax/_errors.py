@@ -1,7 +1,11 @@
 """What fatjax raises and warns of."""
 
+import contextlib
+import dataclasses
 import difflib
-from collections.abc import Iterable
+import os
+from collections.abc import Iterable, Iterator
+from typing import Any
 
 
 class InputError(ValueError):
@@ -31,3 +35,26 @@ def unknown(what: str, given: object, choices: Iterable[str]) -> InputError:
 def check_choice(what: str, given: object, *choices: str) -> None:
     if given not in choices:
         raise unknown(what, given, choices)
+
+
+def check_optional_choices(options: object, **choices: Iterable[str]) -> None:
+    """Each field of `options` that is named must be None or one of its choices."""
+    for name, allowed in choices.items():
+        if getattr(options, name) is not None:
+            check_choice(f"value of {name}", getattr(options, name), *allowed)
+
+
+def check_option_names(kind: Any, given: Iterable[str]) -> None:
+    """Each name must be a field of the dataclass `kind`."""
+    known = [field.name for field in dataclasses.fields(kind)]
+    for name in given:
+        check_choice("option", name, *known)
+
+
+@contextlib.contextmanager
+def naming(place: str | os.PathLike) -> Iterator[None]:
+    """Put a file's name, or a place in it, before any error about it."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None

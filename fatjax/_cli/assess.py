@@ -3,8 +3,7 @@
 from fatjax._cli import parts
 from fatjax._cli.config import Config
 from fatjax._cli.loads import Files
-from fatjax._errors import InputError
-from fatjax._io.formats import naming
+from fatjax._errors import InputError, naming
 from fatjax._io.records import read_with
 from fatjax._report.assess import assess_document
 from fatjax._report.document import Document

@@ -23,20 +23,10 @@ _PACKAGE = Path(__file__).resolve().parents[1]
 FOLDER = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent / "conf"
 
 # Values of these keys are users' text, whatever Hydra's grammar would make of their brackets and spaces.
-_TEXT_KEYS = {"out", "channel", "unit", "time", "time_unit", "sheet", "decimal", "frequency_unit", "method"}
-_TEXT_KEYS |= {
-    "methods",
-    "weights",
-    "probabilities",
-    "rao",
-    "simulations",
-    "groups",
-    "model.platform",
-    "model.hydrodynamics",
-    "model.qtf",
-    "model.mooring",
-    "control",
-    "name",
+_TEXT_KEYS = {
+    *("out", "channel", "unit", "time", "time_unit", "sheet", "decimal", "frequency_unit", "method", "methods"),
+    *("weights", "probabilities", "rao", "simulations", "groups", "control", "name"),
+    *(f"model.{key}" for key in ("platform", "hydrodynamics", "qtf", "mooring")),
     *(f"columns.{key}" for key in ("hs", "period", "probability", "wind_speed", "direction")),
 }
 

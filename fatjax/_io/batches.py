@@ -6,8 +6,8 @@ import os
 from collections.abc import Sequence
 from pathlib import Path
 
-from fatjax._errors import InputError
-from fatjax._io.formats import naming, read_text
+from fatjax._errors import InputError, naming
+from fatjax._io.formats import read_text
 from fatjax._io.table import Dialect
 from fatjax._io.text.cells import Numbers, is_number
 from fatjax._io.text.layout import decode, filled, is_comment, split

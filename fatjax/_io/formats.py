@@ -20,15 +20,6 @@ _BROKEN = (OSError, ValueError, KeyError, EOFError, SyntaxError, struct.error, z
 
 
 @contextlib.contextmanager
-def naming(path: str | Path) -> Iterator[None]:
-    """Put the file's name before any error about it."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
-
-
-@contextlib.contextmanager
 def library_errors() -> Iterator[None]:
     try:
         yield

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from fatjax._errors import InputError
+from fatjax._errors import InputError, naming
 from fatjax._io import names, spectra
-from fatjax._io.formats import naming, open_table
+from fatjax._io.formats import open_table
 from fatjax._io.metocean.columns import quantity_of
 from fatjax._io.records import Reading, settle_unit
 from fatjax._io.table import Channel, Table

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from fatjax import _arrays as ar
-from fatjax._errors import InputError, unknown
+from fatjax._errors import InputError, check_option_names, naming, unknown
 from fatjax._io import names, spectra
-from fatjax._io.formats import naming, open_table
+from fatjax._io.formats import open_table
 from fatjax._io.sampling import Repairs, even_step, regular
 from fatjax._io.table import Channel, Column, Dialect, Table
 from fatjax._resistance import units
@@ -173,7 +173,5 @@ def read(file: str | os.PathLike, channel: str | int | Sequence[str | int] | Non
         channel: a name, a column's number, a pattern such as `"Fair*Ten"`, or a list of these.
         options: the keys in docs/formats.md, such as `unit`, `dt`, `start_s` and `gaps`.
     """
-    known = [field.name for field in dataclasses.fields(Reading)]
-    for key in options.keys() - set(known):
-        raise unknown("option", key, known)
+    check_option_names(Reading, options)
     return read_with(file, Reading(channel=channel, **options))

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 from jaxtyping import Float
 
-from fatjax._errors import InputError, check_choice
+from fatjax._errors import InputError, check_optional_choices
 from fatjax._io.table import Column, require_size
 from fatjax._studies.record import FEWEST_SAMPLES
 
@@ -25,10 +25,7 @@ class Repairs:
     uneven: Literal["resample"] | None = None
 
     def __post_init__(self) -> None:
-        options = {"gaps": ("join", "interpolate"), "repeated": ("first", "last"), "uneven": ("resample",)}
-        for name, choices in options.items():
-            if getattr(self, name) is not None:
-                check_choice(f"value of {name}", getattr(self, name), *choices)
+        check_optional_choices(self, gaps=("join", "interpolate"), repeated=("first", "last"), uneven=("resample",))
 
 
 class Samples(NamedTuple):

@@ -8,7 +8,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from jaxtyping import Float
 
-from fatjax._errors import InputError, check_choice
+from fatjax._errors import InputError, check_optional_choices
 
 MOST_BYTES = 2**31
 MOST_SAMPLES = 50_000_000
@@ -24,9 +24,7 @@ class Dialect:
     truncated: Literal["keep"] | None = None
 
     def __post_init__(self) -> None:
-        for name, choices in (("decimal", ".,"), ("dates", ("day_first", "month_first")), ("truncated", ("keep",))):
-            if getattr(self, name) is not None:
-                check_choice(f"value of {name}", getattr(self, name), *choices)
+        check_optional_choices(self, decimal=(".", ","), dates=("day_first", "month_first"), truncated=("keep",))
 
 
 class Channel(NamedTuple):

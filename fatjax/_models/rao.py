@@ -11,7 +11,7 @@ from fatjax._errors import InputError
 from fatjax._models.base import LoadModel, LoadSpectra, Response
 from fatjax._resistance import units
 from fatjax._spectra.psd import PSD
-from fatjax._spectra.sea import SeaState, picked
+from fatjax._spectra.sea import SeaState, thinned
 from fatjax._spectra.synthesis import harmonics, sum_harmonics
 from fatjax._spectra.waves import spreading
 
@@ -141,7 +141,7 @@ class RAO(LoadModel):
         return Response(record + slow, self._mean(sea), slow)
 
     def caveats(self, sea: SeaState) -> list[str]:
-        sample, found = picked(sea, slice(None, None, -(-sea.hs.size // 200))), []
+        sample, found = thinned(sea), []
         inside = sample.psd(np.geomspace(self.frequency[0], self.frequency[-1], 300))
         if (missed := 1 - inside.variance.sum() / np.sum((sample.hs / 4) ** 2)) > 0.05:
             found.append(

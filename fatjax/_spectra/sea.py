@@ -94,6 +94,11 @@ def picked(sea: SeaState, rows: Any) -> SeaState:
     return jax.tree.map(lambda leaf: leaf[rows], sea)
 
 
+def thinned(sea: SeaState) -> SeaState:
+    """At most 200 of the listed sea states, evenly spaced, for a quick check."""
+    return picked(sea, slice(None, None, -(-sea.hs.size // 200)))
+
+
 def listed(sea_states: SeaState) -> SeaState:
     """The sea states along one axis. Arrays that are not being traced become NumPy's."""
     if not isinstance(sea_states, SeaState):

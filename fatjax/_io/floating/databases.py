@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from fatjax import _arrays as ar
-from fatjax._errors import InputError
-from fatjax._io.formats import library_errors, naming, read_text
+from fatjax._errors import InputError, naming
+from fatjax._io.formats import library_errors, read_text
 from fatjax._io.table import Dialect
 from fatjax._io.text.cells import Numbers, is_number
 from fatjax._io.text.layout import decode

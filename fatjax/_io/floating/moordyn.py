@@ -5,8 +5,8 @@ import re
 
 import numpy as np
 
-from fatjax._errors import InputError
-from fatjax._io.formats import naming, read_text
+from fatjax._errors import InputError, naming
+from fatjax._io.formats import read_text
 from fatjax._io.table import Dialect
 from fatjax._io.text.cells import Numbers
 from fatjax._io.text.layout import decode

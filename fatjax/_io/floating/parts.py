@@ -4,10 +4,10 @@ from typing import Any
 
 import yaml
 
-from fatjax._errors import InputError
+from fatjax._errors import InputError, naming
 from fatjax._io.floating.databases import read_capytaine, read_qtf, read_wamit
 from fatjax._io.floating.moordyn import read_moordyn
-from fatjax._io.formats import naming, read_text
+from fatjax._io.formats import read_text
 from fatjax._io.table import Dialect
 from fatjax._models.floating.platform import Platform, oc4_hydrodynamics, oc4_platform
 
@@ -33,8 +33,8 @@ def _platform(path: str) -> Platform:
 
 def from_files(options: dict[str, Any]) -> dict[str, Any]:
     """`FloatingTurbine`'s arguments, with each path replaced by what it holds."""
-    options, scale = dict(options), {"length": options.get("wamit_length", 1.0)}
-    options.pop("wamit_length", None)
+    options = dict(options)
+    scale = {"length": options.pop("wamit_length", 1.0)}
     platform = options["platform"] = _platform(str(options["platform"])) if "platform" in options else oc4_platform()
     if "mooring" in options:
         options["mooring"] = read_moordyn(str(options["mooring"]))

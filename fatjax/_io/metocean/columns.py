@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from fatjax._arrays import Scalar
-from fatjax._errors import InputError, check_choice, unknown
+from fatjax._errors import InputError, check_optional_choices, unknown
 from fatjax._io import names
 from fatjax._io.table import Channel, Dialect
 from fatjax._spectra.periods import PERIODS, Period
@@ -65,13 +65,7 @@ class SiteReading(Dialect):
         super().__post_init__()
         if self.period is not None:
             object.__setattr__(self, "period", str(self.period).lower())
-        for name, choices in (
-            ("period", PERIODS),
-            ("rows", ("hs", "period")),
-            ("labels", ("centre", "lower", "upper")),
-        ):
-            if getattr(self, name) is not None:
-                check_choice(f"value of {name}", getattr(self, name), *choices)
+        check_optional_choices(self, period=PERIODS, rows=("hs", "period"), labels=("centre", "lower", "upper"))
         if self.total not in (None, "sum") and not (isinstance(self.total, (int, float)) and self.total > 0):
             raise InputError(f"total must be sum or a positive number, got {self.total!r}.")
 

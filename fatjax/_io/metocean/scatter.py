@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from fatjax._errors import InputError
+from fatjax._errors import InputError, naming
 from fatjax._io import names
 from fatjax._io.metocean import columns
 from fatjax._io.metocean.columns import Raw, SiteReading
@@ -64,10 +64,8 @@ def _centres(cells: Sequence[Sequence[str]], options: SiteReading) -> np.ndarray
 
 
 def _amount(cell: str, number: Numbers, place: str) -> float:
-    try:
+    with naming(place):
         value = 0.0 if cell in ("", "-", "\u2013") else number(cell.rstrip("% "))
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from None
     if not 0 <= value < math.inf:
         raise InputError(
             f"{place} holds {cell!r}, which is {'negative' if value < 0 else 'not a number'}. Mend that cell."

@@ -1,15 +1,14 @@
 """A metocean file as a `Site`."""
 
-import dataclasses
 import os
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from fatjax._errors import InputError, unknown
+from fatjax._errors import InputError, check_option_names, naming
 from fatjax._io.batches import cells_of, small_table
-from fatjax._io.formats import naming, open_table, read_text
+from fatjax._io.formats import open_table, read_text
 from fatjax._io.metocean import scatter, series
 from fatjax._io.metocean.columns import Raw, SiteReading
 from fatjax._io.text.body import text_table
@@ -118,9 +117,7 @@ def read_site(file: str | os.PathLike, **options: Any) -> Site:
 
     `needs=("wind_speed", "direction")` reads those columns of a series too.
     """
-    known = [field.name for field in dataclasses.fields(SiteReading)]
-    for key in options.keys() - set(known):
-        raise unknown("option", key, known)
+    check_option_names(SiteReading, options)
     return read_site_with(file, SiteReading(**options))
 
 

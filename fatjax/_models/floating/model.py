@@ -17,7 +17,7 @@ from fatjax._models.floating.catenary import Mooring
 from fatjax._models.floating.hydrodynamics import Hydrodynamics
 from fatjax._models.floating.motion import Body, Surroundings
 from fatjax._models.floating.platform import Platform, oc4_hydrodynamics, oc4_mooring, oc4_platform
-from fatjax._spectra.sea import SeaState, picked
+from fatjax._spectra.sea import SeaState, thinned
 from fatjax._spectra.synthesis import Amplitudes
 from fatjax._spectra.wind import froya
 
@@ -154,7 +154,7 @@ class FloatingTurbine(LoadModel):
             raise InputError(
                 f"The hydrodynamic database, or its QTF, has no data for a direction of {direction:g} degrees."
             )
-        sample = picked(sea, slice(None, None, -(-sea.hs.size // 200)))
+        sample = thinned(sea)
         inside = sample.psd(np.linspace(hydrodynamics.omega[0], hydrodynamics.omega[-1], 300) / (2 * np.pi)).variance
         if short := np.mean(inside < 0.9 * (sample.hs / 4) ** 2):
             found.append(f"In {short:.0%} of the sea states, over 10% of the wave energy is outside the database.")

@@ -1,7 +1,6 @@
 """Damage, life and equivalent loads of users' own records."""
 
 import collections
-import dataclasses
 import itertools
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -9,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from fatjax import _arrays as ar
-from fatjax._errors import InputError, unknown
+from fatjax._errors import InputError, check_option_names
 from fatjax._methods.base import Method
 from fatjax._methods.registry import MethodLike, get_all
 from fatjax._resistance import units
@@ -218,9 +217,7 @@ def assess(
         options: `split`, `psd`, `segment_s`, `residue`, `peaks`, `non_gaussian`, `slopes` and `reference_hz`,
             as in docs/assess.md.
     """
-    known = [field.name for field in dataclasses.fields(Options)]
-    for key in options.keys() - set(known):
-        raise unknown("option", key, known)
+    check_option_names(Options, options)
     batch = Batch(component, get_all(methods), Options(**options), weights, probabilities, design_life_years)
     files, numbers = 0, itertools.count()
     listed = [loads] if isinstance(loads, (Record, LoadSpectrum)) else loads

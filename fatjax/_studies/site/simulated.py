@@ -8,7 +8,7 @@ import numpy as np
 from jaxtyping import Float
 from scipy.spatial import KDTree
 
-from fatjax._errors import InputError
+from fatjax._errors import InputError, naming
 from fatjax._methods.base import Method
 from fatjax._resistance.component import Component
 from fatjax._spectra.sea import SeaState, listed
@@ -70,10 +70,8 @@ def simulated_damage(
     for record in simulations.records:
         if not isinstance(record, Record):
             raise InputError(f"{record.file}: A site's simulations must be time series.")
-        try:
+        with naming(record.file):
             one = assess_one(record, component, methods, options)
-        except InputError as error:
-            raise InputError(f"{record.file}: {error}") from None
         assert one.cycles is not None
         rows.append(one.row)
         counts.append(binned_counts(one.cycles.range, one.cycles.count))
