@@ -133,16 +133,13 @@ class FloatingTurbine(LoadModel):
     @property
     def natural_periods(self) -> Float[np.ndarray, " dof"]:
         """In s, at rest, of the modes that are mostly surge, sway, heave, roll, pitch and yaw."""
-        hydrodynamics, omega = self.hydrodynamics, np.full(6, 0.2)
+        hydrodynamics, omega, own_mass = self.hydrodynamics, np.full(6, 0.2), np.asarray(self.platform._mass_matrix)
         stiffness = np.asarray(
             hydrodynamics.hydrostatic + self.platform._weight_stiffness - jax.jacfwd(self.mooring.force)(jnp.zeros(6))
         )
         for dof in np.tile(np.arange(6), 5):
             at = np.clip(omega[dof : dof + 1], hydrodynamics.omega[0], hydrodynamics.omega[-1])
-            mass = (
-                np.asarray(self.platform._mass_matrix)
-                + ar.interpolate(at, np.array(hydrodynamics.omega), hydrodynamics.added_mass.T).T[0]
-            )
+            mass = own_mass + ar.interpolate(at, np.array(hydrodynamics.omega), hydrodynamics.added_mass.T).T[0]
             squares, modes = np.linalg.eig(np.linalg.solve(mass, stiffness))
             shares = abs(modes * np.linalg.inv(modes).T)  # participation factors, which no unit changes
             omega[dof] = np.sqrt(abs(squares[shares[dof].argmax()]))

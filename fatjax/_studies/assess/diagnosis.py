@@ -95,10 +95,15 @@ def scatter(damages: np.ndarray) -> float:
 
 
 def diagnose(
-    record: Record, counted: Series, cycles: Cycles, damages: np.ndarray, slope: float, refined: bool
+    record: Record,
+    statistics: Statistics,
+    counted: Series,
+    cycles: Cycles,
+    damages: np.ndarray,
+    slope: float,
+    refined: bool,
 ) -> list[str]:
     """`cycles` are those of `counted`, and `damages` is each one's damage up to a factor."""
-    statistics = Statistics.of(record.values)
     if statistics.std == 0:
         return ["It is constant, so it does no damage. Check that this is the right channel."]
     found = [

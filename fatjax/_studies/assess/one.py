@@ -116,8 +116,8 @@ def _non_gaussian(statistics: Statistics, slope: float) -> dict[str, float]:
         return {"braccesi": float(braccesi_factor(statistics.skewness, statistics.kurtosis, slope)), "hermite": hermite}
 
 
-def _routes(record: Record, factor: float, split: float, curve: SNCurve, options: Options) -> dict[str, dict]:
-    found = {"welch": bands_of(_scaled(_welch(record, options), factor), split)}
+def _routes(record: Record, factor: float, by_welch: PSD, split: float, curve: SNCurve) -> dict[str, dict]:
+    found = {"welch": bands_of(by_welch, split)}
     if 16 <= record.values.size <= _MOST_SAMPLES_FOR_ROUTES:
         for route in ("filter", "thomson"):
             found[route] = combined_spectrum(record.values * factor, record.dt, split, route)
@@ -164,7 +164,9 @@ class _Assessment:
                 self.warnings.append(f"It reaches {largest:.3g} {component.stress_unit}. Check its unit and the size.")
         self.row |= {"dt_s": record.dt, "cycles": cycles.count.sum(), "equivalent_load": loads}
         self.row["scatter"] = scatter(damages)
-        self.warnings += diagnose(record, counted, cycles, damages, slope, options.peaks == "parabolic")
+        self.warnings += diagnose(
+            record, self.statistics, counted, cycles, damages, slope, options.peaks == "parabolic"
+        )
         self.cycles = effective = eqx.tree_at(lambda each: each.range, cycles, ranges)
         self.pictures |= pictures.of_record(record, cycles, effective)
 
@@ -199,7 +201,8 @@ class _Assessment:
             self.psd, component.curve, load.duration_s, self.cycles and self.cycles.range
         )
         if isinstance(load, Record):
-            self.row["combined_spectrum"] = _routes(load, factor, self.split, component.curve, self.options)
+            by_welch = self.psd if self.options.psd == "welch" else _scaled(_welch(load, self.options), factor)
+            self.row["combined_spectrum"] = _routes(load, factor, by_welch, self.split, component.curve)
             held = float(self.psd.variance) / (std * factor) ** 2 if std else 1.0
             if abs(held - 1) > 0.25:
                 self.warnings.append(f"Its PSD holds {held:.0%} of its variance, so the spectral damages are unsure.")
