@@ -10,7 +10,13 @@ from ._counting.cycles import range_histogram as range_histogram
 from ._counting.damage import rainflow_damage as rainflow_damage
 from ._counting.joined import rainflow_joined as rainflow_joined
 from ._counting.rainflow import rainflow as rainflow
+from ._data.records import LoadSpectrum as LoadSpectrum
+from ._data.records import Record as Record
+from ._data.sites import Site as Site
 from ._engine.engine import Engine as Engine
+from ._environment.sea import SeaState as SeaState
+from ._environment.waves import jonswap as jonswap
+from ._environment.waves import pierson_moskowitz as pierson_moskowitz
 from ._errors import InputError as InputError
 from ._errors import OutOfRangeWarning as OutOfRangeWarning
 from ._io.metocean.site import read_site as read_site
@@ -30,10 +36,7 @@ from ._spectra.estimators import welch as welch
 from ._spectra.hermite import Hermite as Hermite
 from ._spectra.hermite import braccesi_factor as braccesi_factor
 from ._spectra.psd import PSD as PSD
-from ._spectra.sea import SeaState as SeaState
 from ._spectra.synthesis import synthesise as synthesise
-from ._spectra.waves import jonswap as jonswap
-from ._spectra.waves import pierson_moskowitz as pierson_moskowitz
 from ._studies.assess.study import assess as assess
 from ._studies.benchmark.study import benchmark as benchmark
 from ._studies.benchmark.study import convergence as convergence
@@ -45,10 +48,7 @@ from ._studies.form.estimators import mean_damage as mean_damage
 from ._studies.form.search import form as form
 from ._studies.form.study import form_study as form_study
 from ._studies.form.subset import subset_simulation as subset_simulation
-from ._studies.record import LoadSpectrum as LoadSpectrum
-from ._studies.record import Record as Record
 from ._studies.result import Result as Result
-from ._studies.site.climate import Site as Site
 from ._studies.site.simulated import Simulations as Simulations
 from ._studies.site.spectral import annual_damage as annual_damage
 from ._studies.site.study import site_fatigue as site_fatigue

@@ -1,7 +1,7 @@
 """Spectra and statistics of waves and wind, beyond `fatjax.jonswap`."""
 
-from fatjax._spectra.waves import dnv_gamma, ochi_hubble, spreading, torsethaugen
-from fatjax._spectra.wind import froya, kaimal, mann, normal_turbulence, ochi_shin, simiu_leigh, weibull_bins
+from fatjax._environment.waves import dnv_gamma, ochi_hubble, spreading, torsethaugen
+from fatjax._environment.wind import froya, kaimal, mann, normal_turbulence, ochi_shin, simiu_leigh, weibull_bins
 
 __all__ = [
     "dnv_gamma",

@@ -6,11 +6,11 @@ from tqdm import tqdm
 
 from fatjax._cli import parts
 from fatjax._cli.config import Config
+from fatjax._data.records import Load
 from fatjax._errors import InputError
 from fatjax._io import batches
 from fatjax._io.records import Reading, read_with
 from fatjax._io.table import Dialect
-from fatjax._studies.record import Load
 
 
 class Files:

@@ -10,10 +10,12 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from fatjax import _arrays as ar
+from fatjax._checks import require, require_not_negative
 from fatjax._cli.config import Config
 from fatjax._engine.checkpoint import Checkpoints
 from fatjax._engine.engine import Engine
+from fatjax._environment.sea import SeaState
+from fatjax._environment.waves import fully_developed_wind
 from fatjax._errors import InputError
 from fatjax._io.floating.parts import from_files
 from fatjax._methods.base import Method
@@ -22,8 +24,6 @@ from fatjax._models.base import LoadModel
 from fatjax._resistance import presets
 from fatjax._resistance.component import Component
 from fatjax._resistance.mean_stress import MeanStress
-from fatjax._spectra.sea import SeaState
-from fatjax._spectra.waves import fully_developed_wind
 from fatjax._studies.damage_job import Analysis
 
 Options = TypeVar("Options")
@@ -93,7 +93,7 @@ def component(settings: Config) -> Component:
 
 
 def checkpoints(settings: Config) -> Checkpoints:
-    ar.require_not_negative("checkpoint_s", settings["checkpoint_s"])
+    require_not_negative("checkpoint_s", settings["checkpoint_s"])
     free = ("out", "devices", "checkpoint_s", "distributed")
     fixed = json.dumps({key: value for key, value in settings.items() if key not in free})
     return Checkpoints(Path(settings["out"], "checkpoint"), fixed, settings["checkpoint_s"])
@@ -115,7 +115,7 @@ def sea_states(settings: Config) -> SeaState:
         for key in grid.keys() - {"hs", "tp", "gamma", "wind_speed", "direction"}:
             raise InputError(f"A grid takes hs, tp, gamma, wind_speed and direction, not {key}.")
         for key, values in grid.items():
-            ar.require(np.isfinite, values, f"{key} must be a number or a list of numbers")
+            require(np.isfinite, values, f"{key} must be a number or a list of numbers")
         for key, values in zip(grid, np.meshgrid(*grid.values(), indexing="ij"), strict=True):
             columns.setdefault(key, []).extend(values.ravel())
         winds = columns.setdefault("wind_speed", [])

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from fatjax import _arrays as ar
+from fatjax._checks import require_count
 from fatjax._cli import site
 from fatjax._cli.config import Config
 from fatjax._errors import InputError
@@ -36,7 +36,7 @@ def _crack(options: Config, component: Component) -> Crack | None:
 def run(settings: Config, files: list[str]) -> Document:
     arguments, subject = site.inputs(settings, files)
     crack, inspections = _crack(settings["crack"], arguments["component"]), settings["inspections"]
-    ar.require_count(
+    require_count(
         "design_life_years", int(years) if (years := settings["design_life_years"]) % 1 == 0 else years, 1, 200
     )
     options: dict[str, Any] = {key: settings[key] for key in ("target", "samples", "seed")}

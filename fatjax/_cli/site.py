@@ -7,9 +7,13 @@ from typing import Any
 import numpy as np
 from tqdm import tqdm
 
-from fatjax import _arrays as ar
+from fatjax._checks import require
 from fatjax._cli import parts
 from fatjax._cli.config import Config
+from fatjax._data.records import Load
+from fatjax._data.sites import Site
+from fatjax._environment.sea import changed
+from fatjax._environment.waves import fully_developed_wind
 from fatjax._errors import InputError
 from fatjax._io.metocean.columns import SiteReading
 from fatjax._io.metocean.site import read_site_with, simulation_table
@@ -19,12 +23,8 @@ from fatjax._models.rao import RAO
 from fatjax._models.synthetic import RM3
 from fatjax._report.document import Document
 from fatjax._report.site import site_document
-from fatjax._spectra.sea import changed
-from fatjax._spectra.waves import fully_developed_wind
 from fatjax._studies.assess.one import Options
 from fatjax._studies.damage_job import Analysis
-from fatjax._studies.record import Load
-from fatjax._studies.site.climate import Site
 from fatjax._studies.site.simulated import Simulations
 from fatjax._studies.site.study import site_fatigue
 
@@ -43,7 +43,7 @@ def _adjusted(site: Site, settings: Config) -> Site:
                 site, sea_states=sea, notes=[*site.notes, "The wind is that of a fully developed sea."]
             )
         elif settings[name] is not None:
-            ar.require(lambda value: np.isfinite(value) & (value >= 0), settings[name], f"{name} must be 0 or more")
+            require(lambda value: np.isfinite(value) & (value >= 0), settings[name], f"{name} must be 0 or more")
             sea = changed(site.sea_states, **{name: np.full(site.probability.size, float(settings[name]))})
             site = dataclasses.replace(site, sea_states=sea)
     if settings["weibull"]["scale"] is not None:

@@ -7,6 +7,7 @@ from jaxtyping import Float, Int
 
 from fatjax import _arrays as ar
 from fatjax._arrays import Array, Scalar
+from fatjax._checks import require, require_positive
 from fatjax._errors import InputError
 from fatjax._resistance.curve import SNCurve, cycle_damage
 
@@ -48,8 +49,8 @@ def equivalent_load(cycles: Cycles, slope: Scalar, reference_cycles: Scalar) -> 
 
     With the duration in seconds as `reference_cycles`, it is the 1 Hz damage-equivalent load.
     """
-    ar.require_positive("slope", slope)
-    ar.require_positive("reference_cycles", reference_cycles)
+    require_positive("slope", slope)
+    require_positive("reference_cycles", reference_cycles)
     cycles = _worth_summing(cycles)
     ranges, count, _ = ar.floats(cycles.range, cycles.count, slope)
     xp = ar.namespace(ranges)
@@ -63,12 +64,12 @@ def equivalent_load(cycles: Cycles, slope: Scalar, reference_cycles: Scalar) -> 
 def range_histogram(cycles: Cycles, edges: Float[Array, " edge"]) -> Float[Array, "*batch edge-1"]:
     """The cycles in each bin of ranges. Bins are closed on the right, and must cover every cycle."""
     cycles = _worth_summing(cycles)
-    ar.require(lambda e: np.diff(e, prepend=-np.inf) > 0, edges, "Bin edges must rise")
+    require(lambda e: np.diff(e, prepend=-np.inf) > 0, edges, "Bin edges must rise")
     xp, edges = ar.namespace(cycles.range), ar.like(edges, cycles.range)
     if edges.shape[0] < 2:
         raise InputError("A histogram needs at least two bin edges.")
     outside = (cycles.count > 0) & ((cycles.range <= edges[0]) | (cycles.range > edges[-1]))
-    ar.require(lambda r: r == 0, cycles.range * ar.like(outside, edges), "Each range must lie within the bins")
+    require(lambda r: r == 0, cycles.range * ar.like(outside, edges), "Each range must lie within the bins")
     up_to = xp.stack(
         [
             xp.sum(cycles.count * xp.astype(cycles.range <= edges[i], edges.dtype), axis=-1)

@@ -12,6 +12,7 @@ from jaxtyping import Float, Real
 
 from fatjax import _arrays as ar
 from fatjax._arrays import Array
+from fatjax._checks import require
 from fatjax._counting.cycles import miner
 from fatjax._counting.peaks import parabolic_peaks
 from fatjax._counting.rainflow import Peaks, Residue, from_its_maximum, rainflow
@@ -63,7 +64,7 @@ def _batch_damage(x: Float[Array, "record time"], curve: SNCurve, residue: Resid
 
 def _turning_samples(x: Float[np.ndarray, " time"]) -> Float[np.ndarray, " turn"]:
     """A far shorter record with the same cycles, which spares the stack most of its memory."""
-    ar.require(np.isfinite, x, "A record must be finite")
+    require(np.isfinite, x, "A record must be finite")
     rises = x[1:] > x[:-1]
     turns = x[np.flatnonzero(rises[1:] != rises[:-1]) + 1]
     return np.concatenate([x[:1], turns, np.full(2**18 - (turns.size + 1) % 2**18, x[-1])])
@@ -106,5 +107,5 @@ def rainflow_damage(
         return _from_cycles(x, curve, residue, peaks)
     damage = (_on_host if large else _batch_damage)(x.reshape(-1, x.shape[-1]), curve, residue, peaks)
     if not ar.is_traced(damage) and not np.isfinite(damage).all():
-        ar.require(np.isfinite, x, "A record must be finite")
+        require(np.isfinite, x, "A record must be finite")
     return damage.reshape(x.shape[:-1])

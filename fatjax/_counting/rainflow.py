@@ -14,6 +14,7 @@ from jaxtyping import Real
 
 from fatjax import _arrays as ar
 from fatjax._arrays import Array
+from fatjax._checks import require
 from fatjax._counting.cycles import Cycles
 from fatjax._counting.peaks import parabolic_peaks
 from fatjax._counting.stack import pair_by_stack
@@ -117,7 +118,7 @@ def rainflow(x: Real[Array, "*batch time"], residue: Residue = "half", *, peaks:
     x = ar.as_array(x)
     if x.ndim == 0 or x.shape[-1] > _MOST_SAMPLES:
         raise InputError(f"A record needs a time axis of at most {_MOST_SAMPLES} samples, got shape {x.shape}.")
-    ar.require(np.isfinite, x, "A record must be finite")
+    require(np.isfinite, x, "A record must be finite")
     xp, repeat, parabolic = ar.namespace(x), residue == "repeat", peaks == "parabolic"
     if parabolic or xp is not jnp or not jnp.issubdtype(x.dtype, jnp.integer):
         (x,) = ar.floats(x)

@@ -16,7 +16,7 @@ from jax.sharding import Mesh
 from jaxtyping import Int, PyTree
 from tqdm import tqdm
 
-from fatjax import _arrays as ar
+from fatjax._checks import require_count
 from fatjax._engine.checkpoint import Checkpoints, Progress, fingerprint
 from fatjax._engine.program import Job, Layout, program, split_job
 from fatjax._errors import InputError, check_choice
@@ -79,7 +79,7 @@ class Engine:
             raise InputError(f"seed must be a whole number from 0 to below 2^64, got {self.seed!r}.")
         for name in ("chunk", "devices"):
             if getattr(self, name) is not None:
-                ar.require_count(name, getattr(self, name))
+                require_count(name, getattr(self, name))
         if (checkpoints := self._checkpoints) is not None:
             checkpoints.verify()
 
@@ -173,7 +173,7 @@ class Grid(Runner):
     """A runner for the same number of realisations in every condition."""
 
     def __init__(self, engine: Engine, job: Job, conditions: PyTree, realisations: int) -> None:
-        ar.require_count("realisations", realisations)
+        require_count("realisations", realisations)
         count = len(jax.tree.leaves(conditions)[0])
         if count * realisations > MOST_RECORDS:
             raise InputError(f"{count} conditions x {realisations:,} realisations is over {MOST_RECORDS:,} records.")

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from fatjax import _arrays as ar
+from fatjax._checks import require, require_positive
+from fatjax._data.records import FEWEST_SAMPLES, Load, LoadSpectrum, Record
 from fatjax._errors import InputError, check_option_names, naming, unknown
 from fatjax._io import names, spectra
 from fatjax._io.formats import open_table
@@ -15,7 +16,6 @@ from fatjax._io.sampling import Repairs, even_step, regular
 from fatjax._io.table import Channel, Column, Dialect, Table
 from fatjax._resistance import units
 from fatjax._spectra.psd import PSD
-from fatjax._studies.record import FEWEST_SAMPLES, Load, LoadSpectrum, Record
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
@@ -36,9 +36,9 @@ class Reading(Dialect, Repairs):
         Dialect.__post_init__(self)
         Repairs.__post_init__(self)
         if self.dt is not None:
-            ar.require_positive("dt", self.dt)
+            require_positive("dt", self.dt)
         if self.start_s is not None:
-            ar.require(np.isfinite, self.start_s, "start_s must be a number")
+            require(np.isfinite, self.start_s, "start_s must be a number")
         if self.unit is not None and not names.is_unit(str(self.unit)):
             units.parse(str(self.unit))
         if self.time_unit is not None and self.time_unit not in names.SECONDS_IN:

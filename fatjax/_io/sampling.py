@@ -7,9 +7,9 @@ from typing import Literal, NamedTuple
 import numpy as np
 from jaxtyping import Float
 
+from fatjax._data.records import FEWEST_SAMPLES
 from fatjax._errors import InputError, check_optional_choices
 from fatjax._io.table import Column, require_size
-from fatjax._studies.record import FEWEST_SAMPLES
 
 Series = Float[np.ndarray, " row"]
 

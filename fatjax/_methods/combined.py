@@ -7,6 +7,7 @@ from jaxtyping import Float
 
 from fatjax import _arrays as ar
 from fatjax._arrays import Array, Scalar
+from fatjax._checks import require_positive
 from fatjax._errors import InputError, check_choice
 from fatjax._methods.distribution import rayleigh
 from fatjax._resistance.curve import SNCurve, aligned
@@ -85,7 +86,7 @@ def combined_spectrum(
         periods: for the filter, the natural and the wave peak period in s, in place of the counts (Eq. 14).
     """
     check_choice("route", route, *ROUTES)
-    ar.require_positive("split", split)
+    require_positive("split", split)
     if periods is not None and route != "filter":
         raise InputError("periods goes with route='filter'.")
     if route != "filter":
@@ -94,5 +95,5 @@ def combined_spectrum(
     if periods is None:
         return bands
     for period in periods:
-        ar.require_positive("A period", period)
+        require_positive("A period", period)
     return bands._replace(rate_low=1 / periods[0], rate_wave=1 / periods[1])

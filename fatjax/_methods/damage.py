@@ -11,6 +11,7 @@ from jaxtyping import Bool, Float
 
 from fatjax import _arrays as ar
 from fatjax._arrays import Array, Scalar
+from fatjax._checks import require_positive
 from fatjax._errors import InputError, OutOfRangeWarning, check_choice
 from fatjax._methods import registry
 from fatjax._methods.base import Method
@@ -106,7 +107,7 @@ def prepared(methods: Sequence[Method], psd: PSD, split: Split, *others: object)
         check_choice("split", split, "auto")
         split = valley(psd)
     elif split is not None:
-        ar.require_positive("split", split)
+        require_positive("split", split)
     foreign = [leaf for leaf in jax.tree.leaves((methods, split, others)) if ar.namespace(leaf) is not np]
     reference = ar.floats(psd.density, *foreign)[0]
     return jax.tree.map(lambda leaf: ar.like(leaf, reference), (psd, split))

@@ -14,6 +14,7 @@ from jaxtyping import Float
 
 from fatjax import _arrays as ar
 from fatjax._arrays import Array, Scalar
+from fatjax._checks import require_not_negative
 from fatjax._resistance.curve import Leg, SNCurve, legs
 
 RAYLEIGH_SCALE = 2 * math.sqrt(2)
@@ -77,7 +78,7 @@ class RangeDistribution(eqx.Module):
         def widen(value: Scalar) -> Scalar:
             return value if ar.is_number(value) else value[..., None, :]
 
-        ar.require_not_negative("A stress range", ranges)
+        require_not_negative("A stress range", ranges)
         return [
             (
                 Term(widen(t.rate), widen(t.scale), t.shape, widen(t.exponent)),

@@ -12,8 +12,8 @@ import equinox as eqx
 import jax
 import numpy as np
 
-from fatjax import _arrays as ar
 from fatjax._arrays import Array, Scalar
+from fatjax._checks import require, require_positive
 from fatjax._errors import InputError
 from fatjax._methods.base import Limit, Method
 from fatjax._methods.distribution import RangeDistribution
@@ -125,7 +125,7 @@ def _method_from(content: dict[str, Any]) -> Method:
     for name in sorted(expected.keys() ^ values.keys()):
         raise InputError(f"Its coefficient {name} is {'missing' if name in expected else 'unknown'}.")
     for name, value in values.items():
-        ar.require(np.isfinite, value, f"Its coefficient {name} must be a number")
+        require(np.isfinite, value, f"Its coefficient {name} must be a number")
         if np.shape(value) != np.shape(expected[name]):
             raise InputError(f"Its coefficient {name} must have shape {np.shape(expected[name])}.")
     return with_coefficients(
@@ -138,7 +138,7 @@ def _fit_from(content: dict[str, Any]) -> Fit:
         raise InputError("It is not a fit. `fatjax calibrate` writes one as fit.json.")
     if content["format_version"] != FORMAT_VERSION:
         raise InputError(f"Its format_version is {content['format_version']!r}. Update fatjax to read it.")
-    ar.require_positive("Its factor", content["factor"])
+    require_positive("Its factor", content["factor"])
     method = _method_from(content)
     known = {"slope", *dir(Spectrum), *(limit.quantity for limit in method.limits)}
     for quantity in content["range"]:

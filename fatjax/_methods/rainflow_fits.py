@@ -6,6 +6,7 @@ import equinox as eqx
 
 from fatjax import _arrays as ar
 from fatjax._arrays import Array, Scalar
+from fatjax._checks import require
 from fatjax._methods.base import USUAL_SLOPES, Limit, Method, between_slopes
 from fatjax._methods.distribution import RAYLEIGH_SCALE, RangeDistribution, half_normal, rayleigh, weibull
 from fatjax._methods.spectrum import Spectrum
@@ -190,7 +191,7 @@ class PetrucciZuccarello(_RainflowFit):
     stress_ratio: float = eqx.field(default=0.15, static=True)
 
     def __check_init__(self) -> None:
-        ar.require(lambda r: (r >= 0.15) & (r <= 0.9), self.stress_ratio, "stress_ratio must be from 0.15 to 0.9")
+        require(lambda r: (r >= 0.15) & (r <= 0.9), self.stress_ratio, "stress_ratio must be from 0.15 to 0.9")
 
     def correction(self, spectrum: Spectrum, slope: Scalar) -> Array:
         a1, a2 = spectrum.alpha1, spectrum.alpha2

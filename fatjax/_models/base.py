@@ -6,11 +6,11 @@ from typing import ClassVar, NamedTuple
 import equinox as eqx
 from jaxtyping import Array, Float
 
-from fatjax import _arrays as ar
 from fatjax._arrays import Scalar
+from fatjax._checks import require_positive
+from fatjax._environment.sea import SeaState
 from fatjax._errors import InputError
 from fatjax._spectra.psd import PSD
-from fatjax._spectra.sea import SeaState
 
 _MOST_SAMPLES = 20_000_000
 
@@ -51,8 +51,8 @@ class LoadModel(eqx.Module):
     duration: float = eqx.field(default=7500.0, static=True, kw_only=True)
 
     def __check_init__(self) -> None:
-        ar.require_positive("dt", self.dt)
-        ar.require_positive("duration", self.duration)
+        require_positive("dt", self.dt)
+        require_positive("duration", self.duration)
         if not 16 <= self.samples <= _MOST_SAMPLES:
             raise InputError(f"duration / dt must give from 16 to {_MOST_SAMPLES:,} samples, got {self.samples:,}.")
 

@@ -7,13 +7,14 @@ from jaxtyping import Array, Float
 
 from fatjax import _arrays as ar
 from fatjax._arrays import Scalar
+from fatjax._checks import require, require_not_negative, require_positive
+from fatjax._environment.sea import SeaState, thinned
+from fatjax._environment.waves import spreading
 from fatjax._errors import InputError
 from fatjax._models.base import LoadModel, LoadSpectra, Response
 from fatjax._resistance import units
 from fatjax._spectra.psd import PSD
-from fatjax._spectra.sea import SeaState, thinned
 from fatjax._spectra.synthesis import harmonics, sum_harmonics
-from fatjax._spectra.waves import spreading
 
 _STEP = 0.025  # in ln f, which resolves a JONSWAP peak
 _LOW_REACH = (0.1, 4.0)  # of the slow part, in multiples of its natural frequency
@@ -53,11 +54,9 @@ class RAO(LoadModel):
 
     def __check_init__(self) -> None:
         units.parse(self.unit)
-        ar.require_not_negative("An RAO's amplitude", self.amplitude)
-        ar.require(
-            lambda f: np.diff(f, prepend=0) > 0, self.frequency, "An RAO's frequencies must rise from above zero"
-        )
-        ar.require(lambda h: np.diff(h, prepend=-np.inf) > 0, self.headings, "An RAO's headings must rise")
+        require_not_negative("An RAO's amplitude", self.amplitude)
+        require(lambda f: np.diff(f, prepend=0) > 0, self.frequency, "An RAO's frequencies must rise from above zero")
+        require(lambda h: np.diff(h, prepend=-np.inf) > 0, self.headings, "An RAO's headings must rise")
         shape = (len(self.headings), len(self.frequency))
         if shape[1] < 2 or self.amplitude.shape not in (shape, *[shape[1:]] * (shape[0] == 1)):
             raise InputError(
@@ -67,8 +66,8 @@ class RAO(LoadModel):
             raise InputError("The slow part needs both low_std_per_hs2 and low_period.")
         for name in ("spreading", "low_std_per_hs2", "low_period", "low_damping"):
             if getattr(self, name) is not None:
-                ar.require_positive(name, getattr(self, name))
-        ar.require(lambda damping: damping >= 0.02, self.low_damping, "low_damping must be at least 0.02")
+                require_positive(name, getattr(self, name))
+        require(lambda damping: damping >= 0.02, self.low_damping, "low_damping must be at least 0.02")
         if self.spreading is not None and shape[0] == 1:
             raise InputError("spreading needs an RAO with several headings.")
         if shape[0] > 1 and np.diff(self._circle()[0]).max() > 90:

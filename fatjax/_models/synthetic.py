@@ -7,12 +7,13 @@ from jaxtyping import Array, Float
 
 from fatjax import _arrays as ar
 from fatjax._arrays import Scalar
+from fatjax._checks import require_not_negative, require_positive
+from fatjax._environment.sea import SeaState
+from fatjax._environment.waves import jonswap
 from fatjax._errors import InputError
 from fatjax._models.base import LoadModel, LoadSpectra, Response
 from fatjax._spectra.psd import PSD
-from fatjax._spectra.sea import SeaState
 from fatjax._spectra.synthesis import Amplitudes, harmonics, sum_harmonics
-from fatjax._spectra.waves import jonswap
 
 _CUTOFF = 5.0
 _HS_CLASSES = (1.5, 3.75, 7.0, 11.0)
@@ -35,8 +36,8 @@ class _Synthetic(LoadModel):
     amplitudes: Amplitudes = eqx.field(default="fixed", static=True)
 
     def __check_init__(self) -> None:
-        ar.require_not_negative("tension_per_wave", self.tension_per_wave)
-        ar.require_positive("low_frequency", self.low_frequency)
+        require_not_negative("tension_per_wave", self.tension_per_wave)
+        require_positive("low_frequency", self.low_frequency)
         if len(self.low_frequency) != 2 or not self.low_frequency[0] <= self.low_frequency[1] < 0.1 / self.dt:
             raise InputError("low_frequency must be two rising frequencies in Hz, below 0.1 / dt.")
         if self.duration * self.low_frequency[0] < 1:

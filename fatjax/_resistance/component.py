@@ -7,6 +7,7 @@ import equinox as eqx
 
 from fatjax import _arrays as ar
 from fatjax._arrays import Array, Scalar
+from fatjax._checks import require, require_not_negative, require_positive
 from fatjax._errors import InputError, check_choice
 from fatjax._resistance import units
 from fatjax._resistance.curve import SNCurve
@@ -22,7 +23,7 @@ def chain_breaking_load(diameter_mm: Scalar, grade: str) -> Scalar:
     8167
     """
     check_choice("chain grade", grade, *CHAIN_GRADES)
-    ar.require(lambda d: (d > 0) & (d <= 300), diameter_mm, "A chain's diameter_mm must be above 0, at most 300")
+    require(lambda d: (d > 0) & (d <= 300), diameter_mm, "A chain's diameter_mm must be above 0, at most 300")
     return 1e3 * CHAIN_GRADES[grade] * diameter_mm**2 * (44 - 0.08 * diameter_mm)
 
 
@@ -71,10 +72,10 @@ class Component(eqx.Module):
         sizes = "diameter_mm area_mm2 section_modulus_mm3 breaking_load_n thickness_mm reference_thickness_mm"
         for name in (*sizes.split(), "stress_concentration", "design_fatigue_factor"):
             if getattr(self, name) is not None:
-                ar.require_positive(name, getattr(self, name))
+                require_positive(name, getattr(self, name))
         for name in ("corrosion_allowance_mm", "thickness_exponent", "mean_load_sensitivity"):
             if getattr(self, name) is not None:
-                ar.require_not_negative(name, getattr(self, name))
+                require_not_negative(name, getattr(self, name))
         if self.thickness_mm is not None and self.thickness_exponent is None:
             raise InputError(f"The {self.name} curve has no thickness exponent: give thickness_exponent too.")
         if self.mean_stress is not None and (self.basis != "stress" or self.mean_load_sensitivity is not None):
@@ -83,7 +84,7 @@ class Component(eqx.Module):
             if self.diameter_mm is None or self.area_mm2 is not None:
                 raise InputError("corrosion_allowance_mm is taken off diameter_mm: give that, and no area_mm2.")
             left = self.diameter_mm - self.corrosion_allowance_mm
-            ar.require(lambda d: d > 0, left, "diameter_mm less corrosion_allowance_mm must be positive")
+            require(lambda d: d > 0, left, "diameter_mm less corrosion_allowance_mm must be positive")
 
     @property
     def stress_unit(self) -> str:

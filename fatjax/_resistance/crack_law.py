@@ -8,6 +8,7 @@ from jaxtyping import Float
 
 from fatjax import _arrays as ar
 from fatjax._arrays import Array, Scalar
+from fatjax._checks import require, require_not_negative, require_positive
 from fatjax._errors import InputError, check_choice
 
 _ROOT_MM_PER_M = 1000**0.5
@@ -51,12 +52,12 @@ class CrackLaw(eqx.Module):
         threshold_scatter: float = 0.0,
     ) -> None:
         check_choice("value of units", units, "mm", "m")
-        ar.require_positive("A coefficient of crack growth", coefficients)
-        ar.require_positive("An exponent of crack growth", exponents)
+        require_positive("A coefficient of crack growth", coefficients)
+        require_positive("An exponent of crack growth", exponents)
         for name, value in (("threshold", threshold), ("scatter", scatter), ("threshold_scatter", threshold_scatter)):
-            ar.require_not_negative(name, value)
+            require_not_negative(name, value)
         if walker is not None:
-            ar.require(lambda g: (g > 0) & (g <= 1), walker, "Walker's exponent must be above 0, at most 1")
+            require(lambda g: (g > 0) & (g <= 1), walker, "Walker's exponent must be above 0, at most 1")
         sizes, self.exponents = np.ravel(coefficients).tolist(), tuple(np.ravel(exponents).astype(float).tolist())
         if (
             len(sizes) != len(self.exponents)

@@ -10,6 +10,7 @@ from jaxtyping import Float
 
 from fatjax import _arrays as ar
 from fatjax._arrays import Array, Scalar
+from fatjax._checks import require, require_not_negative, require_positive
 from fatjax._errors import InputError
 
 
@@ -27,7 +28,7 @@ def _per_leg(name: str, value: Scalar) -> tuple[Scalar, ...]:
     values = tuple(value) if isinstance(value, (tuple, list)) else (value,)
     values = tuple(float(each) if ar.is_number(each) else each for each in values)
     for each in values:
-        ar.require_positive(name, each)
+        require_positive(name, each)
     return values
 
 
@@ -75,14 +76,14 @@ class SNCurve(eqx.Module):
             if ends:
                 log_knees.append((logs[leg] - ar.log10(ends[leg])) / upper)
             else:
-                ar.require(lambda gap: gap != 0, lower - upper, "Legs cross only if their slopes differ")
+                require(lambda gap: gap != 0, lower - upper, "Legs cross only if their slopes differ")
                 log_knees.append((logs[leg + 1] - logs[leg]) / (lower - upper))
             if not complete:
                 logs.append(ar.log10(ends[leg]) + lower * log_knees[-1])
         for higher, lower in itertools.pairwise(log_knees):
-            ar.require(lambda gap: gap > 0, higher - lower, "Each knee must lie below the one before it")
+            require(lambda gap: gap > 0, higher - lower, "Each knee must lie below the one before it")
         if fatigue_limit is not None:
-            ar.require_not_negative("fatigue_limit", fatigue_limit)
+            require_not_negative("fatigue_limit", fatigue_limit)
         self.slopes, self.log10_intercepts = slopes, tuple(logs)
         self.knees = tuple(10**log for log in log_knees)
         self.fatigue_limit = fatigue_limit

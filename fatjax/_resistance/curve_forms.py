@@ -9,6 +9,7 @@ from jaxtyping import Bool, Float
 
 from fatjax import _arrays as ar
 from fatjax._arrays import Array, Scalar
+from fatjax._checks import require, require_not_negative, require_positive
 from fatjax._errors import InputError
 from fatjax._resistance.curve import SNCurve
 
@@ -24,7 +25,7 @@ class ScatteredCurve(NamedTuple):
         """The curve that this share of specimens outlives. Design curves take 0.977. The fit is taken as exact."""
         from scipy.special import ndtri
 
-        ar.require(lambda share: (share > 0) & (share < 1), survival, "survival must be between 0 and 1")
+        require(lambda share: (share > 0) & (share < 1), survival, "survival must be between 0 and 1")
         return SNCurve(self.slope, 10 ** (self.log10_intercept - ndtri(survival) * self.log10_std))
 
 
@@ -39,7 +40,7 @@ def fit_curve(
     from scipy import optimize, stats
 
     for name, value in (("A stress range", ranges), ("A test's cycles", cycles), ("slope", slope or 1)):
-        ar.require_positive(name, value)
+        require_positive(name, value)
     x, y = np.log10(ranges), np.log10(cycles)
     failed = np.ones(x.shape, bool) if run_out is None else ~np.asarray(run_out, bool)
     if not x.shape == y.shape == failed.shape or failed.sum() < 3 or (slope is None and np.ptp(x[failed]) == 0):
@@ -72,8 +73,8 @@ class Stromeyer:
     exponent: Scalar = 0.25
 
     def __post_init__(self) -> None:
-        ar.require_not_negative("fatigue_limit", self.fatigue_limit)
-        ar.require_positive("coefficient and exponent", (self.coefficient, self.exponent))
+        require_not_negative("fatigue_limit", self.fatigue_limit)
+        require_positive("coefficient and exponent", (self.coefficient, self.exponent))
 
     def damage(self, stress_range: Float[Array, "..."]) -> Float[Array, "..."]:
         """Of one cycle."""
@@ -85,7 +86,7 @@ def remaining_curve(curve: SNCurve, damage: float) -> SNCurve:
 
     Every life shrinks by the same share. A fatigue limit stays at its number of cycles, so it falls in stress.
     """
-    ar.require(lambda used: (used >= 0) & (used < 1), damage, "damage must be from 0 to below 1")
+    require(lambda used: (used >= 0) & (used < 1), damage, "damage must be from 0 to below 1")
     left = tuple(log + np.log10(1 - damage) for log in curve.log10_intercepts)
     curve = eqx.tree_at(lambda tree: tree.log10_intercepts, curve, left)
     if curve.fatigue_limit is None:
@@ -100,8 +101,8 @@ def manson_halford(ranges: Float[np.ndarray, " block"], counts: Float[np.ndarray
     It is the share at the last damaging block's range, and failure is at 1. High ranges before low ones do
     more harm than Miner's sum says, and low before high less.
     """
-    ar.require_not_negative("A range", ranges)
-    ar.require_not_negative("A count", counts)
+    require_not_negative("A range", ranges)
+    require_not_negative("A count", counts)
     used, before = 0.0, None
     for damage, count in zip(curve.damage(np.asarray(ranges, float)).tolist(), counts, strict=True):
         if damage * count > 0 and used < 1:

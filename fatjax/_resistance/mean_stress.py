@@ -4,6 +4,7 @@ import equinox as eqx
 
 from fatjax import _arrays as ar
 from fatjax._arrays import Array, Scalar
+from fatjax._checks import require, require_positive
 from fatjax._errors import InputError, check_choice
 
 _STRENGTH_OF = {"goodman": "tensile", "gerber": "tensile", "soderberg": "yield"}
@@ -39,9 +40,9 @@ class MeanStress(eqx.Module):
         if (self.exponent is None) == (self.rule == "walker"):
             raise InputError("The walker correction, and no other, needs an exponent.")
         if self.strength_mpa is not None:
-            ar.require_positive("strength_mpa", self.strength_mpa)
+            require_positive("strength_mpa", self.strength_mpa)
         if self.exponent is not None:
-            ar.require(lambda g: (g > 0) & (g <= 1), self.exponent, "Walker's exponent must be above 0, at most 1")
+            require(lambda g: (g > 0) & (g <= 1), self.exponent, "Walker's exponent must be above 0, at most 1")
 
     def __call__(self, stress_range: Array, mean: Array) -> Array:
         """A mean at or above the strength is an error; under a JAX transformation, an infinite range."""
@@ -51,6 +52,6 @@ class MeanStress(eqx.Module):
             exponent = 0.5 if self.exponent is None else self.exponent
             return ar.power(2 * mean + stress_range, 1 - exponent) * ar.power(stress_range, exponent)
         used = xp.clip(mean / self.strength_mpa, 0.0, None)
-        ar.require(lambda share: share < 1, used, "The mean stress over strength_mpa must be below 1")
+        require(lambda share: share < 1, used, "The mean stress over strength_mpa must be below 1")
         reserve = 1 - (used**2 if self.rule == "gerber" else used)
         return xp.where(reserve > 0, ar.divide(stress_range, reserve), ar.like(float("inf"), reserve))

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from fatjax import _arrays as ar
 from fatjax._arrays import Scalar
+from fatjax._checks import require
 from fatjax._errors import InputError, check_choice
 from fatjax._resistance.component import Component
 from fatjax._resistance.curve import SNCurve
@@ -79,7 +79,7 @@ def _chain_with_mean_load(options: dict[str, Any]) -> dict[str, Any]:
     if "corrosion_grade" not in options:
         raise InputError("chain_mean_load needs component.corrosion_grade, from 1 (new) to 7.")
     grade: Scalar = options.pop("corrosion_grade")
-    ar.require(lambda c: (c >= 1) & (c <= 7), grade, "corrosion_grade must be from 1 to 7")
+    require(lambda c: (c >= 1) & (c <= 7), grade, "corrosion_grade must be from 1 to 7")
     return {"curve": SNCurve(3.0, 10 ** (11.873 - 0.109 * grade)), "section": "chain", "mean_load_sensitivity": 5.19}
 
 

@@ -8,6 +8,7 @@ from jaxtyping import Complex, Float, Int
 
 from fatjax import _arrays as ar
 from fatjax._arrays import Array
+from fatjax._checks import require, require_positive
 from fatjax._errors import InputError
 from fatjax._spectra.psd import PSD
 
@@ -20,8 +21,8 @@ def checked_record(x: Array, dt: float) -> Array:
     (x,) = ar.floats(x)
     if x.ndim == 0 or x.shape[-1] < 4:
         raise InputError("A PSD estimate needs a record of at least 4 samples on the last axis.")
-    ar.require(np.isfinite, x, "A record must be finite")
-    ar.require_positive("dt", dt)
+    require(np.isfinite, x, "A record must be finite")
+    require_positive("dt", dt)
     return x
 
 
@@ -111,8 +112,8 @@ def welch(x: Float[Array, "*batch time"], dt: float, segment: int = 4096, *, ove
         overlap: the share of a segment that the next one repeats.
     """
     x = checked_record(x, dt)
-    ar.require(lambda n: (n >= 4) & (n % 1 == 0), segment, "segment must be a whole number, at least 4")
-    ar.require(lambda share: (share >= 0) & (share < 1), overlap, "overlap must be from 0 to below 1")
+    require(lambda n: (n >= 4) & (n % 1 == 0), segment, "segment must be a whole number, at least 4")
+    require(lambda share: (share >= 0) & (share < 1), overlap, "overlap must be from 0 to below 1")
     segment = min(int(segment), x.shape[-1])
     xp, starts, window = ar.namespace(x), _starts(x.shape[-1], segment, overlap), ar.like(_hann(segment), x)
     at_once = max(1, _SAMPLES_AT_ONCE // segment) if xp is np else len(starts)
@@ -152,9 +153,9 @@ def multitaper(x: Float[Array, "*batch time"], dt: float, bandwidth: float = 4.0
     x = checked_record(x, dt)
     samples = x.shape[-1]
     message = "bandwidth must be at least 1 and below half the number of samples"
-    ar.require(lambda nw: (nw >= 1) & (nw < samples / 2), bandwidth, message)
+    require(lambda nw: (nw >= 1) & (nw < samples / 2), bandwidth, message)
     count = int(2 * bandwidth) - 1 if tapers is None else tapers
-    ar.require(lambda k: (k >= 1) & (k <= 2 * bandwidth), count, "tapers must be from 1 to 2 x bandwidth")
+    require(lambda k: (k >= 1) & (k <= 2 * bandwidth), count, "tapers must be from 1 to 2 x bandwidth")
     xp, x = ar.namespace(x), _centred(x)
     powers = (
         _power(xp.fft.rfft(x * ar.like(_taper(samples, float(bandwidth), count, index), x))) for index in range(count)

@@ -9,6 +9,7 @@ from jaxtyping import Float
 
 from fatjax import _arrays as ar
 from fatjax._arrays import Array, Scalar
+from fatjax._checks import require
 from fatjax._errors import InputError
 
 _NORMAL = np.linspace(-9, 9, 721)
@@ -20,7 +21,7 @@ def braccesi_factor(skewness: Scalar, kurtosis: Scalar, slope: Scalar) -> Array:
 
     Reference: Braccesi et al. (2009), as Eq. A1 of Piscopo et al. (2022).
     """
-    ar.require(lambda k: k >= 1, kurtosis, "kurtosis (3 for a Gaussian load, not 0) must be at least 1")
+    require(lambda k: k >= 1, kurtosis, "kurtosis (3 for a Gaussian load, not 0) must be at least 1")
     skewness, kurtosis, slope = ar.floats(skewness, kurtosis, slope)
     return ar.namespace(slope).exp(slope**1.5 / math.pi * ((kurtosis - 3) / 5 - skewness**2 / 4))
 
@@ -64,7 +65,7 @@ class Hermite(eqx.Module):
     def __init__(self, skewness: float, kurtosis: float) -> None:
         from scipy.optimize import least_squares  # slow to import
 
-        ar.require(np.isfinite, [skewness, kurtosis], "skewness and kurtosis must be numbers")
+        require(np.isfinite, [skewness, kurtosis], "skewness and kurtosis must be numbers")
         for hardening in (True, False) if kurtosis < 3 else (False, True):
 
             def misfit(shape: np.ndarray, hardening: bool = hardening) -> np.ndarray:

@@ -6,6 +6,7 @@ from jaxtyping import Float
 
 from fatjax import _arrays as ar
 from fatjax._arrays import Array, Scalar
+from fatjax._checks import require, require_not_negative
 from fatjax._errors import InputError
 
 
@@ -30,9 +31,9 @@ class PSD(eqx.Module):
             )
         if self.frequency.shape[0] < 2:
             raise InputError("A PSD needs at least two frequencies.")
-        ar.require_not_negative("A one-sided PSD's frequency", frequency)
-        ar.require(lambda f: np.diff(f, prepend=-1) > 0, frequency, "A PSD's frequencies must rise")
-        ar.require_not_negative("A PSD's density", density)
+        require_not_negative("A one-sided PSD's frequency", frequency)
+        require(lambda f: np.diff(f, prepend=-1) > 0, frequency, "A PSD's frequencies must rise")
+        require_not_negative("A PSD's density", density)
 
     def moment(self, order: Scalar) -> Float[Array, "*batch"]:
         """The integral of f^order S(f) df, with f in Hz, for any real order.

@@ -9,6 +9,7 @@ from jaxtyping import Float
 
 from fatjax import _arrays as ar
 from fatjax._arrays import Array
+from fatjax._checks import require, require_positive
 from fatjax._errors import InputError, check_choice
 from fatjax._spectra.psd import PSD, cell_widths, variance_below
 
@@ -70,7 +71,7 @@ def synthesise(
     >>> synthesise(PSD([0.1, 0.2], [90.0, 90.0]), noise, dt=0.5).std().round(6).item()
     3.0
     """
-    ar.require_positive("dt", dt)
+    require_positive("dt", dt)
     density, frequency, noise = ar.floats(psd.density, psd.frequency, noise)
     psd, xp = PSD(frequency, density), ar.namespace(noise)
     samples = noise.shape[-1] if noise.ndim else 1
@@ -84,5 +85,5 @@ def synthesise(
         (below[..., 0], "slower than the record (use more samples)"),
     ):
         message = f"The share of the PSD's variance {cure} must be at most {_MOST_VARIANCE_LOST}"
-        ar.require(lambda share: share <= _MOST_VARIANCE_LOST, ar.divide(lost, total), message)
+        require(lambda share: share <= _MOST_VARIANCE_LOST, ar.divide(lost, total), message)
     return sum_harmonics(xp.clip(below[..., 1:] - below[..., :-1], 0.0, None), noise, samples, amplitudes)

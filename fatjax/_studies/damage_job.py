@@ -12,10 +12,12 @@ from jaxtyping import Bool, Float
 
 from fatjax import _arrays as ar
 from fatjax._arrays import Array
+from fatjax._checks import require_count, require_positive
 from fatjax._counting.cycles import Cycles, miner, round_ranges_up
 from fatjax._counting.damage import rainflow_damage
 from fatjax._counting.rainflow import Peaks, Residue, rainflow
 from fatjax._engine.program import Job
+from fatjax._environment.sea import SeaState
 from fatjax._errors import InputError, check_choice
 from fatjax._methods.base import Method
 from fatjax._methods.damage import estimate_all
@@ -25,7 +27,6 @@ from fatjax._models.base import LoadModel, Response
 from fatjax._resistance.component import Component
 from fatjax._spectra.estimators import Prefix, prefix_density, prefix_transforms
 from fatjax._spectra.psd import PSD
-from fatjax._spectra.sea import SeaState
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
@@ -52,10 +53,10 @@ class Analysis:
         check_choice("spectra", self.spectra, "known", "split")
         check_choice("residue", self.residue, "half", "repeat")
         check_choice("peaks", self.peaks, "sampled", "parabolic")
-        ar.require_positive("split", self.split)
-        ar.require_count("segment", self.segment, 16, 2**22)
+        require_positive("split", self.split)
+        require_count("segment", self.segment, 16, 2**22)
         if self.bins is not None:
-            ar.require_count("bins", self.bins)
+            require_count("bins", self.bins)
 
 
 def component_damage(component: Component, cycles: Cycles, mean: ar.Scalar = 0.0) -> Array:

@@ -12,6 +12,7 @@ from jaxtyping import Float
 from fatjax import _arrays as ar
 from fatjax._arrays import Array
 from fatjax._engine.engine import Engine, Grid
+from fatjax._environment.sea import SeaState, listed
 from fatjax._methods.combined import ROUTES, combined_spectrum
 from fatjax._methods.effective import spectral_factor
 from fatjax._methods.registry import MethodLike, get_all
@@ -19,7 +20,6 @@ from fatjax._models.base import Response
 from fatjax._models.floating.model import FloatingTurbine
 from fatjax._resistance.component import Component
 from fatjax._spectra.estimators import welch
-from fatjax._spectra.sea import SeaState, listed
 from fatjax._studies.benchmark.errors import statistics
 from fatjax._studies.damage_job import Analysis, DamageJob, ModelJob, require_finite
 from fatjax._studies.result import Labelled, Result, range_warnings

@@ -5,7 +5,7 @@ from scipy import integrate, stats
 
 import fatjax as fj
 from fatjax import environment as env
-from fatjax._spectra.periods import mean_period, peak_period
+from fatjax._environment.periods import mean_period, peak_period
 
 WAVES = np.linspace(0.02, 2, 4000)
 WIND = np.geomspace(1e-7, 1e4, 6000)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from fatjax import _arrays as ar
+from fatjax._checks import require_positive
 from fatjax._errors import InputError, naming
 from fatjax._io.formats import library_errors, read_text
 from fatjax._io.table import Dialect
@@ -91,8 +91,8 @@ def read_wamit(root: str | os.PathLike, *, length: float = 1.0, density: float =
 
     The .hst file must hold buoyancy alone, as for OpenFAST: run WAMIT with the centre of gravity at the origin.
     """
-    ar.require_positive("length", length)
-    ar.require_positive("density", density)
+    require_positive("length", length)
+    require_positive("density", density)
     root = os.fspath(root).removesuffix(".1")
     fields = _wamit_coefficients(root, length, density)
     with naming(f"{root}.3"):

@@ -8,12 +8,12 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from fatjax._arrays import Scalar
+from fatjax._environment.periods import PERIODS, Period
+from fatjax._environment.sea import WaveSpectrum
 from fatjax._errors import InputError, check_optional_choices, unknown
 from fatjax._io import names
 from fatjax._io.table import Channel, Dialect
-from fatjax._spectra.periods import PERIODS, Period
 from fatjax._spectra.psd import PSD
-from fatjax._spectra.sea import WaveSpectrum
 
 _PATTERNS = {
     "hs": r"hs|hm0|hmo|hsig|swh|wvht|vhm0|h13|(sig|significant)?waveheight"

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from fatjax._environment.periods import PERIODS
 from fatjax._errors import InputError, naming
 from fatjax._io import names
 from fatjax._io.metocean import columns
@@ -14,7 +15,6 @@ from fatjax._io.metocean.columns import Raw, SiteReading
 from fatjax._io.table import Channel
 from fatjax._io.text.cells import Numbers
 from fatjax._io.text.layout import filled
-from fatjax._spectra.periods import PERIODS
 
 Rows = Sequence[tuple[int, list[str]]]
 

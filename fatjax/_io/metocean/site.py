@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
+from fatjax._data.sites import Site
+from fatjax._environment.periods import peak_period
+from fatjax._environment.sea import SeaState, picked
 from fatjax._errors import InputError, check_option_names, naming
 from fatjax._io.batches import cells_of, small_table
 from fatjax._io.formats import open_table, read_text
 from fatjax._io.metocean import scatter, series
 from fatjax._io.metocean.columns import Raw, SiteReading
 from fatjax._io.text.body import text_table
-from fatjax._spectra.periods import peak_period
-from fatjax._spectra.sea import SeaState, picked
-from fatjax._studies.site.climate import Site
 
 _WHOLES = (1.0, 100.0, 1000.0, 8766.0)
 _ROUNDING = 0.02

@@ -8,8 +8,8 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Float
 
-from fatjax import _arrays as ar
 from fatjax._arrays import Array, Scalar
+from fatjax._checks import require_not_negative, require_positive
 from fatjax._errors import InputError
 
 _COLD_STEPS = 40
@@ -84,9 +84,9 @@ class Mooring(eqx.Module):
         ):
             raise InputError("anchors and fairleads must be arrays with a row of x, y and z for each line.")
         for name in ("length", "weight", "stiffness"):
-            ar.require_positive(f"A line's {name}", getattr(self, name))
-        ar.require_not_negative("friction", self.friction)
-        ar.require_positive("A fairlead's height above its anchor", self.fairleads[:, 2] - self.anchors[:, 2])
+            require_positive(f"A line's {name}", getattr(self, name))
+        require_not_negative("friction", self.friction)
+        require_positive("A fairlead's height above its anchor", self.fairleads[:, 2] - self.anchors[:, 2])
 
     @property
     def _line(self) -> Line:

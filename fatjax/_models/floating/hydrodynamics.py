@@ -11,6 +11,7 @@ from jaxtyping import Complex, Float
 
 from fatjax import _arrays as ar
 from fatjax._arrays import Array
+from fatjax._checks import require
 from fatjax._errors import InputError
 from fatjax._models.floating import radiation
 from fatjax._models.floating.radiation import Radiation
@@ -57,8 +58,8 @@ class Hydrodynamics(eqx.Module):
         qtf: tuple[Array, Array, float] | None = None,
     ) -> None:
         omega, headings = np.asarray(omega, float), np.asarray(headings, float)
-        ar.require(lambda each: np.diff(each, prepend=0) > 0, omega, "omega must rise from above zero")
-        ar.require(lambda each: np.diff(each, prepend=-np.inf) > 0, headings, "headings must rise")
+        require(lambda each: np.diff(each, prepend=0) > 0, omega, "omega must rise from above zero")
+        require(lambda each: np.diff(each, prepend=-np.inf) > 0, headings, "headings must rise")
         if omega.size < 10 or omega[0] > 0.3 or omega[-1] < 1.3:
             raise InputError("A database needs at least 10 frequencies, from 0.3 rad/s or less to 1.3 or more.")
         square, by_heading = (omega.size, 6, 6), (omega.size, headings.size, 6)

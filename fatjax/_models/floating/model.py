@@ -10,6 +10,9 @@ from jaxtyping import Float
 
 from fatjax import _arrays as ar
 from fatjax._arrays import Array, Scalar
+from fatjax._checks import require, require_count, require_not_negative, require_positive
+from fatjax._environment.sea import SeaState, thinned
+from fatjax._environment.wind import froya
 from fatjax._errors import InputError, check_choice
 from fatjax._models import water
 from fatjax._models.base import LoadModel, Response
@@ -17,9 +20,7 @@ from fatjax._models.floating.catenary import Mooring
 from fatjax._models.floating.hydrodynamics import Hydrodynamics
 from fatjax._models.floating.motion import Body, Surroundings
 from fatjax._models.floating.platform import Platform, oc4_hydrodynamics, oc4_mooring, oc4_platform
-from fatjax._spectra.sea import SeaState, thinned
 from fatjax._spectra.synthesis import Amplitudes
-from fatjax._spectra.wind import froya
 
 _HIGHEST_OMEGA = 2.5
 _LONGEST_S = 6 * 3600.0
@@ -61,11 +62,11 @@ class FloatingTurbine(LoadModel):
     duration: float = eqx.field(default=10_800.0, static=True, kw_only=True)
 
     def __check_init__(self) -> None:
-        ar.require_count("line", self.line, 0, len(self.mooring.anchors) - 1)
+        require_count("line", self.line, 0, len(self.mooring.anchors) - 1)
         check_choice("amplitudes", self.amplitudes, "fixed", "rayleigh")
-        ar.require_not_negative("current", self.current)
-        ar.require_positive("depth", self.depth)
-        ar.require(lambda s: (s >= 0) & (s <= _LONGEST_S), self.lead_in, f"lead_in must be from 0 to {_LONGEST_S:g} s")
+        require_not_negative("current", self.current)
+        require_positive("depth", self.depth)
+        require(lambda s: (s >= 0) & (s <= _LONGEST_S), self.lead_in, f"lead_in must be from 0 to {_LONGEST_S:g} s")
         if not 0.05 <= self.dt <= 0.5 or not 60 <= self.duration <= _LONGEST_S:
             raise InputError(
                 f"The floating turbine takes dt from 0.05 to 0.5 s, and a duration from 60 to {_LONGEST_S:g} s."

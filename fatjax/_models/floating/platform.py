@@ -12,6 +12,7 @@ from jaxtyping import Float
 
 from fatjax import _arrays as ar
 from fatjax._arrays import Array, Scalar
+from fatjax._checks import require, require_positive
 from fatjax._errors import InputError
 from fatjax._models.floating.catenary import Mooring
 from fatjax._models.floating.hydrodynamics import Hydrodynamics
@@ -45,7 +46,7 @@ class Platform(eqx.Module):
 
     def __check_init__(self) -> None:
         for name in ("mass", "inertia", "hub_height", "rotor_diameter"):
-            ar.require_positive(name, getattr(self, name))
+            require_positive(name, getattr(self, name))
         widths = (
             {len(row) for row in self.drag},
             self.inertia.shape,
@@ -56,8 +57,8 @@ class Platform(eqx.Module):
             raise InputError(
                 "A platform has 3 inertias, rows of 5 for drag, and rows of 2 for windage and thrust_curve."
             )
-        ar.require(lambda z: z <= 0, np.array(self.drag)[:, 2], "A Morison element must be under water")
-        ar.require(lambda speeds: np.diff(speeds, prepend=-1) > 0, self.thrust_curve[:, 0], "Wind speeds must rise")
+        require(lambda z: z <= 0, np.array(self.drag)[:, 2], "A Morison element must be under water")
+        require(lambda speeds: np.diff(speeds, prepend=-1) > 0, self.thrust_curve[:, 0], "Wind speeds must rise")
 
     @property
     def _mass_matrix(self) -> Float[Array, "6 6"]:

@@ -10,14 +10,15 @@ from jaxtyping import Float
 
 from fatjax import _arrays as ar
 from fatjax._arrays import Array, Scalar
+from fatjax._checks import require, require_positive
+from fatjax._environment.sea import SeaState
+from fatjax._environment.wind import kaimal, normal_turbulence
 from fatjax._errors import InputError, check_choice
 from fatjax._models.base import LoadModel, Response
 from fatjax._models.monopile import beam, loads
 from fatjax._models.monopile.dynamics import integrate
 from fatjax._models.water import DENSITY, GRAVITY
-from fatjax._spectra.sea import SeaState
 from fatjax._spectra.synthesis import Amplitudes
-from fatjax._spectra.wind import kaimal, normal_turbulence
 
 _DEPTH, _EMBEDDED, _TOWER_BASE, _HUB, _DIAMETER = 30.0, 42.0, 10.0, 115.0, 8.0
 _MODULUS, _STEEL = 210e9, 8500.0  # the density allows for flanges and outfitting
@@ -72,10 +73,10 @@ class Monopile(LoadModel):
         check_choice("fidelity", self.fidelity, *_FIDELITIES)
         check_choice("amplitudes", self.amplitudes, "fixed", "rayleigh")
         for name in ("thickness_mm", "top_mass", "soil_stiffness", "turbulence"):
-            ar.require_positive(name, getattr(self, name))
-        ar.require(lambda s: (s >= 0) & (s <= 3600), self.lead_in, "lead_in must be from 0 to 3600 s")
+            require_positive(name, getattr(self, name))
+        require(lambda s: (s >= 0) & (s <= 3600), self.lead_in, "lead_in must be from 0 to 3600 s")
         if self.damping is not None:
-            ar.require(lambda share: (share > 0) & (share < 0.5), self.damping, "damping is a share, between 0 and 0.5")
+            require(lambda share: (share > 0) & (share < 0.5), self.damping, "damping is a share, between 0 and 0.5")
         if self.dt > 0.25 or self.duration < 30:
             raise InputError("The monopile needs dt of at most 0.25 s and a duration of at least 30 s.")
         if self.fidelity == "detailed" and self.duration > _LONGEST_SECOND_ORDER_S:

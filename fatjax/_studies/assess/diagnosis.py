@@ -7,7 +7,7 @@ from jaxtyping import Float
 
 from fatjax._counting.cycles import Cycles
 from fatjax._counting.peaks import parabolic_peaks
-from fatjax._studies.record import Record
+from fatjax._data.records import Record
 
 Series = Float[np.ndarray, " time"]
 

@@ -8,8 +8,10 @@ import equinox as eqx
 import numpy as np
 
 from fatjax import _arrays as ar
+from fatjax._checks import require, require_positive
 from fatjax._counting.cycles import Cycles, equivalent_load
 from fatjax._counting.rainflow import Peaks, Residue, rainflow
+from fatjax._data.records import Load, LoadSpectrum, Record
 from fatjax._errors import InputError, check_choice
 from fatjax._methods.base import Method
 from fatjax._methods.combined import bands_of, combined_spectrum
@@ -25,7 +27,6 @@ from fatjax._spectra.psd import PSD
 from fatjax._spectra.valley import valley
 from fatjax._studies.assess import pictures
 from fatjax._studies.assess.diagnosis import Statistics, diagnose, scatter
-from fatjax._studies.record import Load, LoadSpectrum, Record
 from fatjax._studies.result import YEAR_S, Labelled
 
 _SEGMENT_S, _LONGEST_SEGMENT = 2048.0, 2**18
@@ -48,16 +49,16 @@ class Options:
 
     def __post_init__(self) -> None:
         if self.split != "auto":
-            ar.require(lambda f: np.isfinite(f) & (f > 0), self.split, "split must be auto or a frequency in Hz")
+            require(lambda f: np.isfinite(f) & (f > 0), self.split, "split must be auto or a frequency in Hz")
         check_choice("psd", self.psd, "welch", "thomson")
         check_choice("residue", self.residue, "half", "repeat")
         check_choice("peaks", self.peaks, "sampled", "parabolic")
         if self.non_gaussian is not None:
             check_choice("non_gaussian", self.non_gaussian, "hermite", "braccesi")
         if self.segment_s is not None:
-            ar.require_positive("segment_s", self.segment_s)
-        ar.require_positive("slopes", self.slopes)
-        ar.require_positive("reference_hz", self.reference_hz)
+            require_positive("segment_s", self.segment_s)
+        require_positive("slopes", self.slopes)
+        require_positive("reference_hz", self.reference_hz)
 
 
 class Assessed(NamedTuple):

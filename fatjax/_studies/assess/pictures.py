@@ -3,10 +3,10 @@
 import numpy as np
 
 from fatjax._counting.cycles import Cycles
+from fatjax._data.records import Record
 from fatjax._methods.damage import range_distribution
 from fatjax._resistance.curve import SNCurve
 from fatjax._spectra.psd import PSD, variance_below
-from fatjax._studies.record import Record
 from fatjax._studies.result import Labelled
 
 DISTRIBUTIONS = ("NB", "TB", "DK", "ZB", "JP")

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from fatjax import _arrays as ar
+from fatjax._checks import require_not_negative, require_positive
+from fatjax._data.records import Load, LoadSpectrum, Record
 from fatjax._errors import InputError, check_option_names
 from fatjax._methods.base import Method
 from fatjax._methods.registry import MethodLike, get_all
@@ -15,7 +16,6 @@ from fatjax._resistance import units
 from fatjax._resistance.component import Component
 from fatjax._studies.assess.one import Options, assess_one
 from fatjax._studies.assess.pictures import DISTRIBUTIONS
-from fatjax._studies.record import Load, LoadSpectrum, Record
 from fatjax._studies.result import YEAR_S, Labelled, Result
 
 _ROUNDING = 1.005  # of probabilities that were typed with few digits
@@ -28,7 +28,7 @@ def _shares(weights: Sequence[float] | None, probabilities: Sequence[float] | No
     name, given = ("weights", weights) if probabilities is None else ("probabilities", probabilities)
     if given is None:
         return None
-    ar.require_not_negative(name, given)
+    require_not_negative(name, given)
     shares = np.ravel(given).astype(float)
     if not shares.any():
         raise InputError(f"The {name} are all zero.")
@@ -69,7 +69,7 @@ class Batch:
         design_life_years: float | None = None,
     ) -> None:
         if design_life_years is not None:
-            ar.require_positive("design_life_years", design_life_years)
+            require_positive("design_life_years", design_life_years)
         self._component, self._methods, self._options = component, methods if component else (), options
         self._shares, self._design_life = _shares(weights, probabilities), design_life_years
         self._rows: list[dict[str, Any]] = []

@@ -8,12 +8,12 @@ import numpy as np
 
 from fatjax._counting.cycles import miner
 from fatjax._counting.rainflow import rainflow
+from fatjax._environment.waves import jonswap
 from fatjax._methods.base import Method
 from fatjax._methods.damage import estimate_all
 from fatjax._resistance.curve import SNCurve
 from fatjax._spectra.estimators import welch
 from fatjax._spectra.synthesis import harmonics, sum_harmonics
-from fatjax._spectra.waves import jonswap
 
 _RECORDS, _SAMPLES, _DT, _SPLIT = 32, 15_000, 0.5, 0.04
 

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 from jaxtyping import Float
 
-from fatjax import _arrays as ar
+from fatjax._checks import require_positive
 from fatjax._engine.engine import Engine, Grid
+from fatjax._environment.sea import SeaState, listed
 from fatjax._errors import InputError
 from fatjax._methods.registry import MethodLike, get_all
 from fatjax._models.base import LoadModel
 from fatjax._resistance.component import Component
-from fatjax._spectra.sea import SeaState, listed
 from fatjax._studies.benchmark.cost import relative_costs
 from fatjax._studies.benchmark.errors import Errors, statistics
 from fatjax._studies.benchmark.scores import score
@@ -126,9 +126,9 @@ def convergence(
     Args:
         lengths_s: the shorter lengths to try; by default ten, from 100 s up.
     """
-    ar.require_positive("tolerance", tolerance)
+    require_positive("tolerance", tolerance)
     if lengths_s is not None:
-        ar.require_positive("lengths_s", lengths_s)
+        require_positive("lengths_s", lengths_s)
     lengths = _shorter(model, _LENGTHS_S) if lengths_s is None else sorted(set(lengths_s) - {model.duration})
     if lengths != _shorter(model, lengths):
         shortest = _FEWEST_SAMPLES * model.dt

@@ -8,18 +8,18 @@ import jax
 import numpy as np
 from jaxtyping import Float, Int
 
-from fatjax import _arrays as ar
+from fatjax._checks import require_not_negative
+from fatjax._data.records import Load, Record
 from fatjax._engine.engine import Engine, Grid
+from fatjax._environment.sea import SeaState, listed
 from fatjax._errors import InputError
 from fatjax._methods.spectrum import Split
 from fatjax._models.base import LoadModel
 from fatjax._resistance.component import Component
 from fatjax._resistance.curve import SNCurve
 from fatjax._spectra.psd import PSD, variance_below
-from fatjax._spectra.sea import SeaState, listed
 from fatjax._studies.assess.one import Options, assess_one
 from fatjax._studies.damage_job import Analysis, SpectraJob, require_finite
-from fatjax._studies.record import Load, Record
 
 _MOST_VALUES = 50_000_000
 _POINTS = 1500
@@ -54,12 +54,12 @@ class Cases:
         shape = np.shape(self.damage_rate)
         if len(shape) not in (1, 2) or shape != tuple(self.psd.density.shape[:-1]):
             raise InputError(f"Each PSD needs one damage rate: got {self.psd.density.shape[:-1]} and {shape}.")
-        ar.require_not_negative("damage_rate", self.damage_rate)
+        require_not_negative("damage_rate", self.damage_rate)
         for name in ("groups", "weights"):
             if getattr(self, name) is not None and np.shape(getattr(self, name)) != shape[:1]:
                 raise InputError(f"There are {np.size(getattr(self, name))} {name} for {shape[0]} cases.")
         if self.weights is not None:
-            ar.require_not_negative("weights", self.weights)
+            require_not_negative("weights", self.weights)
 
     @classmethod
     def simulate(

@@ -8,6 +8,7 @@ from jaxtyping import Float
 
 from fatjax import _arrays as ar
 from fatjax._arrays import Array
+from fatjax._checks import require, require_positive
 from fatjax._studies.benchmark.scores import ERROR_POINTS, ERROR_STEPS, RISK_POINTS, SPREAD_SHARE
 
 Cases: TypeAlias = Float[Array, "*batch case"]
@@ -18,7 +19,7 @@ _NORMAL_IQR = 1.349
 
 
 def _ratio(estimate: Cases, reference: Cases) -> Cases:
-    ar.require_positive("A reference damage", reference)
+    require_positive("A reference damage", reference)
     estimate, reference = ar.floats(estimate, reference)
     return estimate / reference
 
@@ -54,14 +55,14 @@ def relative_error(estimate: Cases, reference: Cases, weights: Cases | None = No
 
 def asymmetric(estimate: Cases, reference: Cases, weights: Cases | None = None, *, penalty: float = 10.0) -> Array:
     """`log_ratio`, with an unsafe estimate counted `penalty` times."""
-    ar.require_positive("penalty", penalty)
+    require_positive("penalty", penalty)
     error = _log_error(estimate, reference)
     return _mean(error**2 * (1 + (penalty - 1) * ar.like(error < 0, error)), weights)
 
 
 def quantile(estimate: Cases, reference: Cases, weights: Cases | None = None, *, share: float = 0.9) -> Array:
     """The pinball loss of the log ratio. At its minimum, `share` of the estimates are on the safe side."""
-    ar.require(lambda s: (s > 0) & (s < 1), share, "share must be between 0 and 1")
+    require(lambda s: (s > 0) & (s < 1), share, "share must be between 0 and 1")
     error = _log_error(estimate, reference)
     return _mean(_size(error) / 2 + (0.5 - share) * error, weights)
 

@@ -10,7 +10,7 @@ from typing import Any
 import jax
 import numpy as np
 
-from fatjax import _arrays as ar
+from fatjax._checks import require, require_count
 from fatjax._errors import InputError, check_choice
 from fatjax._methods import registry
 from fatjax._methods.base import Limit, Method
@@ -49,7 +49,7 @@ def _fitted_range(method: Method, fitter: Fitter, cases: Cases, chosen: np.ndarr
 
 def _loss_of(loss: str | Loss | None, safe_share: float | None) -> tuple[Loss, str]:
     if safe_share is not None:
-        ar.require(lambda share: (share >= 0.5) & (share < 1), safe_share, "safe_share must be from 0.5 to below 1")
+        require(lambda share: (share >= 0.5) & (share < 1), safe_share, "safe_share must be from 0.5 to below 1")
     if loss is None:
         loss = "relative_error" if safe_share is None else "quantile"
     if callable(loss):
@@ -86,9 +86,9 @@ def calibrate(
     method = registry.get(method)
     method = method.method if isinstance(method, Fit) else method
     function, loss_name = _loss_of(loss, safe_share)
-    ar.require_count("folds", folds, 2, 1000)
-    ar.require_count("bootstrap", bootstrap, 0, 10_000)
-    ar.require_count("seed", seed, 0, 2**64)
+    require_count("folds", folds, 2, 1000)
+    require_count("bootstrap", bootstrap, 0, 10_000)
+    require_count("seed", seed, 0, 2**64)
     reference = np.reshape(cases.damage_rate, (len(cases.damage_rate), -1)).mean(axis=1)
     weights = np.ones(reference.size) if cases.weights is None else np.asarray(cases.weights, float)
     chosen = np.flatnonzero((reference > 0) & (weights > 0))

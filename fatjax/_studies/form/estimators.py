@@ -6,7 +6,7 @@ import numpy as np
 from jaxtyping import Float
 from scipy.special import ndtr, ndtri
 
-from fatjax import _arrays as ar
+from fatjax._checks import require, require_positive
 from fatjax._errors import InputError, check_choice
 
 Estimator = Literal["C", "SL", "L", "Q"]
@@ -46,13 +46,13 @@ def mean_damage(
     """
     check_choice("estimator", estimator, "C", "SL", "L", "Q")
     damages = np.atleast_1d(np.asarray(damages, float))
-    ar.require(np.isfinite, damages, "The damages must be finite")
+    require(np.isfinite, damages, "The damages must be finite")
     if estimator == "C":
         return damages.mean(axis=-1)
     if extreme is None or beta is None or damages.shape[-1] < 4:
         raise InputError(f"{estimator} needs a design point's extreme and beta, and at least 4 damages.")
     indices = reliability_indices(damages.shape[-1])
-    ar.require_positive("extreme", extreme)
+    require_positive("extreme", extreme)
     if not beta > indices[-1]:
         raise InputError(
             f"beta must lie beyond the {damages.shape[-1]} damages' own, {indices[-1]:.2f}; got {beta:.2f}."

@@ -11,6 +11,7 @@ from jaxtyping import Bool, Float, Int
 
 from fatjax import _arrays as ar
 from fatjax._arrays import Array
+from fatjax._checks import require, require_count, require_positive
 from fatjax._errors import InputError
 
 LimitState = Callable[[Float[Array, " variable"]], Array]
@@ -108,10 +109,10 @@ def form(
     >>> form(lambda u: 5 - 3 * u[0] - 4 * u[1], [[0.0, 0.0]]).best().beta.round(6).item()
     1.0
     """
-    ar.require(np.isfinite, starts, "The starts must be finite")
-    ar.require(lambda share: (share >= 0) & (share < 1), screening, "screening must be from 0 to below 1")
-    ar.require_positive("tolerance", tolerance)
-    ar.require_count("most_iterations", most_iterations)
+    require(np.isfinite, starts, "The starts must be finite")
+    require(lambda share: (share >= 0) & (share < 1), screening, "screening must be from 0 to below 1")
+    require_positive("tolerance", tolerance)
+    require_count("most_iterations", most_iterations)
     if np.ndim(starts) not in (1, 2):
         raise InputError("starts must be one point, or a row for each.")
     found = _search(

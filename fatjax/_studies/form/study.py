@@ -9,13 +9,13 @@ import numpy as np
 from jaxtyping import Float
 from scipy.special import ndtr, ndtri
 
-from fatjax import _arrays as ar
 from fatjax._arrays import Array
+from fatjax._checks import require_count, require_positive
 from fatjax._engine.engine import Engine, Grid
+from fatjax._environment.sea import SeaState, listed, picked
 from fatjax._errors import InputError
 from fatjax._models.base import LoadModel
 from fatjax._resistance.component import Component
-from fatjax._spectra.sea import SeaState, listed, picked
 from fatjax._studies.damage_job import Analysis, ModelJob, counted_damage, require_finite
 from fatjax._studies.form.comparison import NAMES, SEEDS, compare
 from fatjax._studies.form.search import form
@@ -112,10 +112,10 @@ def form_study(
         target_beta: the extreme damage is the simple model's Monte Carlo quantile of this index.
         starts, line_search, screening, most_iterations: as in `form`.
     """
-    ar.require_count("realisations", realisations, 100)
-    ar.require_count("repeats", repeats, 2, 100_000)
-    ar.require_count("starts", starts, 1, 1000)
-    ar.require_positive("target_beta", target_beta)
+    require_count("realisations", realisations, 100)
+    require_count("repeats", repeats, 2, 100_000)
+    require_count("starts", starts, 1, 1000)
+    require_positive("target_beta", target_beta)
     models = {"full": model, "simple": simple or model, "control": control or simple or model}
     if len({each.noise_size for each in models.values()}) > 1:
         raise InputError("The simple and the control model must take the same noise as the model.")

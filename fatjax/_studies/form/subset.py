@@ -7,8 +7,8 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from fatjax import _arrays as ar
 from fatjax._arrays import Array
+from fatjax._checks import require, require_count
 from fatjax._studies.form.search import LimitState
 
 _CHAIN, _MOST_LEVELS, _ACCEPTANCE = 10, 12, 0.4
@@ -33,13 +33,13 @@ def subset_simulation(limit_state: LimitState, variables: int, *, samples: int =
 
     Each level keeps the worst tenth of its `samples`, and grows Markov chains from them.
     """
-    ar.require_count("variables", variables)
-    ar.require_count("samples", samples, 10 * _CHAIN, 10**8 // variables)
+    require_count("variables", variables)
+    require_count("samples", samples, 10 * _CHAIN, 10**8 // variables)
     random, chains = np.random.default_rng(seed), samples // _CHAIN
 
     def evaluate(points: np.ndarray) -> np.ndarray:
         values = np.asarray(_values(limit_state, jnp.asarray(points)))
-        ar.require(lambda value: ~np.isnan(value), values, "The limit state must be a number")
+        require(lambda value: ~np.isnan(value), values, "The limit state must be a number")
         return values
 
     points = random.standard_normal((_CHAIN, chains, variables))

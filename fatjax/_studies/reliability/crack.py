@@ -11,6 +11,7 @@ from jaxtyping import Float
 
 from fatjax import _arrays as ar
 from fatjax._arrays import Array, Scalar
+from fatjax._checks import require_not_negative, require_positive
 from fatjax._counting.cycles import Cycles
 from fatjax._errors import InputError, check_choice
 from fatjax._methods.distribution import RangeDistribution
@@ -31,8 +32,8 @@ class Loading:
     mean: Scalar | None = None
 
     def __post_init__(self) -> None:
-        ar.require_not_negative("A stress range", self.ranges)
-        ar.require_not_negative("A count", self.per_year)
+        require_not_negative("A stress range", self.ranges)
+        require_not_negative("A count", self.per_year)
         if np.shape(self.ranges) != np.shape(self.per_year) or not np.any(np.multiply(self.ranges, self.per_year)):
             raise InputError("A loading needs a count for each range, and at least one cycle.")
         for name in ("ranges", "per_year"):
@@ -40,7 +41,7 @@ class Loading:
 
     @classmethod
     def from_cycles(cls, cycles: Cycles, duration_s: float) -> "Loading":
-        ar.require_positive("duration_s", duration_s)
+        require_positive("duration_s", duration_s)
         ranges, count, mean = (ar.to_numpy(field).ravel() for field in (cycles.range, cycles.count, cycles.mean))
         return cls(ranges[count > 0], count[count > 0] * YEAR_S / duration_s, mean[count > 0])
 
@@ -100,11 +101,11 @@ class Crack(eqx.Module):
     _factor: Scalar = 1.0
 
     def __check_init__(self) -> None:
-        ar.require_positive("initial_mm", self.initial_mm)
-        ar.require_positive("critical_mm", self.critical_mm)
-        ar.require_positive("critical_mm less initial_mm", self.critical_mm - self.initial_mm)
+        require_positive("initial_mm", self.initial_mm)
+        require_positive("critical_mm", self.critical_mm)
+        require_positive("critical_mm less initial_mm", self.critical_mm - self.initial_mm)
         if not callable(self.geometry):
-            ar.require_positive("geometry", self.geometry)
+            require_positive("geometry", self.geometry)
 
     def _history(self, moments: Moments, steps: int) -> tuple[Float[Array, " depth"], Float[Array, " depth"]]:
         """The logarithms of depths from the initial to the critical one, and the years until each is reached."""
@@ -142,7 +143,7 @@ class Crack(eqx.Module):
         from scipy.optimize import brentq
 
         check_choice("way to calibrate", by, "initial", "geometry")
-        ar.require_positive("life_years", life_years)
+        require_positive("life_years", life_years)
         name, limits = ("initial_mm", (1e-6, 0.999 * self.critical_mm)) if by == "initial" else ("_factor", (1e-3, 1e4))
 
         def excess(log: float) -> float:

@@ -8,7 +8,7 @@ import numpy as np
 from jaxtyping import Bool, Float
 from scipy.special import expit, gammaincinv
 
-from fatjax import _arrays as ar
+from fatjax._checks import require
 from fatjax._errors import InputError
 
 _FEWEST_FAILURES = 5
@@ -23,7 +23,7 @@ class Detection:
     steepness: float = 1.5
 
     def __post_init__(self) -> None:
-        ar.require(lambda size: size > 0, (self.half_mm, self.steepness), "half_mm and steepness must be positive")
+        require(lambda size: size > 0, (self.half_mm, self.steepness), "half_mm and steepness must be positive")
 
     def __call__(self, depth_mm: Float[np.ndarray, "..."]) -> Float[np.ndarray, "..."]:
         return expit(self.steepness * (np.log(depth_mm) - np.log(self.half_mm)))

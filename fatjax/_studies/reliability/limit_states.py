@@ -7,8 +7,8 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Float
 
-from fatjax import _arrays as ar
 from fatjax._arrays import Array
+from fatjax._checks import require
 from fatjax._resistance.curve import SNCurve
 from fatjax._studies.reliability.crack import Crack, Loading, Moments
 
@@ -39,7 +39,7 @@ class Uncertainty:
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
-            ar.require(lambda size: (size >= 0) & (size <= 5), value, f"uncertainty.{name} must be from 0 to 5")
+            require(lambda size: (size >= 0) & (size <= 5), value, f"uncertainty.{name} must be from 0 to 5")
 
 
 def _log_factor(variation: float, normal: Array) -> Array:

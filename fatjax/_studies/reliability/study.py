@@ -11,7 +11,7 @@ import jax.numpy as jnp
 import numpy as np
 from scipy.special import ndtri
 
-from fatjax import _arrays as ar
+from fatjax._checks import require, require_count
 from fatjax._errors import InputError
 from fatjax._resistance.curve import SNCurve
 from fatjax._studies.form.search import form
@@ -145,13 +145,13 @@ def failure_probability(
         target: propose further inspections that keep the annual probability below this, if they find nothing.
         with_form: also give FORM's indices, and each source's share of the uncertainty.
     """
-    ar.require_count("years", years, 1, 200)
-    ar.require_count("samples", samples, 1000, _MOST_SAMPLES)
-    ar.require_count("seed", seed, 0, 2**64)
+    require_count("years", years, 1, 200)
+    require_count("samples", samples, 1000, _MOST_SAMPLES)
+    require_count("seed", seed, 0, 2**64)
     for year in findings or {}:
-        ar.require_count("An inspection's year", year, 1, years)
+        require_count("An inspection's year", year, 1, years)
     if target is not None:
-        ar.require(lambda share: (share > 0) & (share < 1), target, "target must be a probability between 0 and 1")
+        require(lambda share: (share > 0) & (share < 1), target, "target must be a probability between 0 and 1")
     if crack is None and findings:
         raise InputError("Inspections need a crack to look for.")
     points, calendar = np.random.default_rng(seed).standard_normal((samples, 6), np.float32), np.arange(1, years + 1)

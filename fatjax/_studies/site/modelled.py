@@ -13,14 +13,14 @@ from jaxtyping import Float
 
 from fatjax._arrays import Array
 from fatjax._counting.rainflow import rainflow
+from fatjax._data.sites import Site, binned
 from fatjax._engine.engine import Engine, Grid, Runner
+from fatjax._environment.sea import SeaState, picked
 from fatjax._methods.base import Method
 from fatjax._methods.damage import checks
 from fatjax._models.base import LoadModel
 from fatjax._resistance.component import Component
-from fatjax._spectra.sea import SeaState, picked
 from fatjax._studies.damage_job import Analysis, DamageJob, Damages, require_finite
-from fatjax._studies.site.climate import Site, binned
 from fatjax._studies.site.response import SiteDamage, binned_counts
 from fatjax._studies.site.sampling import Sampled, sample
 from fatjax._studies.site.spectral import Expected, Quadrature, SpectralJob, annual_damage, knows_spectra

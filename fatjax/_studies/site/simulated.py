@@ -8,13 +8,13 @@ import numpy as np
 from jaxtyping import Float
 from scipy.spatial import KDTree
 
+from fatjax._data.records import Load, Record
+from fatjax._data.sites import Site
+from fatjax._environment.sea import SeaState, listed
 from fatjax._errors import InputError, naming
 from fatjax._methods.base import Method
 from fatjax._resistance.component import Component
-from fatjax._spectra.sea import SeaState, listed
 from fatjax._studies.assess.one import Options, assess_one, stress_per_unit
-from fatjax._studies.record import Load, Record
-from fatjax._studies.site.climate import Site
 from fatjax._studies.site.response import SiteDamage, binned_counts
 from fatjax._studies.site.sampling import half_width
 

@@ -13,7 +13,9 @@ from scipy.special import ndtri
 
 from fatjax import _arrays as ar
 from fatjax._arrays import Array, Scalar
+from fatjax._data.sites import Site
 from fatjax._engine.program import Job
+from fatjax._environment.sea import SeaState
 from fatjax._errors import InputError
 from fatjax._methods import registry
 from fatjax._methods.base import Method
@@ -23,9 +25,7 @@ from fatjax._methods.registry import MethodLike
 from fatjax._models.base import LoadModel
 from fatjax._resistance.component import Component
 from fatjax._spectra.psd import PSD
-from fatjax._spectra.sea import SeaState
 from fatjax._studies.result import YEAR_S
-from fatjax._studies.site.climate import Site
 
 _FEW_STATES = 20_000
 _VALUES_A_SPECTRUM = 512

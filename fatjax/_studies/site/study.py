@@ -7,7 +7,8 @@ import jax
 import numpy as np
 from scipy.optimize import brentq
 
-from fatjax import _arrays as ar
+from fatjax._checks import require_count, require_positive
+from fatjax._data.sites import Site
 from fatjax._engine.engine import MOST_RECORDS, Engine
 from fatjax._methods import registry
 from fatjax._methods.registry import MethodLike
@@ -17,7 +18,6 @@ from fatjax._resistance.component import Component
 from fatjax._studies.damage_job import Analysis
 from fatjax._studies.result import YEAR_S, Labelled, Result
 from fatjax._studies.site import chronology
-from fatjax._studies.site.climate import Site
 from fatjax._studies.site.modelled import Modelled
 from fatjax._studies.site.response import RANGES, SiteDamage
 from fatjax._studies.site.simulated import Simulations, simulated_damage
@@ -99,8 +99,8 @@ def site_fatigue(
         ("design_life_years", design_life_years),
         ("reference_cycles", reference_cycles),
     ):
-        ar.require_positive(name, value)
-    ar.require_count("most_records", most_records, 16, MOST_RECORDS)
+        require_positive(name, value)
+    require_count("most_records", most_records, 16, MOST_RECORDS)
     chosen, control, step = registry.get_all(methods), registry.get(control), chronology.step_s(site.time)
     if isinstance(response, Simulations):
         found, unit = simulated_damage(response, site, component, chosen), None

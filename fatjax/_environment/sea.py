@@ -9,9 +9,10 @@ from jaxtyping import Float
 
 from fatjax import _arrays as ar
 from fatjax._arrays import Array, Scalar
+from fatjax._checks import require, require_not_negative, require_positive
+from fatjax._environment.waves import dnv_gamma, jonswap, ochi_hubble, torsethaugen
 from fatjax._errors import InputError, check_choice
 from fatjax._spectra.psd import PSD
-from fatjax._spectra.waves import dnv_gamma, jonswap, ochi_hubble, torsethaugen
 
 WaveSpectrum = Literal["jonswap", "torsethaugen", "ochi_hubble"]
 
@@ -48,14 +49,14 @@ class SeaState(eqx.Module):
         direction: Scalar = 0.0,
         spectrum: WaveSpectrum | PSD = "jonswap",
     ) -> None:
-        ar.require_not_negative("hs", hs)
-        ar.require_positive("tp", tp)
+        require_not_negative("hs", hs)
+        require_positive("tp", tp)
         if isinstance(gamma, str):
             check_choice("rule for gamma", gamma, "dnv")
             gamma = dnv_gamma(hs, tp)
-        ar.require_positive("gamma", gamma)
-        ar.require_not_negative("wind_speed", wind_speed)
-        ar.require(np.isfinite, direction, "direction must be a number of degrees")
+        require_positive("gamma", gamma)
+        require_not_negative("wind_speed", wind_speed)
+        require(np.isfinite, direction, "direction must be a number of degrees")
         arrays = ar.floats(hs, tp, gamma, wind_speed, direction)
         xp = ar.namespace(*arrays)
         self.hs, self.tp, self.gamma, self.wind_speed, self.direction = xp.broadcast_arrays(*arrays)

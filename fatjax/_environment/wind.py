@@ -8,6 +8,7 @@ from jaxtyping import Float
 
 from fatjax import _arrays as ar
 from fatjax._arrays import Array, Scalar
+from fatjax._checks import require, require_not_negative, require_positive
 from fatjax._errors import check_choice
 from fatjax._spectra.psd import PSD
 
@@ -19,7 +20,7 @@ _WAVENUMBERS = np.linspace(-9, 7, 97)  # logarithms, in units of Mann's length s
 def _checked(frequency: Frequency, **parameters: Scalar) -> list[Array]:
     """The frequencies, and the positive parameters with an axis for them."""
     for name, value in parameters.items():
-        ar.require_positive(name, value)
+        require_positive(name, value)
     f, *values = ar.floats(frequency, *parameters.values())
     return [f, *(value[..., None] for value in values)]
 
@@ -75,7 +76,7 @@ def simiu_leigh(
     b2 = (a1 * m / 3 + (7 / 3 + log) * beta1 - 6) / below
     d1 = 2 / m**3 * (a1 * m / 2 - beta1 + b2 * (m - s) ** 2)
     message = "Simiu and Leigh's shape has no peak at this length over height: change either, or `peak`"
-    ar.require(lambda curvature: curvature < 0, b2, message)
+    require(lambda curvature: curvature < 0, b2, message)
     above = xp.clip(x, m, None)
     middle = (beta1 + b2 * (above - s) * (above + s - 2 * m)) / above
     shape = xp.where(x <= m, a1 - (a1 / (2 * m) + 1.5 * m * d1) * x + d1 * x**2, middle)
@@ -119,7 +120,7 @@ def mann(
     component `"u"` about `std`. `"v"` is across the wind and `"w"` is up.
     """
     check_choice("component", component, "u", "v", "w")
-    ar.require_not_negative("shear", shear)
+    require_not_negative("shear", shear)
     f, speed, std, length = _checked(frequency, speed=speed, std=std, length=length)
     xp, scale = ar.namespace(f), 2 * np.pi * length / speed
     log = xp.log(xp.clip(f * scale, math.exp(_WAVENUMBERS[0]), None))
@@ -131,7 +132,7 @@ def mann(
 
 def weibull_bins(edges: Float[Array, " edge"], scale: Scalar, shape: Scalar = 2.0) -> Float[Array, "*batch edge-1"]:
     """The probability of a mean wind speed between each pair of `edges`, in m/s."""
-    ar.require(lambda e: (np.diff(e, prepend=-1) > 0) & (e >= 0), edges, "edges must rise from zero or more")
+    require(lambda e: (np.diff(e, prepend=-1) > 0) & (e >= 0), edges, "edges must rise from zero or more")
     edges, scale, shape = _checked(edges, scale=scale, shape=shape)
     above = ar.namespace(edges).exp(-ar.power(edges / scale, shape))
     return above[..., :-1] - above[..., 1:]

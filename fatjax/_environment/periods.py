@@ -6,8 +6,8 @@ import numpy as np
 from jaxtyping import Float
 
 from fatjax._arrays import Scalar
+from fatjax._environment.sea import SeaState, WaveSpectrum
 from fatjax._spectra.psd import PSD
-from fatjax._spectra.sea import SeaState, WaveSpectrum
 
 Period = Literal["tp", "tz", "te", "tm01"]
 PERIODS: tuple[Period, ...] = ("tp", "te", "tm01", "tz")

@@ -5,6 +5,7 @@ from jaxtyping import Float
 
 from fatjax import _arrays as ar
 from fatjax._arrays import Array, Scalar
+from fatjax._checks import require, require_not_negative, require_positive
 from fatjax._spectra.psd import PSD
 
 _WIDTH_BELOW_PEAK, _WIDTH_ABOVE_PEAK = 0.07, 0.09
@@ -56,15 +57,15 @@ def jonswap(
 
     Reference: Hasselmann et al. (1973).
     """
-    ar.require_not_negative("hs", hs)
-    ar.require_positive("tp", tp)
-    ar.require_positive("gamma", gamma)
+    require_not_negative("hs", hs)
+    require_positive("tp", tp)
+    require_positive("gamma", gamma)
     f, *parameters = ar.floats(frequency, hs, tp, gamma)
     hs, tp, gamma = (parameter[..., None] for parameter in parameters)
     xp = ar.namespace(f)
     shape, area = _enhanced(f * tp, gamma), 1 + _area_of_enhancement(gamma)
     if cutoff is not None:
-        ar.require(lambda c: c >= 2, cutoff, "cutoff is a multiple of the peak frequency, at least 2")
+        require(lambda c: c >= 2, cutoff, "cutoff is a multiple of the peak frequency, at least 2")
         # The margin keeps a grid point that lies on the cut on one side of it in every precision.
         shape = shape * xp.astype(f * tp <= cutoff * (1 + 1e-6), f.dtype)
         area = area + float(np.expm1(-1.25 / cutoff**4))
@@ -99,12 +100,12 @@ def ochi_hubble(frequency: Float[Array, " frequency"], hs: Scalar, tp: Scalar | 
 
     Its peaks follow from Hs alone. Given `tp`, both move so that the swell's is there.
     """
-    ar.require_not_negative("hs", hs)
+    require_not_negative("hs", hs)
     f, hs, _ = ar.floats(frequency, hs, 1.0 if tp is None else tp)
     xp, hs = ar.namespace(f), hs[..., None]
     swell, wind = (size / (2 * np.pi) * xp.exp(-decay * hs) for size, decay in ((0.70, 0.046), (1.15, 0.039)))
     if tp is not None:
-        ar.require_positive("tp", tp)
+        require_positive("tp", tp)
         moved = 1 / ar.like(tp, f)[..., None]
         swell, wind = moved, wind / swell * moved
 
@@ -122,8 +123,8 @@ def torsethaugen(frequency: Float[Array, " frequency"], hs: Scalar, tp: Scalar) 
     It was fitted for Hs from 0.5 to 11 m and Tp from 3.5 to 19 s. Its tail falls as f^-4, so its fourth
     moment grows with the highest frequency.
     """
-    ar.require_not_negative("hs", hs)
-    ar.require_positive("tp", tp)
+    require_not_negative("hs", hs)
+    require_positive("tp", tp)
     f, hs, tp = ar.floats(frequency, hs, tp)
     xp, height, tp = ar.namespace(f), hs[..., None], tp[..., None]
     hs = xp.clip(height, 1e-6, None)
@@ -145,7 +146,7 @@ def torsethaugen(frequency: Float[Array, " frequency"], hs: Scalar, tp: Scalar) 
 
 def spreading(angle: Float[Array, "..."], exponent: Scalar = 2.0) -> Float[Array, "..."]:
     """The share of wave energy per degree, at `angle` degrees from the main direction: cos^exponent within 90."""
-    ar.require_positive("exponent", exponent)
+    require_positive("exponent", exponent)
     angle, exponent = ar.floats(angle, exponent)
     size = ar.gamma(1 + exponent / 2) / ar.gamma(0.5 + exponent / 2) * np.pi**0.5 / 180
     return size * ar.power(ar.namespace(angle).cos(angle * (np.pi / 180)), exponent)

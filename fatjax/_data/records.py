@@ -6,6 +6,7 @@ import numpy as np
 from jaxtyping import Float
 
 from fatjax import _arrays as ar
+from fatjax._checks import require, require_positive
 from fatjax._errors import InputError
 from fatjax._spectra.psd import PSD
 
@@ -40,8 +41,8 @@ class Record:
         object.__setattr__(self, "values", np.asarray(ar.to_numpy(ar.floats(self.values)[0]), float))
         if self.values.ndim != 1 or self.values.size < FEWEST_SAMPLES:
             raise InputError(f"A record is one series of at least {FEWEST_SAMPLES} samples, got {self.values.shape}.")
-        ar.require(np.isfinite, self.values, "A record must be finite")
-        ar.require_positive("dt", self.dt)
+        require(np.isfinite, self.values, "A record must be finite")
+        require_positive("dt", self.dt)
 
     @property
     def duration_s(self) -> float:
@@ -64,9 +65,9 @@ class LoadSpectrum:
     def __post_init__(self) -> None:
         if self.psd.density.ndim != 1:
             raise InputError("A LoadSpectrum holds one PSD, not a batch.")
-        ar.require_positive("duration_s", self.duration_s)
+        require_positive("duration_s", self.duration_s)
         if self.mean is not None:
-            ar.require(np.isfinite, self.mean, "mean must be a number")
+            require(np.isfinite, self.mean, "mean must be a number")
 
 
 Load = Record | LoadSpectrum

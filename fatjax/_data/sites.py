@@ -9,10 +9,11 @@ from jaxtyping import Float
 
 from fatjax import _arrays as ar
 from fatjax._arrays import Array, Scalar
+from fatjax._checks import require, require_not_negative, require_positive
+from fatjax._environment.periods import peak_period
+from fatjax._environment.sea import SeaState, WaveSpectrum, changed, listed, picked
+from fatjax._environment.wind import weibull_bins
 from fatjax._errors import InputError
-from fatjax._spectra.periods import peak_period
-from fatjax._spectra.sea import SeaState, WaveSpectrum, changed, listed, picked
-from fatjax._spectra.wind import weibull_bins
 
 MOST_STATES = 3_000_000
 
@@ -45,12 +46,12 @@ class Site:
             raise InputError(f"A site needs one probability, and one time if any, for each of its {size} sea states.")
         if size > MOST_STATES:
             raise InputError(f"A site may have {MOST_STATES:,} sea states, and this has {size:,}.")
-        ar.require_not_negative("A probability", probability)
-        ar.require(
+        require_not_negative("A probability", probability)
+        require(
             lambda total: (total > 0) & (total < 1.005), probability.sum(), "Probabilities must add up to 1 at most"
         )
         if self.time is not None:
-            ar.require(lambda time: np.diff(time, prepend=-np.inf) > 0, self.time, "A site's times must rise")
+            require(lambda time: np.diff(time, prepend=-np.inf) > 0, self.time, "A site's times must rise")
         object.__setattr__(self, "sea_states", sea)
         object.__setattr__(self, "probability", probability)
 
@@ -75,7 +76,7 @@ class Site:
         """A climate with every Hs, Tp and wind speed multiplied by these factors. It is differentiable."""
         factors = {"hs": hs, "tp": tp, "wind_speed": wind_speed}
         for name, factor in factors.items():
-            ar.require_positive(f"The factor on {name}", factor)
+            require_positive(f"The factor on {name}", factor)
         fields = {name: getattr(self.sea_states, name) * factor for name, factor in factors.items()}
         return dataclasses.replace(self, sea_states=changed(self.sea_states, **fields))
 
@@ -88,7 +89,7 @@ class Site:
 
     def with_trend(self, years: float, *, hs: float = 0.0, tp: float = 0.0, wind_speed: float = 0.0) -> "Site":
         """The climate over `years` in which each quantity grows by this share of today's value a decade."""
-        ar.require_positive("years", years)
+        require_positive("years", years)
         nodes, shares = ar.gauss_legendre(2)
         decades = np.repeat(nodes * years / 10, self.probability.size)
         return self._repeated(shares).shifted(
