@@ -19,6 +19,7 @@ from ._environment.waves import jonswap as jonswap
 from ._environment.waves import pierson_moskowitz as pierson_moskowitz
 from ._errors import InputError as InputError
 from ._errors import OutOfRangeWarning as OutOfRangeWarning
+from ._findings import Finding as Finding
 from ._io.metocean.site import read_site as read_site
 from ._io.records import read as read
 from ._methods.combined import combined_spectrum as combined_spectrum

@@ -1,5 +1,6 @@
 """The load models, and what it takes to write another."""
 
+from fatjax._data.hot_spots import HotSpot
 from fatjax._io.floating.databases import read_capytaine, read_qtf, read_wamit
 from fatjax._io.floating.moordyn import read_moordyn
 from fatjax._models.base import LoadModel, LoadSpectra, Response
@@ -9,12 +10,15 @@ from fatjax._models.floating.model import FloatingTurbine
 from fatjax._models.floating.platform import Platform
 from fatjax._models.monopile.model import Monopile
 from fatjax._models.rao import RAO
+from fatjax._models.rao_set import RAOSet
+from fatjax._models.structure import Structure
 from fatjax._models.synthetic import RM3, PublishedRM3, SineAndWaves
 
 __all__ = [
     "RAO",
     "RM3",
     "FloatingTurbine",
+    "HotSpot",
     "Hydrodynamics",
     "LoadModel",
     "LoadSpectra",
@@ -22,8 +26,10 @@ __all__ = [
     "Mooring",
     "Platform",
     "PublishedRM3",
+    "RAOSet",
     "Response",
     "SineAndWaves",
+    "Structure",
     "read_capytaine",
     "read_moordyn",
     "read_qtf",

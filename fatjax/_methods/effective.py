@@ -6,7 +6,7 @@ from fatjax import _arrays as ar
 from fatjax._arrays import Array, Scalar
 from fatjax._methods.rainflow_fits import Dirlik
 from fatjax._methods.spectrum import Spectrum
-from fatjax._resistance.component import Component
+from fatjax._resistance.component import Component, thickness_factor
 from fatjax._spectra.psd import PSD
 
 
@@ -16,7 +16,7 @@ def spectral_factor(component: Component, psd: PSD, mean: Scalar) -> Float[Array
     It gives the same damage on the curve's first slope, for Dirlik's ranges, all at the record's mean.
     """
     if not component.depends_on_mean:
-        return ar.like(component._thickness_factor(), psd.density)
+        return ar.like(thickness_factor(component), psd.density)
     nodes, weights = (ar.like(column, psd.density) for column in ar.gauss_legendre(64))
     xp, slope, reduced = ar.namespace(nodes), component.curve.slope, 18 * nodes
     ranges = ar.sqrt(psd.variance)[..., None] * reduced

@@ -83,26 +83,28 @@ class Fit(Method):
     def correction(self, spectrum: Spectrum, slope: Scalar) -> Array:
         return self.factor * self.method.correction(spectrum, slope)
 
-    def _text(self) -> str:
-        content = {
-            "format": FORMAT,
-            "format_version": FORMAT_VERSION,
-            "name": self.name,
-            "method": self.method.name,
-            "settings": _settings(self.method),
-            "coefficients": {name: np.asarray(value).tolist() for name, value in coefficients(self.method).items()},
-            "factor": float(self.factor),
-            "range": {
-                limit.quantity: [end if math.isfinite(end) else None for end in (limit.low, limit.high)]
-                for limit in self.limits
-            },
-            "provenance": self.provenance,
-        }
-        return json.dumps(content, indent=1, allow_nan=False) + "\n"
-
     def save(self, path: str | os.PathLike) -> None:
         """Write it as JSON. `fatjax.methods.get(path)` reads it."""
-        write_files(Path(path).parent, {Path(path).name: self._text()})
+        write_files(Path(path).parent, {Path(path).name: fit_as_json(self)})
+
+
+def fit_as_json(fit: Fit) -> str:
+    """The content of a fit file."""
+    content = {
+        "format": FORMAT,
+        "format_version": FORMAT_VERSION,
+        "name": fit.name,
+        "method": fit.method.name,
+        "settings": _settings(fit.method),
+        "coefficients": {name: np.asarray(value).tolist() for name, value in coefficients(fit.method).items()},
+        "factor": float(fit.factor),
+        "range": {
+            limit.quantity: [end if math.isfinite(end) else None for end in (limit.low, limit.high)]
+            for limit in fit.limits
+        },
+        "provenance": fit.provenance,
+    }
+    return json.dumps(content, indent=1, allow_nan=False) + "\n"
 
 
 def _subclasses(parent: type) -> Iterator[type]:

@@ -74,5 +74,13 @@ class LoadModel(eqx.Module):
         return None
 
     def caveats(self, sea: SeaState) -> list[str]:
-        """Plain warnings about running in these sea states, which come as NumPy arrays."""
+        """What to know about running in these sea states, which come as NumPy arrays.
+
+        Each is a `fatjax.Finding`, or plain text, which is taken as a caution.
+        """
         return []
+
+
+def is_stepped(model: LoadModel) -> bool:
+    """Whether most of its work is small steps in time."""
+    return model._stepped

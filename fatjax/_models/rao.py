@@ -11,6 +11,7 @@ from fatjax._checks import require, require_not_negative, require_positive
 from fatjax._environment.sea import SeaState, thinned
 from fatjax._environment.waves import spreading
 from fatjax._errors import InputError
+from fatjax._findings import Code, Finding
 from fatjax._models.base import LoadModel, LoadSpectra, Response
 from fatjax._resistance import units
 from fatjax._spectra.psd import PSD
@@ -140,17 +141,20 @@ class RAO(LoadModel):
         return Response(record + slow, self._mean(sea), slow)
 
     def caveats(self, sea: SeaState) -> list[str]:
-        sample, found = thinned(sea), []
-        inside = sample.psd(np.geomspace(self.frequency[0], self.frequency[-1], 300))
-        if (missed := 1 - inside.variance.sum() / np.sum((sample.hs / 4) ** 2)) > 0.05:
-            found.append(
-                f"{missed:.0%} of the wave energy is outside the RAO's frequencies, and is taken to do no damage."
-            )
-        squared = (
-            ar.interpolate(inside.frequency, np.array(self.frequency), np.atleast_2d(self.amplitude)).max(axis=0) ** 2
-        )
-        if PSD(inside.frequency, inside.density.sum(axis=0) * squared).zero_crossing_rate * self.dt > 1 / 8:
-            found.append("The response has under 8 samples a cycle, so rainflow loses damage. Use a smaller model.dt.")
+        sample = thinned(sea)
+        waves = sample.psd(np.geomspace(self.frequency[0], self.frequency[-1], 300))
+        amplitude = ar.interpolate(waves.frequency, np.array(self.frequency), np.atleast_2d(self.amplitude)).max(axis=0)
+        response = PSD(waves.frequency, waves.density.sum(axis=0) * amplitude**2)
+        missed = 1 - waves.variance.sum() / np.sum((sample.hs / 4) ** 2)
+
+        findings: list[str] = []
+        if missed > 0.05:
+            what = f"{missed:.0%} of the wave energy is outside the RAO's frequencies, and is taken to do no damage."
+            findings.append(Finding(Code.WAVES_OUTSIDE_MODEL, "caution", what, "Extend the table."))
+        if response.zero_crossing_rate * self.dt > 1 / 8:
+            what = "The response has under 8 samples a cycle, so rainflow loses damage."
+            findings.append(Finding(Code.STEP_TOO_COARSE, "caution", what, "Use a smaller model.dt."))
         if (self.low_period or 0) > self.duration / 20:
-            found.append("A record holds under 20 slow periods, so rainflow loses damage. Use a longer model.duration.")
-        return found
+            what = "A record holds under 20 slow periods, so rainflow loses damage."
+            findings.append(Finding(Code.RECORD_TOO_SHORT, "caution", what, "Use a longer model.duration."))
+        return findings

@@ -11,6 +11,7 @@ from fatjax._checks import require_not_negative, require_positive
 from fatjax._environment.sea import SeaState
 from fatjax._environment.waves import jonswap
 from fatjax._errors import InputError
+from fatjax._findings import Code, Finding
 from fatjax._models.base import LoadModel, LoadSpectra, Response
 from fatjax._spectra.psd import PSD
 from fatjax._spectra.synthesis import Amplitudes, harmonics, sum_harmonics
@@ -58,8 +59,10 @@ class _Synthetic(LoadModel):
 
     def caveats(self, sea: SeaState) -> list[str]:
         coarse = int(np.sum(sea.tp < 8 * self.dt))
-        text = f"{coarse} sea states have under 8 samples a peak period, which loses damage. Use a smaller dt."
-        return [text] if coarse else []
+        if not coarse:
+            return []
+        what = f"{coarse} sea states have under 8 samples a peak period, which loses damage."
+        return [Finding(Code.STEP_TOO_COARSE, "caution", what, "Use a smaller dt.")]
 
 
 class RM3(_Synthetic):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fatjax._methods.fit import Fit
+from fatjax._methods.fit import Fit, fit_as_json
 from fatjax._report.document import Column, Document, Section, Table
 from fatjax._report.plots import INK, Figures, style
 from fatjax._studies.result import Result
@@ -55,4 +55,6 @@ def calibrate_document(fit: Fit, result: Result) -> Document:
     headlines = {"Held-out mean error": f"{before:.2%} to {after:.2%}", "Saved as": f"fit.json, named {fit.name}"}
     lead = f"Fitted to rainflow by the {summary['loss']} loss. Data: {summary['source']}."
     title = f"Calibration of {summary['method']}"
-    return Document(title, lead, result, headlines, sections, [fitted, errors], attachments={"fit.json": fit._text()})
+    return Document(
+        title, lead, result, headlines, sections, [fitted, errors], attachments={"fit.json": fit_as_json(fit)}
+    )

@@ -96,32 +96,6 @@ class Component(eqx.Module):
         size = "" if self.diameter_mm is None or self.section is None else f", {float(self.diameter_mm):g} mm"
         return self.name.replace("_", " ") + size
 
-    def _resized(self, factor: Scalar) -> "Component":
-        return eqx.tree_at(lambda tree: tree.diameter_mm, self, replace_fn=lambda size: size * factor)
-
-    def _diameter(self) -> Scalar:
-        if self.diameter_mm is None:
-            raise InputError(f"The {self.name} component needs its size for this load: give component.diameter_mm.")
-        return self.diameter_mm - (0 if self.corrosion_allowance_mm is None else self.corrosion_allowance_mm / 2)
-
-    def _area(self) -> Scalar:
-        if self.area_mm2 is not None:
-            return self.area_mm2
-        if self.section is None:
-            raise InputError(
-                f"A force on the {self.name} component needs component.area_mm2, "
-                "or component.section=chain or rope with component.diameter_mm."
-            )
-        return math.pi * self._diameter() ** 2 / (2 if self.section == "chain" else 4)
-
-    def _breaking_load(self) -> Scalar:
-        if self.breaking_load_n is not None:
-            return self.breaking_load_n
-        if self.grade is None:
-            other = " or component.grade" if self.section == "chain" else ""
-            raise InputError(f"The {self.name} curve needs component.breaking_load_n{other}.")
-        return chain_breaking_load(self._diameter(), self.grade)
-
     def stress_per(self, unit: str) -> Scalar:
         """The local stress, in `stress_unit`, that one `unit` of load causes."""
         quantity, factor = units.parse(unit)
@@ -129,7 +103,7 @@ class Component(eqx.Module):
         if self.basis == "breaking_load":
             if quantity != "force":
                 raise InputError(f"The {self.name} curve is for tensions, and {unit} is a unit of {quantity}.")
-            return factor / self._breaking_load()
+            return factor / breaking_load(self)
         if quantity == "moment":
             if self.section_modulus_mm3 is None:
                 raise InputError(
@@ -137,25 +111,63 @@ class Component(eqx.Module):
                     "or component=none for equivalent loads alone."
                 )
             return factor * 1e3 / self.section_modulus_mm3
-        return factor / self._area() if quantity == "force" else factor
+        return factor / net_area(self) if quantity == "force" else factor
 
     def effective_range(self, stress_range: Array, mean: Array) -> Array:
         """The range to read the curve with, after the corrections for the mean and the thickness."""
-        stress_range, mean, _ = ar.floats(stress_range, mean, self._thickness_factor())
+        stress_range, mean, _ = ar.floats(stress_range, mean, thickness_factor(self))
         if self.mean_stress is not None:
             stress_range = self.mean_stress(stress_range, mean)
         if self.mean_load_sensitivity is not None:
-            load = mean / (self.stress_per("N") * self._breaking_load())
+            load = mean / (self.stress_per("N") * breaking_load(self))
             stress_range = stress_range * 10 ** (self.mean_load_sensitivity * load / self.curve.slope)
-        return stress_range * self._thickness_factor()
-
-    def _thickness_factor(self) -> Scalar:
-        if self.thickness_mm is None:
-            return 1.0
-        ratio = self.thickness_mm / self.reference_thickness_mm
-        ratio = max(ratio, 1.0) if ar.is_number(ratio) else ar.namespace(ratio).clip(ratio, 1.0, None)
-        return ratio**self.thickness_exponent
+        return stress_range * thickness_factor(self)
 
     @property
     def depends_on_mean(self) -> bool:
         return self.mean_stress is not None or self.mean_load_sensitivity is not None
+
+
+def net_diameter(component: Component) -> Scalar:
+    """In mm, less half the corrosion allowance."""
+    if component.diameter_mm is None:
+        raise InputError(f"The {component.name} component needs its size for this load: give component.diameter_mm.")
+    if component.corrosion_allowance_mm is None:
+        return component.diameter_mm
+    return component.diameter_mm - component.corrosion_allowance_mm / 2
+
+
+def net_area(component: Component) -> Scalar:
+    """The area that carries a force, in mm^2."""
+    if component.area_mm2 is not None:
+        return component.area_mm2
+    if component.section is None:
+        raise InputError(
+            f"A force on the {component.name} component needs component.area_mm2, "
+            "or component.section=chain or rope with component.diameter_mm."
+        )
+    return math.pi * net_diameter(component) ** 2 / (2 if component.section == "chain" else 4)
+
+
+def breaking_load(component: Component) -> Scalar:
+    """In N."""
+    if component.breaking_load_n is not None:
+        return component.breaking_load_n
+    if component.grade is None:
+        other = " or component.grade" if component.section == "chain" else ""
+        raise InputError(f"The {component.name} curve needs component.breaking_load_n{other}.")
+    return chain_breaking_load(net_diameter(component), component.grade)
+
+
+def thickness_factor(component: Component) -> Scalar:
+    """What every stress range is multiplied by for the wall's thickness."""
+    if component.thickness_mm is None:
+        return 1.0
+    ratio = component.thickness_mm / component.reference_thickness_mm
+    ratio = max(ratio, 1.0) if ar.is_number(ratio) else ar.namespace(ratio).clip(ratio, 1.0, None)
+    return ratio**component.thickness_exponent
+
+
+def scaled(component: Component, field: str, factor: Scalar) -> Component:
+    """The component with one of its numbers multiplied by a factor, which may be traced."""
+    return eqx.tree_at(lambda tree: getattr(tree, field), component, replace_fn=lambda value: value * factor)

@@ -113,6 +113,14 @@ PRESETS: dict[str, Callable[[dict[str, Any]], dict[str, Any]]] = {
     "custom": _custom,
 }
 
+SOURCES = {
+    **dict.fromkeys(("stud_chain", "studless_chain", "stranded_rope", "spiral_rope", "polyester_rope"), "DNV-OS-E301"),
+    **{name: "API RP 2SK" for name in PRESETS if name.startswith("api_")},
+    "chain_mean_load": "Lone et al., OMAE2021-62775",
+    "c203": "DNV-RP-C203",
+}
+"""Where each preset's curve is published. The figures are from public transcriptions of these."""
+
 PRESET_OPTIONS = (
     "detail",
     "environment",

@@ -23,8 +23,8 @@ from fatjax._methods.base import Method
 from fatjax._methods.damage import estimate_all
 from fatjax._methods.effective import spectral_factor
 from fatjax._methods.spectrum import Split
-from fatjax._models.base import LoadModel, Response
-from fatjax._resistance.component import Component
+from fatjax._models.base import LoadModel, Response, is_stepped
+from fatjax._resistance.component import Component, thickness_factor
 from fatjax._spectra.estimators import Prefix, prefix_density, prefix_transforms
 from fatjax._spectra.psd import PSD
 
@@ -68,7 +68,7 @@ def component_damage(component: Component, cycles: Cycles, mean: ar.Scalar = 0.0
 def counted_damage(component: Component, analysis: Analysis, stress: Float[Array, " time"], mean: ar.Scalar) -> Array:
     if analysis.bins is None and not component.depends_on_mean:
         return rainflow_damage(
-            stress * component._thickness_factor(), component.curve, analysis.residue, peaks=analysis.peaks
+            stress * thickness_factor(component), component.curve, analysis.residue, peaks=analysis.peaks
         )
     cycles = rainflow(stress, analysis.residue, peaks=analysis.peaks)
     return component_damage(
@@ -108,7 +108,7 @@ class ModelJob(Job):
 
     @property
     def stepped(self) -> bool:
-        return self.model._stepped
+        return is_stepped(self.model)
 
 
 class SpectraJob(ModelJob):

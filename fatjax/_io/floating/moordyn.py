@@ -95,4 +95,6 @@ def read_moordyn(file: str | os.PathLike, *, friction: float = 1.0) -> Mooring:
                 raise InputError(
                     f"An anchor is not at the depth of line {at}. Anchors off the seabed are not supported."
                 )
-        return Mooring(anchors, fairleads, length, weight, stiffness, friction)
+        ids = tuple(cells[0] for _, cells in lines)
+        names = ids if len(set(ids)) == len(ids) else tuple(str(at + 1) for at in range(len(ids)))
+        return Mooring(anchors, fairleads, length, weight, stiffness, friction, names=names)

@@ -67,6 +67,7 @@ class Mooring(eqx.Module):
         weight: in water, in N/m.
         stiffness: EA, in N.
         friction: the seabed's coefficient.
+        names: what results call the lines, such as a mooring file's IDs. By default they are numbered from 1.
     """
 
     anchors: Float[Array, "line 3"]
@@ -75,6 +76,7 @@ class Mooring(eqx.Module):
     weight: Scalar
     stiffness: Scalar
     friction: Scalar = 1.0
+    names: tuple[str, ...] = eqx.field(default=(), static=True, kw_only=True, converter=tuple)
 
     def __check_init__(self) -> None:
         if (
@@ -83,6 +85,8 @@ class Mooring(eqx.Module):
             or np.shape(self.anchors) != np.shape(self.fairleads)
         ):
             raise InputError("anchors and fairleads must be arrays with a row of x, y and z for each line.")
+        if self.names and not len(self.names) == len(set(self.names)) == len(self.anchors):
+            raise InputError(f"Each line needs a name of its own, got {', '.join(map(str, self.names))}.")
         for name in ("length", "weight", "stiffness"):
             require_positive(f"A line's {name}", getattr(self, name))
         require_not_negative("friction", self.friction)

@@ -11,36 +11,54 @@ from jaxtyping import Float
 from fatjax import _arrays as ar
 from fatjax._arrays import Array, Scalar
 from fatjax._checks import require, require_count, require_not_negative, require_positive
+from fatjax._data.hot_spots import HotSpot
 from fatjax._environment.sea import SeaState, thinned
 from fatjax._environment.wind import froya
 from fatjax._errors import InputError, check_choice
+from fatjax._findings import Code, Finding
 from fatjax._models import water
-from fatjax._models.base import LoadModel, Response
+from fatjax._models.base import Response
 from fatjax._models.floating.catenary import Mooring
 from fatjax._models.floating.hydrodynamics import Hydrodynamics
 from fatjax._models.floating.motion import Body, Surroundings
 from fatjax._models.floating.platform import Platform, oc4_hydrodynamics, oc4_mooring, oc4_platform
+from fatjax._models.structure import Structure
 from fatjax._spectra.synthesis import Amplitudes
 
 _HIGHEST_OMEGA = 2.5
 _LONGEST_S = 6 * 3600.0
-_QUASI_STATIC = (
+_QUASI_STATIC = Finding(
+    Code.QUASI_STATIC_LINES,
+    "serious",
     "The lines are quasi-static, which is unsafe: their own drag and inertia multiply the damage several times, "
-    "and more in high seas. Size a line from a dynamic simulation."
+    "and more in high seas.",
+    "Size a line from a dynamic simulation.",
 )
+
+
+class _NotChosen(int):
+    """The default of `line`. It indexes the first line, and tells that nobody asked for that one alone."""
 
 
 def _wind_profile(speed_10m: Array, height: Array) -> Array:
     return speed_10m * (1 + 0.0573 * jnp.sqrt(1 + 0.15 * speed_10m) * jnp.log(height / 10))
 
 
-class FloatingTurbine(LoadModel):
-    """One line's fairlead tension. By default the OC4 semisubmersible; docs/floating.md lists what is assumed.
+def _place(mooring: Mooring, line: int) -> str:
+    if ar.is_traced(mooring.anchors):
+        return ""
+    x, y, _ = np.asarray(mooring.anchors)[line]
+    return f"anchor at x = {x:.0f} m, y = {y:.0f} m; model.line={line}"
+
+
+class FloatingTurbine(Structure):
+    """The lines' fairlead tensions. By default the OC4 semisubmersible; docs/floating.md lists what is assumed.
 
     Wind and waves travel in the sea state's `direction`, and its wind speed is at the hub.
 
     Args:
-        line: which line's tension is the response, from 0.
+        line: the one line to assess, by its position from 0. Without it `site_fatigue` assesses every line, and
+            calling the model gives the first one's tension.
         current, current_direction: uniform, in m/s; in degrees from the waves' direction.
         depth: in m, for the water's motion at the Morison elements.
         lead_in: seconds of the periodic load that pass before the record starts.
@@ -53,7 +71,7 @@ class FloatingTurbine(LoadModel):
     platform: Platform = eqx.field(default_factory=oc4_platform)
     hydrodynamics: Hydrodynamics = eqx.field(default_factory=oc4_hydrodynamics)
     mooring: Mooring = eqx.field(default_factory=oc4_mooring)
-    line: int = eqx.field(default=0, static=True)
+    line: int = eqx.field(default=_NotChosen(0), static=True)
     current: Scalar = 0.0
     current_direction: Scalar = 0.0
     depth: float = eqx.field(default=200.0, static=True)
@@ -127,9 +145,23 @@ class FloatingTurbine(LoadModel):
         waves, gusts = map(self._components, (sea.psd(frequency).density, wind), jnp.split(noise, 2))
         return self._run(sea, waves, gusts, speed)
 
-    def __call__(self, sea: SeaState, noise: Float[Array, " noise"]) -> Response:
-        tension = self.simulate(sea, noise)[1][self.line]
-        return Response(tension - tension.mean(), tension.mean())
+    @property
+    def hot_spots(self) -> tuple[HotSpot, ...]:
+        """Each line's fairlead, named as the mooring file numbers it."""
+        count = len(self.mooring.anchors)
+        names = self.mooring.names or range(1, count + 1)
+        return tuple(
+            HotSpot(f"line {name}", self.unit, _place(self.mooring, index)) for index, name in enumerate(names)
+        )
+
+    @property
+    def selected(self) -> int | None:
+        return None if isinstance(self.line, _NotChosen) else self.line
+
+    def responses(self, sea: SeaState, noise: Float[Array, " noise"]) -> Response:
+        tensions = self.simulate(sea, noise)[1]
+        means = tensions.mean(axis=-1)
+        return Response(tensions - means[:, None], means)
 
     @property
     def natural_periods(self) -> Float[np.ndarray, " dof"]:
@@ -147,19 +179,24 @@ class FloatingTurbine(LoadModel):
         return 2 * np.pi / omega
 
     def caveats(self, sea: SeaState) -> list[str]:
-        hydrodynamics, found = self.hydrodynamics, []
-        for direction in sea.direction[~hydrodynamics._covers(sea.direction)][:1]:
+        hydrodynamics = self.hydrodynamics
+        uncovered = sea.direction[~hydrodynamics._covers(sea.direction)]
+        if uncovered.size:
             raise InputError(
-                f"The hydrodynamic database, or its QTF, has no data for a direction of {direction:g} degrees."
+                f"The hydrodynamic database, or its QTF, has no data for a direction of {uncovered[0]:g} degrees."
             )
         sample = thinned(sea)
         inside = sample.psd(np.linspace(hydrodynamics.omega[0], hydrodynamics.omega[-1], 300) / (2 * np.pi)).variance
-        if short := np.mean(inside < 0.9 * (sample.hs / 4) ** 2):
-            found.append(f"In {short:.0%} of the sea states, over 10% of the wave energy is outside the database.")
+        short = np.mean(inside < 0.9 * (sample.hs / 4) ** 2)
+
+        findings: list[str] = []
+        if short:
+            what = f"In {short:.0%} of the sea states, over 10% of the wave energy is outside the database."
+            findings.append(Finding(Code.WAVES_OUTSIDE_MODEL, "caution", what, "Extend its frequencies."))
         if hydrodynamics._memory.error > 0.05:
-            found.append(
-                f"The radiation fit misses the database by {hydrodynamics._memory.error:.0%}. Use finer frequencies."
-            )
+            what = f"The radiation fit misses the database by {hydrodynamics._memory.error:.0%}."
+            findings.append(Finding(Code.RADIATION_FIT, "caution", what, "Use finer frequencies."))
         if hydrodynamics.drift is None and hydrodynamics._qtf_grid is None:
-            found.append("The database has no drift forces, so the slow motion from waves is missing. Give model.qtf.")
-        return [*found, _QUASI_STATIC]
+            what = "The database has no drift forces, so the slow motion from waves is missing."
+            findings.append(Finding(Code.NO_SLOW_DRIFT, "serious", what, "Give model.qtf."))
+        return [*findings, _QUASI_STATIC]

@@ -14,6 +14,7 @@ from fatjax._checks import require, require_positive
 from fatjax._environment.sea import SeaState
 from fatjax._environment.wind import kaimal, normal_turbulence
 from fatjax._errors import InputError, check_choice
+from fatjax._findings import Code, Finding
 from fatjax._models.base import LoadModel, Response
 from fatjax._models.monopile import beam, loads
 from fatjax._models.monopile.dynamics import integrate
@@ -212,17 +213,17 @@ class Monopile(LoadModel):
         return top - top[self.samples // 2 :].mean()
 
     def caveats(self, sea: SeaState) -> list[str]:
-        found = []
-        if short := int(
-            np.sum(2 * np.pi / sea.tp > 0.7 * np.minimum(_HIGHEST_WAVE, np.sqrt(2 * GRAVITY / (sea.hs + 1e-9))))
-        ):
-            found.append(
-                f"{short} sea states are so short or steep that the cut-off of the waves takes much of their energy."
-            )
+        findings: list[str] = []
+        cut_off = np.minimum(_HIGHEST_WAVE, np.sqrt(2 * GRAVITY / (sea.hs + 1e-9)))
+        short = int(np.sum(2 * np.pi / sea.tp > 0.7 * cut_off))
+        if short:
+            what = f"{short} sea states are so short or steep that the cut-off of the waves takes much of their energy."
+            cure = "Check how much of the damage they do."
+            findings.append(Finding(Code.WAVES_OUTSIDE_MODEL, "caution", what, cure))
         if np.any(sea.hs > 0.35 * _DEPTH):
-            found.append(f"Waves of Hs over {0.35 * _DEPTH:g} m break in this depth, which the model leaves out.")
+            what = f"Waves of Hs over {0.35 * _DEPTH:g} m break in this depth, which the model leaves out."
+            findings.append(Finding(Code.WAVES_BREAK, "caution", what, "Use sea states of a site of this depth."))
         if self.uses and np.any((sea.wind_speed < 3) | (sea.wind_speed > 25)):
-            found.append(
-                "Below 3 and above 25 m/s the rotor is parked and hardly damps. Check model.lead_in=400 there."
-            )
-        return found
+            what = "Below 3 and above 25 m/s the rotor is parked and hardly damps."
+            findings.append(Finding(Code.ROTOR_PARKED, "caution", what, "Check model.lead_in=400 there."))
+        return findings

@@ -14,7 +14,7 @@ from fatjax._methods import registry
 from fatjax._methods.registry import MethodLike
 from fatjax._models.base import LoadModel
 from fatjax._resistance import units
-from fatjax._resistance.component import Component
+from fatjax._resistance.component import Component, scaled, thickness_factor
 from fatjax._studies.damage_job import Analysis
 from fatjax._studies.result import YEAR_S, Labelled, Result
 from fatjax._studies.site import chronology
@@ -50,7 +50,7 @@ def _equivalent_load(component: Component, unit: str | None, damage: float, cycl
     found: dict[str, Any] = {"cycles": cycles, "stress_range": 0.0, "stress_unit": component.stress_unit}
     if damage > 0:
         log = brentq(lambda log: float(component.curve.damage(np.exp(log))) * cycles - damage, -60, 20)
-        found["stress_range"] = np.exp(np.asarray(log)) / component._thickness_factor()
+        found["stress_range"] = np.exp(np.asarray(log)) / thickness_factor(component)
     if unit is not None and units.parse(unit).quantity != "stress":
         found |= {"load_range": found["stress_range"] / component.stress_per(unit), "load_unit": unit}
     return found
@@ -62,7 +62,7 @@ def _life_sensitivities(found: SiteDamage, component: Component) -> dict[str, fl
     if "stress" in sensitivities and component.section and component.diameter_mm and not component.depends_on_mean:
 
         def stress(log: Any) -> Any:
-            return jax.numpy.log(component._resized(jax.numpy.exp(log)).stress_per("N"))
+            return jax.numpy.log(scaled(component, "diameter_mm", jax.numpy.exp(log)).stress_per("N"))
 
         sensitivities["diameter"] = sensitivities["stress"] * float(jax.grad(stress)(0.0))
     return sensitivities
