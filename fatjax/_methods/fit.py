@@ -124,7 +124,9 @@ def _method_from(content: dict[str, Any]) -> Method:
     optional = [field.name for field in dataclasses.fields(kind) if field.default is None]
     method = kind(**given, **{name: 0.0 for name in optional if name in content["coefficients"]})
     expected, values = coefficients(method), content["coefficients"]
-    for name in sorted(expected.keys() ^ values.keys()):
+    unmatched = sorted(expected.keys() ^ values.keys())
+    if unmatched:
+        name = unmatched[0]
         raise InputError(f"Its coefficient {name} is {'missing' if name in expected else 'unknown'}.")
     for name, value in values.items():
         require(np.isfinite, value, f"Its coefficient {name} must be a number")

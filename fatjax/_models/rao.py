@@ -59,7 +59,8 @@ class RAO(LoadModel):
         require(lambda f: np.diff(f, prepend=0) > 0, self.frequency, "An RAO's frequencies must rise from above zero")
         require(lambda h: np.diff(h, prepend=-np.inf) > 0, self.headings, "An RAO's headings must rise")
         shape = (len(self.headings), len(self.frequency))
-        if shape[1] < 2 or self.amplitude.shape not in (shape, *[shape[1:]] * (shape[0] == 1)):
+        allowed = [shape, shape[1:]] if len(self.headings) == 1 else [shape]
+        if shape[1] < 2 or self.amplitude.shape not in allowed:
             raise InputError(
                 f"amplitude must have shape {shape}, with two frequencies or more; got {self.amplitude.shape}."
             )

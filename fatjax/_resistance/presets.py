@@ -147,6 +147,7 @@ def component(preset: str, **options: Any) -> Component:
     fields: dict[str, Any] = {"name": preset} | PRESETS[preset](options)
     if fields.get("grade") == "ORQ" and options.keys() & {"grade", "breaking_load_n"}:
         raise InputError("API RP 2SK refers every chain to the ORQ strength of its diameter: give only diameter_mm.")
-    for key in options.keys() - Component.__dataclass_fields__.keys():
-        raise InputError(f"component.{key} does not apply to {preset}.")
+    unknown = [key for key in options if key not in Component.__dataclass_fields__]
+    if unknown:
+        raise InputError(f"component.{unknown[0]} does not apply to {preset}.")
     return Component(**(fields | options))

@@ -97,9 +97,8 @@ class Monopile(LoadModel):
     def _harmonics(self) -> tuple[range, range]:
         """Of the waves and of the wind."""
         first, last = (omega * self._period / (2 * np.pi) for omega in (_LOWEST_WAVE, _HIGHEST_WAVE))
-        return range(int(np.ceil(first)), int(last) + 1), range(
-            1, 1 + round(_HIGHEST_GUST_HZ * self._period) * len(self.uses)
-        )
+        gusts = round(_HIGHEST_GUST_HZ * self._period) if self.uses else 0
+        return range(int(np.ceil(first)), int(last) + 1), range(1, gusts + 1)
 
     @property
     def noise_size(self) -> int:
@@ -184,7 +183,8 @@ class Monopile(LoadModel):
         parts = jax.tree.map(lambda leaf: ar.like(leaf, noise), self._structure())
         (waves, gusts), order = self._components(sea, noise), _FIDELITIES[self.fidelity][2]
         forces = loads.wave_forces(waves, self._harmonics[0].start, self.samples, self.dt, _DEPTH, _DIAMETER, order).T
-        steps = np.arange(-round(self.lead_in / self.dt) * (order > 0), self.samples)
+        lead_in = round(self.lead_in / self.dt) if order > 0 else 0
+        steps = np.arange(-lead_in, self.samples)
         known, still = ar.matmul(forces, parts.in_water)[steps % self.samples], jnp.zeros(steps.size, noise.dtype)
         rotor = loads.rotor(gusts, sea.wind_speed, steps, self.samples, self.dt) if gusts.size else (still, still)
         if order == 0:
