@@ -13,6 +13,7 @@ from common import show
 from scipy.interpolate import CubicSpline
 
 import fatjax as fj
+from fatjax._models.floating.catenary import fairleads_at
 
 CASES = {"LC1": (1.96, 9.72, 4), "LC3": (3.2, 10.11, 12), "LC5": (4.8, 10.82, 20), "LC8": (9.77, 12.95, 40)}
 STEP_S, SETTLE_S = 0.05, 60.0
@@ -64,7 +65,7 @@ simulate = jax.jit(lambda sea, noise: model.simulate(sea, noise))
 times = np.arange(STEP_S, knots[-1], STEP_S)
 for name, (hs, tp, wind) in CASES.items():
     motions, tensions = simulate(fj.SeaState(hs, tp, wind_speed=float(wind)), noise)
-    fairlead = jax.vmap(lambda position: model.mooring._placed(position)[0][0] + position[:3])(motions.T)
+    fairlead = jax.vmap(lambda position: fairleads_at(model.mooring, position).arms[0] + position[:3])(motions.T)
     both = np.array([CubicSpline(knots, tensions[0])(times), dynamic_tension(CubicSpline(knots, fairlead), times)])
     both = both[:, times > SETTLE_S]
     waves = fj.combined_spectrum(both, STEP_S, 0.05, "filter").sigma_wave

@@ -16,7 +16,7 @@ from fatjax._methods.distribution import (
     rayleigh,
     rayleigh_sum,
 )
-from fatjax._methods.spectrum import Band, Spectrum
+from fatjax._methods.spectrum import Band, Spectrum, is_empty, three_bands
 
 
 class _CycleTypes(Method):
@@ -98,14 +98,14 @@ class GaoMoan(_CycleTypes):
 
     def distribution(self, spectrum: Spectrum, slope: Scalar) -> RangeDistribution:
         xp = spectrum.xp
-        low, middle, high = spectrum._three_bands(self.splits)
+        low, middle, high = three_bands(spectrum, self.splits)
         speed = xp.sqrt(low.moment(2) + middle.moment(2) * middle.vanmarcke**2 + high.moment(2) * high.vanmarcke**2)
         cross = middle.std * high.std
         rate = speed * (low.std - cross * xp.atan(low.std / cross))
         cycles = (
             _own_cycles(high) + _envelope_cycles(middle, high) + rayleigh_sum(rate, (low.std, middle.std, high.std))
         )
-        return cycles.scaled(rate=1 - ar.like(low._empty, rate))  # an empty band leaves no estimate
+        return cycles.scaled(rate=1 - ar.like(is_empty(low), rate))  # an empty band leaves no estimate
 
 
 class SakaiOkamura(_CycleTypes):

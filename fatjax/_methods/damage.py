@@ -18,7 +18,7 @@ from fatjax._methods.base import Method
 from fatjax._methods.distribution import RangeDistribution, damage_on_leg, rayleigh
 from fatjax._methods.learned.method import Learned
 from fatjax._methods.registry import MethodLike
-from fatjax._methods.spectrum import Spectrum, Split
+from fatjax._methods.spectrum import Spectrum, Split, is_empty, is_still, variance_and_rate
 from fatjax._resistance.curve import SNCurve, legs
 from fatjax._spectra.psd import PSD
 from fatjax._spectra.valley import valley
@@ -41,8 +41,8 @@ def checks(method: Method) -> list[str]:
 
 def _scale(spectrum: Spectrum) -> tuple[Array, Array]:
     """The zero-crossing rate in Hz, zero for a load that does not move, and the standard deviation."""
-    xp, (variance, rate) = spectrum.xp, spectrum._units
-    return xp.where(spectrum._still, xp.zeros_like(rate), rate), xp.sqrt(variance)
+    xp, (variance, rate) = spectrum.xp, variance_and_rate(spectrum)
+    return xp.where(is_still(spectrum), xp.zeros_like(rate), rate), xp.sqrt(variance)
 
 
 def _failures(method: Method, spectrum: Spectrum, corrections: Sequence[Array]) -> list[Array]:
@@ -51,7 +51,8 @@ def _failures(method: Method, spectrum: Spectrum, corrections: Sequence[Array]) 
     invalid = xp.any(ar.stack([ar.like(~(xp.isfinite(c) & (c > 0)), c) for c in corrections]) > 0, axis=-1)
     if not method.needs_split:
         return [invalid]
-    return [invalid & ~spectrum.low._empty, spectrum.low._empty]
+    empty = is_empty(spectrum.low)
+    return [invalid & ~empty, empty]
 
 
 def estimate(method: Method, spectrum: Spectrum, curve: SNCurve) -> Estimate:
@@ -80,7 +81,7 @@ def estimate(method: Method, spectrum: Spectrum, curve: SNCurve) -> Estimate:
         else:
             values = method.quantity(spectrum, limit.quantity)[..., None]
         flags.append(xp.any((values < limit.low) | (values > limit.high), axis=-1) & ~failed)
-    outside = xp.stack(xp.broadcast_arrays(*(flag & ~spectrum._still for flag in flags + failures)), axis=-1)
+    outside = xp.stack(xp.broadcast_arrays(*(flag & ~is_still(spectrum) for flag in flags + failures)), axis=-1)
     return Estimate(damage, outside)
 
 

@@ -9,7 +9,7 @@ from fatjax._arrays import Array, Scalar
 from fatjax._checks import require
 from fatjax._methods.base import USUAL_SLOPES, Limit, Method, between_slopes
 from fatjax._methods.distribution import RAYLEIGH_SCALE, RangeDistribution, half_normal, rayleigh, weibull
-from fatjax._methods.spectrum import Spectrum
+from fatjax._methods.spectrum import Spectrum, widening
 
 _RAYLEIGH_MEAN = math.sqrt(math.pi / 2)
 _HALF_NORMAL_MEAN = math.sqrt(2 / math.pi)
@@ -136,7 +136,7 @@ class JunPark(_RainflowFit):
 
         def mu(order: float) -> Array:
             shifted = spectrum.moment(order + 0.01) / xp.sqrt(spectrum.moment(0.01) * spectrum.moment(2 * order + 0.01))
-            return shifted * xp.exp(-(order**2) / 2 * spectrum._widening)
+            return shifted * xp.exp(-(order**2) / 2 * widening(spectrum))
 
         rho = alpha1**1.1 * alpha2**0.9
         moments = rho * mu(1) ** -0.96, rho * mu(1) ** -0.02, rho * mu(0.52)

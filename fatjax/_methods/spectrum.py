@@ -6,7 +6,7 @@ unit variance and unit crossing rate here, once, also deals with zero spectra an
 
 from collections.abc import Callable
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 import equinox as eqx
 
@@ -17,6 +17,8 @@ from fatjax._spectra.psd import PSD, cell_widths, moment, share_below
 
 Split: TypeAlias = Scalar | tuple[PSD, PSD] | None
 """A frequency in Hz that parts the two bands, or the bands' own PSDs (low, high)."""
+
+Derived = TypeVar("Derived")
 
 
 class _Moments:
@@ -121,15 +123,8 @@ class Spectrum(Band):
         self._units = variance, xp.sqrt(second / variance)
         super().__init__(raw, self, self._still, (1.0, 1.0))
 
-    def _once(self, function: Callable[["Spectrum"], Any]) -> Any:
-        """`function(self)`, computed at most once."""
-        if function not in self._results:
-            self._results[function] = function(self)
-        return self._results[function]
-
     @cached_property
     def _running_variance(self) -> Array:
-        """The variance below each edge of the PSD's cells."""
         return ar.running_sum(self._psd.density * cell_widths(self._psd))
 
     def _is_negligible(self, moments: _Moments) -> Array:
@@ -170,14 +165,52 @@ class Spectrum(Band):
         """The high band's variance over the low band's."""
         return self.high.variance / self.low.variance
 
-    def _three_bands(self, splits: tuple[float, float] | None) -> list[Band]:
-        """Bands parted at two frequencies in Hz, or else into thirds of the variance."""
-        psd, xp = self._psd, self.xp
-        if splits is None:
-            widths, running = cell_widths(psd), self._running_variance
-            wanted = ((running[..., -1:] * share - running[..., :-1]) / widths for share in (1 / 3, 2 / 3))
-            first, second = (xp.minimum(xp.clip(part, 0.0, None), psd.density) for part in wanted)
-        else:
-            first, second = (psd.density * share_below(psd, split) for split in splits)
-        parts = (first, second - first, psd.density - second)
-        return self._bands(*(_Moments(eqx.tree_at(lambda p: p.density, psd, part)) for part in parts))
+
+def three_bands(spectrum: Spectrum, splits: tuple[float, float] | None) -> list[Band]:
+    """Bands parted at two frequencies in Hz, or else into thirds of the variance."""
+    psd, xp = spectrum._psd, spectrum.xp
+    if splits is None:
+        widths, running = cell_widths(psd), spectrum._running_variance
+        wanted = ((running[..., -1:] * share - running[..., :-1]) / widths for share in (1 / 3, 2 / 3))
+        first, second = (xp.minimum(xp.clip(part, 0.0, None), psd.density) for part in wanted)
+    else:
+        first, second = (psd.density * share_below(psd, split) for split in splits)
+    parts = (first, second - first, psd.density - second)
+    return spectrum._bands(*(_Moments(eqx.tree_at(lambda p: p.density, psd, part)) for part in parts))
+
+
+def is_still(spectrum: Spectrum) -> Array:
+    """Where the load does not move: it has no variance, or all of it at zero frequency."""
+    return spectrum._still
+
+
+def is_empty(band: Band) -> Array:
+    """Where this band, or another of the same split, is negligible, so that its moments are a stand-in's."""
+    return band._empty
+
+
+def widening(band: Band) -> Array:
+    """The log-variance that `alpha` adds to a band too narrow for rounding to resolve; zero for any other."""
+    return band._widening
+
+
+def unscaled_psd(spectrum: Spectrum) -> PSD:
+    """The PSD as it was given."""
+    return spectrum._psd
+
+
+def variance_and_rate(spectrum: Spectrum) -> tuple[Array, Array]:
+    """What the PSD was scaled by: its variance, and its zero-crossing rate in Hz. Both are 1 for a still load."""
+    return spectrum._units
+
+
+def running_variance(spectrum: Spectrum) -> Array:
+    """The unscaled PSD's variance below each edge of its cells."""
+    return spectrum._running_variance
+
+
+def computed_once(function: Callable[[Spectrum], Derived], spectrum: Spectrum) -> Derived:
+    """`function(spectrum)`, kept with the spectrum for the next method or leg that asks for it."""
+    if function not in spectrum._results:
+        spectrum._results[function] = function(spectrum)
+    return spectrum._results[function]

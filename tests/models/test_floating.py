@@ -12,7 +12,8 @@ from support import CURVE, shared
 import fatjax as fj
 from fatjax._io.floating.databases import _wamit_coefficients
 from fatjax._models.floating import catenary
-from fatjax._models.floating.platform import oc4_hydrodynamics, oc4_mooring
+from fatjax._models.floating.hydrodynamics import radiation_memory, slow_drift
+from fatjax._models.floating.platform import mass_matrix, oc4_hydrodynamics, oc4_mooring, weight_stiffness
 
 OC4 = fj.models.FloatingTurbine(duration=600.0, lead_in=200.0)
 SEA = fj.SeaState(4.0, 10.0, wind_speed=12.0)
@@ -70,7 +71,7 @@ def test_our_database_follows_wamit_and_the_fit_follows_it():
     ours, theirs = oc4_hydrodynamics(), _wamit_coefficients(str(shared("hydro/marin_semi.1"))[:-2], 1.0, 1025.0)
     omega = np.array(ours.omega)
     waves = (omega >= 2 * np.pi / 25) & (omega <= 2 * np.pi / 5)
-    for name, fitted in zip(("added_mass", "damping"), ours._memory.coefficients(omega[waves]), strict=True):
+    for name, fitted in zip(("added_mass", "damping"), radiation_memory(ours).coefficients(omega[waves]), strict=True):
         for dof in range(6):
             own, reference = (
                 getattr(ours, name)[waves, dof, dof],
@@ -78,7 +79,7 @@ def test_our_database_follows_wamit_and_the_fit_follows_it():
             )
             assert abs(own - reference).max() < 0.1 * reference.max(), (name, dof)
             assert abs(fitted[:, dof, dof] - own).max() < 0.03 * own.max(), (name, dof)
-    assert (ours._memory.poles.real < 0).all()
+    assert (radiation_memory(ours).poles.real < 0).all()
 
 
 def test_small_regular_waves_give_the_frequency_domain_rao():
@@ -89,13 +90,13 @@ def test_small_regular_waves_give_the_frequency_domain_rao():
     window = np.sin(np.pi * np.arange(model.samples) / model.samples) ** 2
     found = np.fft.rfft(motions * window)[:, chosen + 1] / (0.002 * window.sum() / 2)
     stiffness = (
-        hydrodynamics.hydrostatic + model.platform._weight_stiffness - jax.jacfwd(model.mooring.force)(jnp.zeros(6))
+        hydrodynamics.hydrostatic + weight_stiffness(model.platform) - jax.jacfwd(model.mooring.force)(jnp.zeros(6))
     )
     for omega, response in zip(model._omega[chosen], found.T, strict=True):
         at = np.argmin(abs(np.array(hydrodynamics.omega) - omega))
         dynamic = (
             stiffness
-            - omega**2 * (model.platform._mass_matrix + hydrodynamics.added_mass[at])
+            - omega**2 * (mass_matrix(model.platform) + hydrodynamics.added_mass[at])
             + 1j * omega * hydrodynamics.damping[at]
         )
         expected = np.linalg.solve(dynamic, hydrodynamics.excitation[at, hydrodynamics.headings.index(0)])
@@ -109,13 +110,13 @@ def test_slow_drift_equals_the_double_sum():
     phases = np.exp(1j * np.outer(grid[picks], times))
     each = waves[:, None] * phases
     expected = np.einsum("djk,jt,kt->dt", qtf[:, picks][:, :, picks], each, each.conj()).real
-    force = OC4.hydrodynamics.with_qtf(found)._slow_drift(
-        waves, grid[picks], 0.0, lambda amplitudes: amplitudes @ phases
+    force = slow_drift(
+        OC4.hydrodynamics.with_qtf(found), waves, grid[picks], 0.0, lambda amplitudes: amplitudes @ phases
     )
     np.testing.assert_allclose(force[::2], expected[::2], atol=0.02 * abs(expected).max(axis=1).max())
     np.testing.assert_allclose(force[0], expected[0], atol=0.02 * abs(expected[0]).max())
-    newman = OC4.hydrodynamics._slow_drift(
-        np.array([2.0]), np.array([1.0]), 0.0, lambda amplitudes: amplitudes @ np.ones((1, 1))
+    newman = slow_drift(
+        OC4.hydrodynamics, np.array([2.0]), np.array([1.0]), 0.0, lambda amplitudes: amplitudes @ np.ones((1, 1))
     )
     assert float(newman[0, 0]) == pytest.approx(4 * OC4.hydrodynamics.drift[18, 18, 0])
 

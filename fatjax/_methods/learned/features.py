@@ -7,7 +7,7 @@ from jaxtyping import Float
 
 from fatjax import _arrays as ar
 from fatjax._arrays import Array
-from fatjax._methods.spectrum import Spectrum
+from fatjax._methods.spectrum import Spectrum, running_variance, unscaled_psd, variance_and_rate
 from fatjax._spectra.psd import cell_edges
 
 _EDGES = np.linspace(-5.0, 3.0, 101)
@@ -35,7 +35,8 @@ class Features(NamedTuple):
 
 def _variance_in_cells(spectrum: Spectrum, reference: Array) -> Float[Array, "*batch cell"]:
     """Shares of the variance. The end cells take what lies beyond them."""
-    xp, edges, running = spectrum.xp, cell_edges(spectrum._psd), spectrum._running_variance
+    xp, edges, running = spectrum.xp, cell_edges(unscaled_psd(spectrum)), running_variance(spectrum)
+    variance, _ = variance_and_rate(spectrum)
     limits = reference[..., None] * ar.like(np.exp(_EDGES[1:-1]), edges)
     flat = xp.reshape(limits, (-1,))
     right = xp.clip(xp.searchsorted(edges, flat), 1, edges.shape[0] - 1)
@@ -43,14 +44,15 @@ def _variance_in_cells(spectrum: Spectrum, reference: Array) -> Float[Array, "*b
     share = xp.reshape(xp.clip((flat - start) / (end - start), 0.0, 1.0), limits.shape)
     before, after = (xp.take_along_axis(running, xp.reshape(at, limits.shape), axis=-1) for at in (right - 1, right))
     below = xp.concat([running[..., :1], before + share * (after - before), running[..., -1:]], axis=-1)
-    return xp.clip(below[..., 1:] - below[..., :-1], 0.0, None) / spectrum._units[0][..., None]
+    return xp.clip(below[..., 1:] - below[..., :-1], 0.0, None) / variance[..., None]
 
 
 def features(spectrum: Spectrum) -> Features:
     """No moment above the first is used, so a floor of measurement noise hardly changes them."""
     xp = spectrum.xp
     quarter, half, most, whole = (xp.log(spectrum.moment(order)) / order for order in (0.25, 0.5, 0.75, 1))
-    cells = _variance_in_cells(spectrum, xp.exp(3 * most - 2 * half) * spectrum._units[1])
+    _, crossing_rate = variance_and_rate(spectrum)
+    cells = _variance_in_cells(spectrum, xp.exp(3 * most - 2 * half) * crossing_rate)
     spreads = xp.clip(ar.stack([half - quarter, most - half, whole - half]), 0.0, None)
     # A small mode adds to a large one's range by its amplitude, hence the roots.
     values = xp.sqrt(xp.concat([ar.matmul(cells, ar.like(_FILTERS, cells)), spreads], axis=-1) + 1e-4)

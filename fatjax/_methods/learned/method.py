@@ -5,7 +5,7 @@ from fatjax._arrays import Array, Scalar
 from fatjax._methods.base import Limit, Method
 from fatjax._methods.learned.features import features
 from fatjax._methods.learned.network import HIGHEST_SLOPE, LOWEST_SLOPE, in_slope, shipped
-from fatjax._methods.spectrum import Spectrum
+from fatjax._methods.spectrum import Spectrum, computed_once
 
 
 def _evaluate(spectrum: Spectrum) -> tuple[Array, Array, Array]:
@@ -30,10 +30,14 @@ class Learned(Method):
     bound: float = 0.0
 
     def quantity(self, spectrum: Spectrum, name: str) -> Array:
-        return spectrum._once(_evaluate)[1] if name == "novelty" else super().quantity(spectrum, name)
+        if name != "novelty":
+            return super().quantity(spectrum, name)
+        _, novelty, _ = computed_once(_evaluate, spectrum)
+        return novelty
 
     def correction(self, spectrum: Spectrum, slope: Scalar) -> Array:
-        xp, (series, _, doubt) = spectrum.xp, spectrum._once(_evaluate)
+        xp = spectrum.xp
+        series, _, doubt = computed_once(_evaluate, spectrum)
         margin = self.bound * doubt * in_slope(ar.like(shipped().interval, series), slope)
         single_moment = slope / 2 * xp.log(spectrum.moment(2 / slope))
         return xp.exp(xp.clip(single_moment + in_slope(series, slope) + margin, None, 0.0))

@@ -92,30 +92,48 @@ class Mooring(eqx.Module):
         require_not_negative("friction", self.friction)
         require_positive("A fairlead's height above its anchor", self.fairleads[:, 2] - self.anchors[:, 2])
 
-    @property
-    def _line(self) -> Line:
-        return Line(*(jnp.asarray(each, float) for each in (self.length, self.weight, self.stiffness, self.friction)))
-
-    def _placed(self, position: Float[Array, " dof"]) -> tuple[Array, Array, Array, Array]:
-        """The fairleads from the platform's origin; the level direction to the anchors; the spans and heights."""
-        (c1, c2, c3), (s1, s2, s3) = jnp.cos(position[3:]), jnp.sin(position[3:])
-        x, y, z = jnp.asarray(self.fairleads).T
-        y, z = c1 * y - s1 * z, s1 * y + c1 * z
-        x, z = c2 * x + s2 * z, c2 * z - s2 * x
-        arms = jnp.stack([c3 * x - s3 * y, s3 * x + c3 * y, z], axis=-1)
-        away = self.anchors - arms - position[:3]
-        span = jnp.hypot(away[:, 0], away[:, 1])
-        return arms, away[:, :2] / span[:, None], span, -away[:, 2]
-
-    @staticmethod
-    def _total(arms: Array, towards: Array, h: Array, v: Array) -> Float[Array, " dof"]:
-        pulls = jnp.concatenate([h[:, None] * towards, -v[:, None]], axis=-1)
-        return jnp.concatenate([pulls, jnp.cross(arms, pulls)], axis=-1).sum(axis=0)
-
     def fairlead_forces(self, position: Float[Array, " dof"] = (0.0,) * 6) -> tuple[Array, Array]:
         """Each line's horizontal and vertical force in N. `position` is surge to yaw, in m and rad."""
-        return solve(self._line, *self._placed(jnp.asarray(position))[2:])
+        line = line_properties(self)
+        fairleads = fairleads_at(self, jnp.asarray(position))
+        return solve(line, fairleads.span, fairleads.height)
 
     def force(self, position: Float[Array, " dof"]) -> Float[Array, " dof"]:
         """On the platform, from all lines."""
-        return self._total(*self._placed(jnp.asarray(position))[:2], *self.fairlead_forces(position))
+        return total_force(fairleads_at(self, jnp.asarray(position)), *self.fairlead_forces(position))
+
+
+class Fairleads(NamedTuple):
+    """Where the fairleads are, with the platform in one position."""
+
+    arms: Float[Array, "line 3"]
+    """From the platform's origin."""
+    towards_anchor: Float[Array, "line 2"]
+    """A level unit vector."""
+    span: Float[Array, " line"]
+    """The level distance from the anchor."""
+    height: Float[Array, " line"]
+    """Above the anchor."""
+
+
+def line_properties(mooring: Mooring) -> Line:
+    properties = (mooring.length, mooring.weight, mooring.stiffness, mooring.friction)
+    return Line(*(jnp.asarray(value, float) for value in properties))
+
+
+def fairleads_at(mooring: Mooring, position: Float[Array, " dof"]) -> Fairleads:
+    """`position` is surge to yaw, in m and rad. The platform turns by yaw after pitch after roll."""
+    (c1, c2, c3), (s1, s2, s3) = jnp.cos(position[3:]), jnp.sin(position[3:])
+    x, y, z = jnp.asarray(mooring.fairleads).T
+    y, z = c1 * y - s1 * z, s1 * y + c1 * z
+    x, z = c2 * x + s2 * z, c2 * z - s2 * x
+    arms = jnp.stack([c3 * x - s3 * y, s3 * x + c3 * y, z], axis=-1)
+    away = mooring.anchors - arms - position[:3]
+    span = jnp.hypot(away[:, 0], away[:, 1])
+    return Fairleads(arms, away[:, :2] / span[:, None], span, -away[:, 2])
+
+
+def total_force(fairleads: Fairleads, h: Array, v: Array) -> Float[Array, " dof"]:
+    """On the platform, from each line's horizontal and vertical force."""
+    pulls = jnp.concatenate([h[:, None] * fairleads.towards_anchor, -v[:, None]], axis=-1)
+    return jnp.concatenate([pulls, jnp.cross(fairleads.arms, pulls)], axis=-1).sum(axis=0)

@@ -89,38 +89,58 @@ class Hydrodynamics(eqx.Module):
             self.omega, self.added_mass, self.damping, self.hydrostatic, self.headings, self.excitation, qtf=qtf
         )
 
-    def _turned(self, direction: Array) -> Array:
-        return (direction - self.headings[0] + 1e-4) % 360 + self.headings[0] - 1e-4
 
-    def _covers(self, direction: Array) -> Array:
-        inside = self._turned(direction) <= self.headings[-1] + 1e-3
-        return (
-            inside
-            if self._qtf_grid is None
-            else inside & (abs((direction - self._qtf_grid[1] + 180) % 360 - 180) < 1e-3)
-        )
+def radiation_memory(database: Hydrodynamics) -> Radiation:
+    """The state-space system that was fitted to its added mass and damping."""
+    return database._memory
 
-    def _at(self, table: Array, omega: np.ndarray, direction: Array) -> Array:
-        """A table by frequency and heading, with axes (6, frequency). It is zero outside its frequencies."""
-        place = jnp.interp(self._turned(direction), jnp.asarray(self.headings), jnp.arange(len(self.headings)) * 1.0)
-        shares = jnp.maximum(1 - abs(place - jnp.arange(len(self.headings))), 0)
-        return ar.interpolate(jnp.asarray(omega), jnp.asarray(self.omega), jnp.sum(table * shares[:, None], axis=1).T)
 
-    def _slow_drift(
-        self, waves: Array, omega: np.ndarray, direction: Array, envelope: Callable[[Array], Array]
-    ) -> Array:
-        """Eq. 4, with axes (6, time), or zero. `envelope` sums complex waves in time."""
-        if self._qtf_modes is not None and self._qtf_grid is not None:
-            on_grid = functools.partial(ar.interpolate, jnp.asarray(omega), jnp.asarray(self._qtf_grid[0]))
+def has_slow_drift(database: Hydrodynamics) -> bool:
+    return database.drift is not None or database._qtf_grid is not None
 
-            def add(total: Array, mode: tuple[Array, Array]) -> tuple[Array, None]:
-                return total + mode[0][:, None] * _squared(envelope(on_grid(mode[1]) * waves)), None
 
-            return jax.lax.scan(add, jnp.zeros((6, envelope(waves).size)), self._qtf_modes)[0]
-        if self.drift is None:
-            return jnp.zeros((6, 1))
-        mean = self._at(self.drift, omega, direction)
-        return _squared(envelope(ar.sqrt(mean) * waves)) - _squared(envelope(ar.sqrt(-mean) * waves))
+def _turned(database: Hydrodynamics, direction: Array) -> Array:
+    """The same direction, within one turn above the first heading."""
+    return (direction - database.headings[0] + 1e-4) % 360 + database.headings[0] - 1e-4
+
+
+def covers(database: Hydrodynamics, direction: Array) -> Array:
+    """Whether it has data for waves in this direction. A QTF holds for one heading alone."""
+    inside = _turned(database, direction) <= database.headings[-1] + 1e-3
+    if database._qtf_grid is None:
+        return inside
+    _, qtf_heading = database._qtf_grid
+    return inside & (abs((direction - qtf_heading + 180) % 360 - 180) < 1e-3)
+
+
+def _interpolated(database: Hydrodynamics, table: Array, omega: np.ndarray, direction: Array) -> Array:
+    """A table by frequency and heading, with axes (6, frequency). It is zero outside its frequencies."""
+    count = len(database.headings)
+    place = jnp.interp(_turned(database, direction), jnp.asarray(database.headings), jnp.arange(count) * 1.0)
+    shares = jnp.maximum(1 - abs(place - jnp.arange(count)), 0)
+    return ar.interpolate(jnp.asarray(omega), jnp.asarray(database.omega), jnp.sum(table * shares[:, None], axis=1).T)
+
+
+def excitation_at(database: Hydrodynamics, omega: np.ndarray, direction: Array) -> Complex[Array, "6 frequency"]:
+    """The linear wave force per metre of wave amplitude."""
+    return _interpolated(database, database.excitation, omega, direction)
+
+
+def slow_drift(
+    database: Hydrodynamics, waves: Array, omega: np.ndarray, direction: Array, envelope: Callable[[Array], Array]
+) -> Array:
+    """Eq. 4, with axes (6, time), or zero. `envelope` sums complex waves in time."""
+    if database._qtf_modes is not None and database._qtf_grid is not None:
+        on_grid = functools.partial(ar.interpolate, jnp.asarray(omega), jnp.asarray(database._qtf_grid[0]))
+
+        def add(total: Array, mode: tuple[Array, Array]) -> tuple[Array, None]:
+            return total + mode[0][:, None] * _squared(envelope(on_grid(mode[1]) * waves)), None
+
+        return jax.lax.scan(add, jnp.zeros((6, envelope(waves).size)), database._qtf_modes)[0]
+    if database.drift is None:
+        return jnp.zeros((6, 1))
+    mean = _interpolated(database, database.drift, omega, direction)
+    return _squared(envelope(ar.sqrt(mean) * waves)) - _squared(envelope(ar.sqrt(-mean) * waves))
 
 
 def _squared(z: Array) -> Array:

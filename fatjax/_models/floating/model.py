@@ -19,9 +19,24 @@ from fatjax._findings import Code, Finding
 from fatjax._models import water
 from fatjax._models.base import Response
 from fatjax._models.floating.catenary import Mooring
-from fatjax._models.floating.hydrodynamics import Hydrodynamics
+from fatjax._models.floating.hydrodynamics import (
+    Hydrodynamics,
+    covers,
+    excitation_at,
+    has_slow_drift,
+    radiation_memory,
+    slow_drift,
+)
 from fatjax._models.floating.motion import Body, Surroundings
-from fatjax._models.floating.platform import Platform, oc4_hydrodynamics, oc4_mooring, oc4_platform
+from fatjax._models.floating.platform import (
+    Platform,
+    mass_matrix,
+    oc4_hydrodynamics,
+    oc4_mooring,
+    oc4_platform,
+    parts_in_wind,
+    weight_stiffness,
+)
 from fatjax._models.structure import Structure
 from fatjax._spectra.synthesis import Amplitudes
 
@@ -107,9 +122,9 @@ class FloatingTurbine(Structure):
     def _surroundings(self, waves: Array, gusts: Array, speed_10m: Array, direction: Array) -> Surroundings:
         omega, hydrodynamics, halves = self._omega, self.hydrodynamics, 2 * self.samples
         series = functools.partial(water.in_time, first=1, samples=halves)
-        force = series(hydrodynamics._at(hydrodynamics.excitation, omega, direction) * waves)
-        force += hydrodynamics._slow_drift(
-            waves, omega, direction, lambda each: jnp.fft.ifft(each, halves, norm="forward")
+        force = series(excitation_at(hydrodynamics, omega, direction) * waves)
+        force += slow_drift(
+            hydrodynamics, waves, omega, direction, lambda each: jnp.fft.ifft(each, halves, norm="forward")
         )
 
         angle, k, (x, y, z) = (
@@ -123,7 +138,7 @@ class FloatingTurbine(Structure):
         )
         stream = angle + jnp.radians(self.current_direction)
         level = [along * way(angle) + self.current * way(stream) for way in (jnp.cos, jnp.sin)]
-        wind = _wind_profile(speed_10m, self.platform._wind_areas(speed_10m)[0]) + series(gusts)[:, None]
+        wind = _wind_profile(speed_10m, parts_in_wind(self.platform, speed_10m)[0]) + series(gusts)[:, None]
         return Surroundings(force.T, jnp.moveaxis(jnp.stack([*level, up]), -1, 0), wind)
 
     def _run(self, sea: SeaState, waves: Array, gusts: Array, speed_10m: Array) -> tuple[Array, Array]:
@@ -131,7 +146,7 @@ class FloatingTurbine(Structure):
         found = body.simulate(
             self._surroundings(waves, gusts, speed_10m, sea.direction), self.dt, round(self.lead_in / self.dt)
         )
-        motions, tensions = (jnp.where(self.hydrodynamics._covers(sea.direction), each.T, jnp.nan) for each in found)
+        motions, tensions = (jnp.where(covers(self.hydrodynamics, sea.direction), each.T, jnp.nan) for each in found)
         return motions, tensions
 
     def simulate(
@@ -166,9 +181,9 @@ class FloatingTurbine(Structure):
     @property
     def natural_periods(self) -> Float[np.ndarray, " dof"]:
         """In s, at rest, of the modes that are mostly surge, sway, heave, roll, pitch and yaw."""
-        hydrodynamics, omega, own_mass = self.hydrodynamics, np.full(6, 0.2), np.asarray(self.platform._mass_matrix)
+        hydrodynamics, omega, own_mass = self.hydrodynamics, np.full(6, 0.2), np.asarray(mass_matrix(self.platform))
         stiffness = np.asarray(
-            hydrodynamics.hydrostatic + self.platform._weight_stiffness - jax.jacfwd(self.mooring.force)(jnp.zeros(6))
+            hydrodynamics.hydrostatic + weight_stiffness(self.platform) - jax.jacfwd(self.mooring.force)(jnp.zeros(6))
         )
         for dof in np.tile(np.arange(6), 5):
             at = np.clip(omega[dof : dof + 1], hydrodynamics.omega[0], hydrodynamics.omega[-1])
@@ -180,7 +195,7 @@ class FloatingTurbine(Structure):
 
     def caveats(self, sea: SeaState) -> list[str]:
         hydrodynamics = self.hydrodynamics
-        uncovered = sea.direction[~hydrodynamics._covers(sea.direction)]
+        uncovered = sea.direction[~covers(hydrodynamics, sea.direction)]
         if uncovered.size:
             raise InputError(
                 f"The hydrodynamic database, or its QTF, has no data for a direction of {uncovered[0]:g} degrees."
@@ -193,10 +208,11 @@ class FloatingTurbine(Structure):
         if short:
             what = f"In {short:.0%} of the sea states, over 10% of the wave energy is outside the database."
             findings.append(Finding(Code.WAVES_OUTSIDE_MODEL, "caution", what, "Extend its frequencies."))
-        if hydrodynamics._memory.error > 0.05:
-            what = f"The radiation fit misses the database by {hydrodynamics._memory.error:.0%}."
+        fit_error = radiation_memory(hydrodynamics).error
+        if fit_error > 0.05:
+            what = f"The radiation fit misses the database by {fit_error:.0%}."
             findings.append(Finding(Code.RADIATION_FIT, "caution", what, "Use finer frequencies."))
-        if hydrodynamics.drift is None and hydrodynamics._qtf_grid is None:
+        if not has_slow_drift(hydrodynamics):
             what = "The database has no drift forces, so the slow motion from waves is missing."
             findings.append(Finding(Code.NO_SLOW_DRIFT, "serious", what, "Give model.qtf."))
         return [*findings, _QUASI_STATIC]

@@ -11,8 +11,8 @@ from fatjax import _arrays as ar
 from fatjax._arrays import Array
 from fatjax._models.floating import catenary
 from fatjax._models.floating.catenary import Mooring
-from fatjax._models.floating.hydrodynamics import Hydrodynamics
-from fatjax._models.floating.platform import Platform
+from fatjax._models.floating.hydrodynamics import Hydrodynamics, radiation_memory
+from fatjax._models.floating.platform import Platform, mass_matrix, parts_in_wind, weight_stiffness
 from fatjax._models.water import AIR_DENSITY, DENSITY
 
 _BLOCK = 100  # steps that a gradient computes again, so as not to keep them all
@@ -33,9 +33,9 @@ class Body:
     def __init__(
         self, platform: Platform, hydrodynamics: Hydrodynamics, mooring: Mooring, direction: Array, wind_speed: Array
     ) -> None:
-        self.mooring, self.memory = mooring, jax.tree.map(jnp.asarray, hydrodynamics._memory)
-        self.inverse_mass = jnp.linalg.inv(platform._mass_matrix + self.memory.infinite_added_mass)
-        self.stiffness = hydrodynamics.hydrostatic + platform._weight_stiffness
+        self.mooring, self.memory = mooring, jax.tree.map(jnp.asarray, radiation_memory(hydrodynamics))
+        self.inverse_mass = jnp.linalg.inv(mass_matrix(platform) + self.memory.infinite_added_mass)
+        self.stiffness = hydrodynamics.hydrostatic + weight_stiffness(platform)
         self.at_rest = mooring.force(jnp.zeros(6)) * jnp.array([0, 0, 1, 1, 1, 0])  # ballast and buoyancy carry this
         elements = np.array(platform.drag, float)
         turning = np.cross(elements[None, :, :3], np.eye(3)[:, None])
@@ -43,7 +43,7 @@ class Body:
             np.concatenate([np.broadcast_to(np.eye(3)[:, None], turning.shape), turning], axis=-1)
         )
         self.drag_areas = jnp.asarray(elements[:, 3:].T)
-        heights, self.wind_areas = platform._wind_areas(wind_speed)
+        heights, self.wind_areas = parts_in_wind(platform, wind_speed)
         cos, sin = jnp.cos(jnp.radians(direction)), jnp.sin(jnp.radians(direction))
         self.to_downwind = ar.stack([cos, sin, 0.0, -sin * heights, cos * heights, 0.0])
 
@@ -72,14 +72,19 @@ class Body:
     def _rates(self, state: tuple, forces: tuple, around: Surroundings) -> tuple[tuple, tuple, Array]:
         """The state's rate of change, the lines' forces by Newton's method from the last ones, and their tensions."""
         position, velocity, memory = state
-        arms, towards, x, z = self.mooring._placed(position)
-        forces = jax.lax.fori_loop(0, 2, lambda _, each: catenary.improved(self.mooring._line, x, z, *each), forces)
-        total = self.loads(position, velocity, around) + self.mooring._total(arms, towards, *forces)
+        fairleads = catenary.fairleads_at(self.mooring, position)
+        x, z = fairleads.span, fairleads.height
+
+        def newton(_: Array, forces: tuple[Array, Array]) -> tuple[Array, Array]:
+            return catenary.improved(catenary.line_properties(self.mooring), x, z, *forces)
+
+        forces = jax.lax.fori_loop(0, 2, newton, forces)
+        total = self.loads(position, velocity, around) + catenary.total_force(fairleads, *forces)
         total -= ar.matmul(self.memory.outputs.real, memory.real) - ar.matmul(self.memory.outputs.imag, memory.imag)
         driven = jax.lax.complex(
             *(ar.matmul(part, velocity) for part in (self.memory.inputs.real, self.memory.inputs.imag))
         )
-        settled = catenary.misses(self.mooring._line, x, z, *forces) < _WORST_MISS_M
+        settled = catenary.misses(catenary.line_properties(self.mooring), x, z, *forces) < _WORST_MISS_M
         rates = velocity, ar.matmul(self.inverse_mass, total), self.memory.poles * memory + driven
         return rates, forces, jnp.where(settled, jnp.hypot(*forces), jnp.nan)
 

@@ -60,25 +60,25 @@ class Platform(eqx.Module):
         require(lambda z: z <= 0, np.array(self.drag)[:, 2], "A Morison element must be under water")
         require(lambda speeds: np.diff(speeds, prepend=-1) > 0, self.thrust_curve[:, 0], "Wind speeds must rise")
 
-    @property
-    def _mass_matrix(self) -> Float[Array, "6 6"]:
-        lever = jnp.eye(6).at[0, 4].set(self.centre_height).at[1, 3].set(-self.centre_height)
-        return ar.matmul(lever.T * jnp.concatenate([jnp.full(3, self.mass), self.inertia]), lever)
 
-    @property
-    def _weight_stiffness(self) -> Float[Array, "6 6"]:
-        return -self.mass * GRAVITY * self.centre_height * jnp.diag(jnp.array([0.0, 0, 0, 1, 1, 0]))
+def mass_matrix(platform: Platform) -> Float[Array, "6 6"]:
+    """Of the body alone, without the water's added mass."""
+    lever = jnp.eye(6).at[0, 4].set(platform.centre_height).at[1, 3].set(-platform.centre_height)
+    return ar.matmul(lever.T * jnp.concatenate([jnp.full(3, platform.mass), platform.inertia]), lever)
 
-    def _wind_areas(self, speed: Array) -> tuple[Array, Array]:
-        """The heights and the drag areas of the parts in the wind, the rotor last."""
-        parked = self.parked_thrust_coefficient
-        rotor = (
-            jnp.interp(speed, *jnp.asarray(self.thrust_curve).T, left=parked, right=parked)
-            * np.pi
-            / 4
-            * self.rotor_diameter**2
-        )
-        return jnp.append(self.windage[:, 0], self.hub_height), jnp.append(self.windage[:, 1], rotor)
+
+def weight_stiffness(platform: Platform) -> Float[Array, "6 6"]:
+    """What the weight adds to the stiffness in roll and pitch."""
+    return -platform.mass * GRAVITY * platform.centre_height * jnp.diag(jnp.array([0.0, 0, 0, 1, 1, 0]))
+
+
+def parts_in_wind(platform: Platform, speed: Array) -> tuple[Array, Array]:
+    """The heights and the drag areas of the parts in the wind, the rotor last."""
+    parked = platform.parked_thrust_coefficient
+    speeds, coefficients = jnp.asarray(platform.thrust_curve).T
+    thrust_coefficient = jnp.interp(speed, speeds, coefficients, left=parked, right=parked)
+    rotor = thrust_coefficient * np.pi / 4 * platform.rotor_diameter**2
+    return jnp.append(platform.windage[:, 0], platform.hub_height), jnp.append(platform.windage[:, 1], rotor)
 
 
 def _shipped(name: str) -> bytes:
