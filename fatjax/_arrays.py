@@ -1,13 +1,16 @@
 """Namespace look-up, and the few functions that the array API standard lacks.
 
 Formulas call these and `namespace(x)`, so they run unchanged on NumPy, JAX and PyTorch arrays.
+
+The type checker knows an `Array` as JAX's or NumPy's, and allows only what both can do. Code that needs more, such
+as `x.at`, says `jax.Array`. At run time the array types are `Any`, so no library is turned away.
 """
 
 import functools
 import importlib
 import math
-from collections.abc import Callable, Sequence
-from typing import Any, TypeAlias
+from collections.abc import Callable, Iterable, Sequence
+from typing import TYPE_CHECKING, Any, Protocol, TypeAlias, TypeGuard, TypeVar, cast, overload
 
 import array_api_compat as compat
 import jax
@@ -16,14 +19,59 @@ from jaxtyping import Float
 
 from fatjax._errors import InputError
 
-Array: TypeAlias = Any
-"""An array of any library that follows the array API standard."""
 
-Scalar: TypeAlias = Any
-"""A Python number, or an array that broadcasts against the batch axes."""
+class _ConvertsToNumPy(Protocol):
+    """A pandas Series, an xarray DataArray."""
+
+    def __array__(self) -> np.ndarray: ...
 
 
-def is_number(value: object) -> bool:
+class _StandardArray(Protocol):
+    """An array of any library that follows the array API standard, such as PyTorch."""
+
+    def __dlpack_device__(self) -> object: ...
+
+
+if TYPE_CHECKING:
+    from typing_extensions import TypeIs
+
+    Array: TypeAlias = jax.Array | np.ndarray
+    """An array that formulas compute with."""
+
+    Number: TypeAlias = float | int | np.floating | np.integer
+
+    Scalar: TypeAlias = Number | Array
+    """A number, or an array that broadcasts against the batch axes."""
+
+    ArrayLike: TypeAlias = Scalar | Sequence[Scalar] | Sequence[Sequence[float]] | _ConvertsToNumPy | _StandardArray
+    """An argument that `floats`, `like` or `as_array` makes an `Array` of before it is used."""
+else:
+    Array = Number = Scalar = ArrayLike = Any
+
+SomeArray = TypeVar("SomeArray", bound=Array)
+
+
+class Namespace(Protocol):
+    """An array library. Whatever is not listed here is a function that gives one array."""
+
+    float32: Any
+    float64: Any
+    complex64: Any
+    complex128: Any
+    int32: Any
+    int64: Any
+    fft: "Namespace"
+    linalg: "Namespace"
+
+    def broadcast_arrays(self, *arrays: Array) -> Sequence[Array]: ...
+    def eigh(self, matrix: Array, /) -> tuple[Array, Array]: ...
+    def finfo(self, dtype: Any, /) -> np.finfo: ...
+    def isdtype(self, dtype: Any, kind: str, /) -> bool: ...
+    def result_type(self, *dtypes: Any) -> np.dtype: ...
+    def __getattr__(self, name: str) -> Callable[..., Array]: ...
+
+
+def is_number(value: object) -> "TypeIs[Number]":
     return isinstance(value, (int, float, np.generic))
 
 
@@ -31,26 +79,32 @@ def is_traced(value: object) -> bool:
     return isinstance(value, jax.core.Tracer)  # pyright: ignore[reportAttributeAccessIssue]
 
 
-def _is_foreign(value: object) -> bool:
+def _is_foreign(value: object) -> TypeGuard[Array]:
     return is_traced(value) or (compat.is_array_api_obj(value) and not compat.is_numpy_array(value))
 
 
-def namespace(*values: object) -> Any:
+def namespace(*values: object) -> Namespace:
     """The array library of `values`. NumPy arrays, lists and numbers give way to any other library."""
     foreign = [value for value in values if _is_foreign(value)]
     if any(is_traced(value) or compat.is_jax_array(value) for value in foreign):
-        return jax.numpy
-    return compat.array_namespace(*foreign) if foreign else np
+        library = jax.numpy
+    else:
+        library = compat.array_namespace(*foreign) if foreign else np
+    return cast(Namespace, library)
 
 
-def as_array(value: object) -> Array:
+def as_array(value: ArrayLike) -> Array:
     """`value` if it is an array; otherwise its values (a list's, a pandas Series') in NumPy."""
     if np.ma.is_masked(value):
         raise InputError("The array has masked values. Fill or cut them first: fatjax bridges no gaps.")
     return value if _is_foreign(value) else np.asarray(value)
 
 
-def like(value: object, reference: Array) -> Array:
+@overload
+def like(value: ArrayLike, reference: jax.Array) -> jax.Array: ...
+@overload
+def like(value: ArrayLike, reference: Array) -> Array: ...
+def like(value: ArrayLike, reference: Array) -> Array:
     """`value` as an array of the library, precision and device of `reference`."""
     xp = namespace(reference)
     if _is_foreign(value):
@@ -60,7 +114,7 @@ def like(value: object, reference: Array) -> Array:
     return xp.asarray(np.array(value, float), dtype=reference.dtype, device=compat.device(reference))
 
 
-def floats(*values: object) -> list[Array]:
+def floats(*values: ArrayLike) -> list[Array]:
     """`values` as floating-point arrays of one library and precision."""
     xp = namespace(*values)
     arrays = [as_array(value) for value in values if not is_number(value)]
@@ -76,7 +130,7 @@ def floats(*values: object) -> list[Array]:
     return [like(value, reference) for value in values]
 
 
-def to_numpy(value: Array) -> np.ndarray:
+def to_numpy(value: object) -> np.ndarray:
     if compat.is_torch_array(value):
         return value.detach().cpu().numpy()
     if _is_foreign(value) and not compat.is_jax_array(value):
@@ -102,10 +156,16 @@ def gamma(x: Scalar) -> Scalar:
 
 def upper_gamma(shape: Scalar, x: Array) -> Array:
     """The regularised upper incomplete gamma function."""
-    if not getattr(shape, "requires_grad", False):
-        return _special("gammaincc", shape, x)
-    fixed, step = shape.detach(), 1e-3  # PyTorch has no derivative in the shape, so a central difference is attached
-    change = (upper_gamma(fixed + step, x) - upper_gamma(fixed - step, x)).detach() / (2 * step)
+    if getattr(shape, "requires_grad", False):
+        return _upper_gamma_with_shape_gradient(shape, x)
+    return _special("gammaincc", shape, x)
+
+
+def _upper_gamma_with_shape_gradient(shape: Any, x: Any) -> Array:
+    """Of PyTorch tensors. PyTorch has no derivative in the shape, so a central difference is attached."""
+    fixed, step = shape.detach(), 1e-3
+    difference: Any = upper_gamma(fixed + step, x) - upper_gamma(fixed - step, x)
+    change = difference.detach() / (2 * step)
     return upper_gamma(fixed, x) + (shape - fixed) * change
 
 
@@ -149,6 +209,11 @@ def matmul(a: Array, b: Array) -> Array:
     return jax.numpy.matmul(a, b, precision="highest") if namespace(a, b) is jax.numpy else a @ b
 
 
+def add_up(terms: Iterable[Scalar]) -> Array:
+    """`sum(terms)`, of which at least one is an array. To the type checker a plain `sum` may be the number 0."""
+    return cast(Array, sum(terms))
+
+
 def running_sum(x: Float[Array, "*batch n"]) -> Float[Array, "*batch n+1"]:
     """The sums of the first 0, 1, ... values. In JAX it goes by blocks, as matrix products, which is faster."""
     xp, size, block = namespace(x), x.shape[-1] + 1, 32
@@ -171,7 +236,7 @@ def _unfused(function: Callable[..., Array], *arrays: Array) -> Array:
     return jax.lax.platform_dependent(*arrays, cpu=fenced, default=function)
 
 
-def unfused(function: Callable[..., Array], *arrays: Array) -> Array:
+def unfused(function: Callable[..., SomeArray], *arrays: Array) -> SomeArray:
     """`function(*arrays)`, which XLA on a CPU may not fuse with the work before and after it.
 
     Fusion repeats cheap steps for each of their users, and a loop that ends in complex numbers is not vectorised.
@@ -186,13 +251,21 @@ def stack(values: Sequence[Scalar]) -> Array:
     return xp.stack(xp.broadcast_arrays(*arrays), axis=-1)
 
 
+@overload
+def along_last(value: Array) -> Array: ...
+@overload
+def along_last(value: Scalar) -> Scalar: ...
 def along_last(value: Scalar) -> Scalar:
     """A batch of parameters, made to broadcast against arrays with one more axis."""
     return value if is_number(value) else as_array(value)[..., None]
 
 
+@overload
+def polynomial(coefficients: Sequence[Scalar], x: Array) -> Array: ...
+@overload
+def polynomial(coefficients: Sequence[Scalar], x: Scalar) -> Scalar: ...
 def polynomial(coefficients: Sequence[Scalar], x: Scalar) -> Scalar:
-    """The polynomial with `coefficients`, lowest order first."""
+    """The polynomial with two or more `coefficients`, lowest order first."""
     return functools.reduce(lambda total, coefficient: total * x + coefficient, reversed(coefficients))
 
 

@@ -1,16 +1,16 @@
 """Checks of numerical arguments, with errors that name the value and its place."""
 
 from collections.abc import Callable
-from typing import Any
 
 import jax
 import numpy as np
+from numpy.typing import ArrayLike
 
 from fatjax._arrays import is_traced, to_numpy
 from fatjax._errors import InputError
 
 
-def require(holds: Callable[[np.ndarray], Any], value: object, message: str) -> None:
+def require(holds: Callable[[np.ndarray], ArrayLike], value: object, message: str) -> None:
     """Raise unless `holds(value)` everywhere. Values inside a JAX transformation cannot be checked."""
     if not any(is_traced(leaf) for leaf in jax.tree.leaves(value)):
         values = to_numpy(value)

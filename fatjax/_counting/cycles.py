@@ -6,7 +6,7 @@ import numpy as np
 from jaxtyping import Float, Int
 
 from fatjax import _arrays as ar
-from fatjax._arrays import Array, Scalar
+from fatjax._arrays import Array, ArrayLike, Scalar
 from fatjax._checks import require, require_positive
 from fatjax._errors import InputError
 from fatjax._resistance.curve import SNCurve, cycle_damage
@@ -61,7 +61,7 @@ def equivalent_load(cycles: Cycles, slope: Scalar, reference_cycles: Scalar) -> 
     return largest[..., 0] * ar.power(total / reference_cycles, 1 / slope)
 
 
-def range_histogram(cycles: Cycles, edges: Float[Array, " edge"]) -> Float[Array, "*batch edge-1"]:
+def range_histogram(cycles: Cycles, edges: Float[ArrayLike, " edge"]) -> Float[Array, "*batch edge-1"]:
     """The cycles in each bin of ranges. Bins are closed on the right, and must cover every cycle."""
     cycles = _worth_summing(cycles)
     require(lambda e: np.diff(e, prepend=-np.inf) > 0, edges, "Bin edges must rise")

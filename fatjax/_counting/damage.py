@@ -11,7 +11,7 @@ import numpy as np
 from jaxtyping import Float, Real
 
 from fatjax import _arrays as ar
-from fatjax._arrays import Array
+from fatjax._arrays import Array, ArrayLike
 from fatjax._checks import require
 from fatjax._counting.cycles import miner
 from fatjax._counting.peaks import parabolic_peaks
@@ -88,7 +88,7 @@ def _on_host(x: Float[np.ndarray, "record time"], curve: SNCurve, residue: Resid
 
 
 def rainflow_damage(
-    x: Real[Array, "*batch time"], curve: SNCurve, residue: Residue = "half", *, peaks: Peaks = "sampled"
+    x: Real[ArrayLike, "*batch time"], curve: SNCurve, residue: Residue = "half", *, peaks: Peaks = "sampled"
 ) -> Float[Array, "*batch"]:
     """`miner(rainflow(x, residue, peaks=peaks), curve)`, several times faster on a CPU and with little memory."""
     check_choice("residue", residue, "half", "repeat")
@@ -105,7 +105,11 @@ def rainflow_damage(
         or any(map(np.ndim, parameters))
     ):
         return _from_cycles(x, curve, residue, peaks)
-    damage = (_on_host if large else _batch_damage)(x.reshape(-1, x.shape[-1]), curve, residue, peaks)
+    records = x.reshape(-1, x.shape[-1])
+    if large:
+        damage = _on_host(np.asarray(records), curve, residue, peaks)
+    else:
+        damage = _batch_damage(records, curve, residue, peaks)
     if not ar.is_traced(damage) and not np.isfinite(damage).all():
         require(np.isfinite, x, "A record must be finite")
     return damage.reshape(x.shape[:-1])

@@ -7,13 +7,13 @@ import numpy as np
 from jaxtyping import Real
 
 from fatjax import _arrays as ar
-from fatjax._arrays import Array
+from fatjax._arrays import ArrayLike
 from fatjax._counting.cycles import Cycles
 from fatjax._counting.rainflow import rainflow
 from fatjax._errors import InputError
 
 
-def rainflow_joined(records: Iterable[Real[Array, " time"]]) -> Cycles:
+def rainflow_joined(records: Iterable[Real[ArrayLike, " time"]]) -> Cycles:
     """The cycles of the records laid end to end, in NumPy, with only one record in memory at a time.
 
     Each record's closed cycles are kept, and the residues are joined and counted. That adds the slow cycles

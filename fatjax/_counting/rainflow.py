@@ -13,7 +13,7 @@ import numpy as np
 from jaxtyping import Real
 
 from fatjax import _arrays as ar
-from fatjax._arrays import Array
+from fatjax._arrays import Array, ArrayLike
 from fatjax._checks import require
 from fatjax._counting.cycles import Cycles
 from fatjax._counting.peaks import parabolic_peaks
@@ -27,7 +27,7 @@ Peaks = Literal["sampled", "parabolic"]
 _MOST_SAMPLES = 2**30
 
 
-def from_its_maximum(x: jax.Array) -> tuple[jax.Array, jax.Array]:
+def from_its_maximum(x: Array) -> tuple[jax.Array, jax.Array]:
     """One turn of a repeating history, from its maximum back to it, and the sample at which that starts."""
     top = jnp.argmax(x).astype(jnp.int32)
     return jnp.append(jnp.roll(x, -top), x[top]), top
@@ -90,7 +90,7 @@ def _padded(field: Array, size: int) -> Array:
 
 
 @functools.partial(jax.jit, static_argnames=("repeat", "parabolic"))
-def _count_in_jax(x: jax.Array, repeat: bool, parabolic: bool) -> Cycles:
+def _count_in_jax(x: Array, repeat: bool, parabolic: bool) -> Cycles:
     finite = jnp.isfinite(x).all(axis=-1, keepdims=True)
     x = parabolic_peaks(x) if parabolic else x
     cycles = _read_cycles(x, *_pair(jax.lax.stop_gradient(x), repeat))
@@ -98,7 +98,7 @@ def _count_in_jax(x: jax.Array, repeat: bool, parabolic: bool) -> Cycles:
     return Cycles(span, cycles.mean, count, cycles.start, cycles.end)
 
 
-def rainflow(x: Real[Array, "*batch time"], residue: Residue = "half", *, peaks: Peaks = "sampled") -> Cycles:
+def rainflow(x: Real[ArrayLike, "*batch time"], residue: Residue = "half", *, peaks: Peaks = "sampled") -> Cycles:
     """Count the rainflow cycles of a record exactly, with no bins. Works under jit, vmap and grad.
 
     The result has room for `time - 1` cycles, the most that a record can hold, so none is ever dropped.

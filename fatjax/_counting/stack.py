@@ -15,6 +15,7 @@ import jax.numpy as jnp
 from jax import lax
 from jaxtyping import Array, Bool, Float, Int, Real, UInt32
 
+from fatjax import _arrays as ar
 from fatjax._counting.peaks import vertex
 
 _WORD = 32
@@ -24,7 +25,7 @@ def _get(array: Array, index: Array) -> Array:
     return lax.dynamic_index_in_dim(array, index, keepdims=False, allow_negative_indices=False)
 
 
-def _put(array: Array, index: Array, value: Array) -> Array:
+def _put(array: Array, index: Array, value: ar.Array) -> Array:
     return lax.dynamic_update_index_in_dim(array, value, index, 0, allow_negative_indices=False)
 
 
@@ -141,6 +142,6 @@ def _ranges(x: Float[Array, " time"], closed: bool, refine: bool) -> Float[Array
     return lax.fori_loop(zero, depth - 1, drain, ranges)
 
 
-def ranges_by_stack(x: Float[Array, " time"], closed: bool, refine: bool) -> Float[Array, " time"]:
+def ranges_by_stack(x: Float[ar.Array, " time"], closed: bool, refine: bool) -> Float[Array, " time"]:
     """The ranges alone, a half cycle's with a minus sign, then zeros. A stack of heights saves a look-up a step."""
     return jax.custom_batching.sequential_vmap(lambda record: _ranges(record, closed, refine))(x)

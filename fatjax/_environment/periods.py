@@ -5,7 +5,7 @@ from typing import Literal
 import numpy as np
 from jaxtyping import Float
 
-from fatjax._arrays import Scalar
+from fatjax._arrays import Array, Scalar
 from fatjax._environment.sea import SeaState, WaveSpectrum
 from fatjax._spectra.psd import PSD
 
@@ -17,7 +17,7 @@ _FREQUENCY = np.geomspace(0.005, 60, 700)
 _PEAKS = np.geomspace(0.3, 60, 160)
 
 
-def mean_period(psd: PSD, kind: Period) -> Float[np.ndarray, "*batch"]:
+def mean_period(psd: PSD, kind: Period) -> Float[Array, "*batch"]:
     return (psd.variance / psd.moment(_ORDERS[kind])) ** (1 / _ORDERS[kind])
 
 
@@ -26,7 +26,7 @@ def peak_period(
     period: Float[np.ndarray, " state"],
     kind: Period,
     spectrum: WaveSpectrum,
-    gamma: Scalar,
+    gamma: Scalar | Literal["dnv"],
 ) -> Float[np.ndarray, " state"]:
     """Where the shape depends on Hs and Tp, the relation is tabulated and inverted, taking the shortest Tp."""
     if kind == "tp":

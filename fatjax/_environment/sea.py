@@ -1,6 +1,7 @@
 """A sea state."""
 
-from typing import Any, Literal
+from collections.abc import Sequence
+from typing import Literal
 
 import equinox as eqx
 import jax
@@ -8,7 +9,7 @@ import numpy as np
 from jaxtyping import Float
 
 from fatjax import _arrays as ar
-from fatjax._arrays import Array, Scalar
+from fatjax._arrays import Array, ArrayLike, Scalar
 from fatjax._checks import require, require_not_negative, require_positive
 from fatjax._environment.waves import dnv_gamma, jonswap, ochi_hubble, torsethaugen
 from fatjax._errors import InputError, check_choice
@@ -41,12 +42,12 @@ class SeaState(eqx.Module):
 
     def __init__(
         self,
-        hs: Scalar,
-        tp: Scalar,
+        hs: ArrayLike,
+        tp: ArrayLike,
         *,
-        gamma: Scalar | Literal["dnv"] = 3.3,
-        wind_speed: Scalar = 0.0,
-        direction: Scalar = 0.0,
+        gamma: ArrayLike | Literal["dnv"] = 3.3,
+        wind_speed: ArrayLike = 0.0,
+        direction: ArrayLike = 0.0,
         spectrum: WaveSpectrum | PSD = "jonswap",
     ) -> None:
         require_not_negative("hs", hs)
@@ -68,11 +69,11 @@ class SeaState(eqx.Module):
             check_choice("wave spectrum", spectrum, "jonswap", "torsethaugen", "ochi_hubble")
             self._kind, self._measured = spectrum, None
 
-    def psd(self, frequency: Float[Array, " frequency"], *, cutoff: float | None = None) -> PSD:
+    def psd(self, frequency: Float[ArrayLike, " frequency"], *, cutoff: float | None = None) -> PSD:
         """The wave elevation's spectrum in m^2/Hz. `cutoff` is as in `jonswap`, and applies to it alone."""
         if self._kind == "jonswap":
             return jonswap(frequency, self.hs, self.tp, self.gamma, cutoff=cutoff)
-        if self._measured is None:
+        if isinstance(self._kind, str) or self._measured is None:
             return (torsethaugen if self._kind == "torsethaugen" else ochi_hubble)(frequency, self.hs, self.tp)
         f, known, shape, hs, tp = ar.floats(frequency, self._kind, self._measured, self.hs, self.tp)
         xp = ar.namespace(f)
@@ -85,13 +86,13 @@ class SeaState(eqx.Module):
         return PSD(f, xp.where(inside, xp.clip(density, 0.0, None), 0.0) * stretch * (hs[..., None] / 4) ** 2)
 
 
-def changed(sea: SeaState, **fields: Any) -> SeaState:
+def changed(sea: SeaState, **fields: Scalar) -> SeaState:
     for name, value in fields.items():
         sea = eqx.tree_at(lambda tree, name=name: getattr(tree, name), sea, value)
     return sea
 
 
-def picked(sea: SeaState, rows: Any) -> SeaState:
+def picked(sea: SeaState, rows: int | np.integer | slice | Sequence[int] | Array) -> SeaState:
     return jax.tree.map(lambda leaf: leaf[rows], sea)
 
 

@@ -4,7 +4,7 @@ import numpy as np
 from jaxtyping import Float
 
 from fatjax import _arrays as ar
-from fatjax._arrays import Array, Scalar
+from fatjax._arrays import Array, ArrayLike, Scalar
 from fatjax._checks import require, require_not_negative, require_positive
 from fatjax._spectra.psd import PSD
 
@@ -37,10 +37,10 @@ def _area_of_enhancement(gamma: Array) -> Array:
 
 
 def jonswap(
-    frequency: Float[Array, " frequency"],
-    hs: Scalar,
-    tp: Scalar,
-    gamma: Scalar = 3.3,
+    frequency: Float[ArrayLike, " frequency"],
+    hs: ArrayLike,
+    tp: ArrayLike,
+    gamma: ArrayLike = 3.3,
     *,
     cutoff: float | None = None,
 ) -> PSD:
@@ -73,13 +73,13 @@ def jonswap(
 
 
 def pierson_moskowitz(
-    frequency: Float[Array, " frequency"], hs: Scalar, tp: Scalar, *, cutoff: float | None = None
+    frequency: Float[ArrayLike, " frequency"], hs: ArrayLike, tp: ArrayLike, *, cutoff: float | None = None
 ) -> PSD:
     """The Pierson-Moskowitz (Bretschneider) spectrum in m^2/Hz: `jonswap` with gamma = 1."""
     return jonswap(frequency, hs, tp, 1.0, cutoff=cutoff)
 
 
-def dnv_gamma(hs: Scalar, tp: Scalar) -> Array:
+def dnv_gamma(hs: ArrayLike, tp: ArrayLike) -> Array:
     """JONSWAP's peak enhancement by DNV-RP-C205: 5 in steep seas, 1 in swell.
 
     >>> dnv_gamma(4.0, 8.0).round(2).item()
@@ -95,7 +95,7 @@ def fully_developed_wind(hs: Scalar) -> Scalar:
     return (hs * 9.81 / 0.21) ** 0.5
 
 
-def ochi_hubble(frequency: Float[Array, " frequency"], hs: Scalar, tp: Scalar | None = None) -> PSD:
+def ochi_hubble(frequency: Float[ArrayLike, " frequency"], hs: ArrayLike, tp: ArrayLike | None = None) -> PSD:
     """The most probable member of Ochi and Hubble's (1976) two-peak family, in m^2/Hz, scaled exactly to `hs`.
 
     Its peaks follow from Hs alone. Given `tp`, both move so that the swell's is there.
@@ -117,7 +117,7 @@ def ochi_hubble(frequency: Float[Array, " frequency"], hs: Scalar, tp: Scalar | 
     return PSD(f, hs**2 * parts / (0.84**2 + 0.54**2))
 
 
-def torsethaugen(frequency: Float[Array, " frequency"], hs: Scalar, tp: Scalar) -> PSD:
+def torsethaugen(frequency: Float[ArrayLike, " frequency"], hs: ArrayLike, tp: ArrayLike) -> PSD:
     """Torsethaugen and Haver's (2004) simplified two-peak spectrum in m^2/Hz.
 
     It was fitted for Hs from 0.5 to 11 m and Tp from 3.5 to 19 s. Its tail falls as f^-4, so its fourth
@@ -144,7 +144,7 @@ def torsethaugen(frequency: Float[Array, " frequency"], hs: Scalar, tp: Scalar) 
     return PSD(f, height**2 / 16 * (share**2 * first + (1 - share**2) * part(second)))
 
 
-def spreading(angle: Float[Array, "..."], exponent: Scalar = 2.0) -> Float[Array, "..."]:
+def spreading(angle: Float[ArrayLike, "..."], exponent: Scalar = 2.0) -> Float[Array, "..."]:
     """The share of wave energy per degree, at `angle` degrees from the main direction: cos^exponent within 90."""
     require_positive("exponent", exponent)
     angle, exponent = ar.floats(angle, exponent)

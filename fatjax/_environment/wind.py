@@ -2,17 +2,18 @@
 
 import functools
 import math
+from typing import TypeAlias
 
 import numpy as np
 from jaxtyping import Float
 
 from fatjax import _arrays as ar
-from fatjax._arrays import Array, Scalar
+from fatjax._arrays import Array, ArrayLike, Scalar
 from fatjax._checks import require, require_not_negative, require_positive
 from fatjax._errors import check_choice
 from fatjax._spectra.psd import PSD
 
-Frequency = Float[Array, " frequency"]
+Frequency: TypeAlias = Float[ArrayLike, " frequency"]
 
 _WAVENUMBERS = np.linspace(-9, 7, 97)  # logarithms, in units of Mann's length scale
 
@@ -130,7 +131,7 @@ def mann(
     return PSD(f, 2 * scale * (0.55 * std) ** 2 * xp.exp(found - 5 / 3 * (log - inside)))
 
 
-def weibull_bins(edges: Float[Array, " edge"], scale: Scalar, shape: Scalar = 2.0) -> Float[Array, "*batch edge-1"]:
+def weibull_bins(edges: Float[ArrayLike, " edge"], scale: Scalar, shape: Scalar = 2.0) -> Float[Array, "*batch edge-1"]:
     """The probability of a mean wind speed between each pair of `edges`, in m/s."""
     require(lambda e: (np.diff(e, prepend=-1) > 0) & (e >= 0), edges, "edges must rise from zero or more")
     edges, scale, shape = _checked(edges, scale=scale, shape=shape)

@@ -68,8 +68,8 @@ def _rational(spectrum: Spectrum, p: Sequence[Scalar]) -> Array:
     xp = spectrum.xp
     x, y = xp.log(spectrum.frequency_ratio), xp.log(spectrum.variance_ratio)
     terms = x, y, x**2, y**2, x * y
-    above = p[0] + sum(c * term for c, term in zip(p[1:6], terms, strict=True))
-    return ar.divide(above, 1 + sum(c * term for c, term in zip(p[6:], terms, strict=True)))
+    above = p[0] + ar.add_up(c * term for c, term in zip(p[1:6], terms, strict=True))
+    return ar.divide(above, 1 + ar.add_up(c * term for c, term in zip(p[6:], terms, strict=True)))
 
 
 class GaoZheng(_BandSum):

@@ -2,7 +2,7 @@
 
 import dataclasses
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import ClassVar, TypeVar
 
 import equinox as eqx
@@ -78,15 +78,23 @@ class Method(eqx.Module):
         return damage_on_leg(distribution, Leg(slope, RAYLEIGH_SCALE, None, None)) / ar.gamma(1 + slope / 2)
 
 
+def _weight_of_tabulated(slopes: list[int], index: int, slope: Scalar) -> Scalar:
+    """1 at `slopes[index]`, falling in a straight line to 0 at its neighbours."""
+    weight: Scalar = 1.0
+    for neighbour in slopes[max(index - 1, 0) : index] + slopes[index + 1 : index + 2]:
+        ramp = (slope - neighbour) / (slopes[index] - neighbour)
+        weight = weight * (min(max(ramp, 0), 1) if ar.is_number(ramp) else ar.namespace(ramp).clip(ramp, 0, 1))
+    return weight
+
+
 def between_slopes(table: Mapping[int, Row], slope: Scalar, correction: Callable[[int, Row], Array]) -> Array:
     """Interpolate linearly between the corrections at the tabulated slopes, and hold the end ones beyond."""
     slopes = sorted(table)
-    total: Array = 0.0
-    for index, tabulated in enumerate(slopes):
-        weight: Scalar = 1.0
-        for neighbour in slopes[max(index - 1, 0) : index] + slopes[index + 1 : index + 2]:
-            ramp = (slope - neighbour) / (tabulated - neighbour)
-            weight = weight * (min(max(ramp, 0), 1) if ar.is_number(ramp) else ar.namespace(ramp).clip(ramp, 0, 1))
-        if not ar.is_number(weight) or weight > 0:
-            total = total + weight * correction(tabulated, table[tabulated])
-    return total
+
+    def terms() -> Iterator[Array]:
+        for index, tabulated in enumerate(slopes):
+            weight = _weight_of_tabulated(slopes, index, slope)
+            if not ar.is_number(weight) or weight > 0:
+                yield weight * correction(tabulated, table[tabulated])
+
+    return ar.add_up(terms())

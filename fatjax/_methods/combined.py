@@ -6,7 +6,7 @@ import numpy as np
 from jaxtyping import Float
 
 from fatjax import _arrays as ar
-from fatjax._arrays import Array, Scalar
+from fatjax._arrays import Array, ArrayLike, Scalar
 from fatjax._checks import require_positive
 from fatjax._errors import InputError, check_choice
 from fatjax._methods.distribution import rayleigh
@@ -69,7 +69,7 @@ def _by_filter(x: Array, dt: float, split: float) -> TwoBands:
 
 
 def combined_spectrum(
-    x: Float[Array, "*batch time"],
+    x: Float[ArrayLike, "*batch time"],
     dt: float,
     split: float = 0.05,
     route: Route = "welch",

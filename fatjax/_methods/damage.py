@@ -18,7 +18,7 @@ from fatjax._methods.base import Method
 from fatjax._methods.distribution import RangeDistribution, damage_on_leg, rayleigh
 from fatjax._methods.learned.method import Learned
 from fatjax._methods.registry import MethodLike
-from fatjax._methods.spectrum import Spectrum, Split, is_empty, is_still, variance_and_rate
+from fatjax._methods.spectrum import Spectrum, Split, SplitLike, is_empty, is_still, variance_and_rate
 from fatjax._resistance.curve import SNCurve, legs
 from fatjax._spectra.psd import PSD
 from fatjax._spectra.valley import valley
@@ -70,7 +70,7 @@ def estimate(method: Method, spectrum: Spectrum, curve: SNCurve) -> Estimate:
     failed = failures[0] | failures[-1]
     narrow = [damage_on_leg(rayleigh(rate, std), leg) for leg in parts]
     if distribution is None:
-        damage = sum(xp.where(failed, xp.ones_like(c), c) * d for c, d in zip(corrections, narrow, strict=True))
+        damage = ar.add_up(xp.where(failed, xp.ones_like(c), c) * d for c, d in zip(corrections, narrow, strict=True))
     else:
         damage = xp.where(failed, sum(narrow), distribution.scaled(rate, std).damage_rate(curve))
 
@@ -93,7 +93,7 @@ def _estimate_all(methods: tuple[Method, ...], psd: PSD, curve: SNCurve, split: 
 _estimate_all_in_jax = eqx.filter_jit(_estimate_all)
 
 
-def prepared(methods: Sequence[Method], psd: PSD, split: Split, *others: object) -> tuple[PSD, Split]:
+def prepared(methods: Sequence[Method], psd: PSD, split: SplitLike, *others: object) -> tuple[PSD, Split]:
     """Check the arguments, and bring the PSDs into the array library that any of them uses."""
     if not isinstance(psd, PSD):
         raise InputError(f"Expected a fatjax.PSD(frequency, density), got {type(psd).__name__}.")
@@ -103,7 +103,7 @@ def prepared(methods: Sequence[Method], psd: PSD, split: Split, *others: object)
     if isinstance(split, (tuple, list)):
         if len(split) != 2 or not all(isinstance(band, PSD) for band in split):
             raise InputError("split must be one frequency in Hz, or the PSDs of the two bands.")
-        split = tuple(split)
+        split = (split[0], split[1])
     elif isinstance(split, str):
         check_choice("split", split, "auto")
         split = valley(psd)
@@ -114,7 +114,7 @@ def prepared(methods: Sequence[Method], psd: PSD, split: Split, *others: object)
     return jax.tree.map(lambda leaf: ar.like(leaf, reference), (psd, split))
 
 
-def estimate_all(methods: tuple[Method, ...], psd: PSD, curve: SNCurve, split: Split) -> list[Estimate]:
+def estimate_all(methods: tuple[Method, ...], psd: PSD, curve: SNCurve, split: SplitLike) -> list[Estimate]:
     """The estimates of several methods, which share the PSD's moments."""
     psd, split = prepared(methods, psd, split, curve)
     if ar.namespace(psd.density) is not jax.numpy or ar.is_traced(psd.density):
@@ -124,7 +124,7 @@ def estimate_all(methods: tuple[Method, ...], psd: PSD, curve: SNCurve, split: S
     return _estimate_all_in_jax(methods, psd, curve, split)
 
 
-def damage_rate(psd: PSD, curve: SNCurve, method: MethodLike = "TB", split: Split = None) -> Float[Array, "*batch"]:
+def damage_rate(psd: PSD, curve: SNCurve, method: MethodLike = "TB", split: SplitLike = None) -> Float[Array, "*batch"]:
     """The expected damage per second of a stationary Gaussian stress with the spectrum `psd`.
 
     Leaving the method's range gives an `OutOfRangeWarning`. Under a JAX transformation nothing can warn:
@@ -161,14 +161,14 @@ def damage_interval(psd: PSD, curve: SNCurve) -> tuple[Float[Array, "*batch"], F
     return low.rate, high.rate
 
 
-def out_of_range(psd: PSD, curve: SNCurve, method: MethodLike = "TB", split: Split = None) -> Bool[Array, "*batch"]:
+def out_of_range(psd: PSD, curve: SNCurve, method: MethodLike = "TB", split: SplitLike = None) -> Bool[Array, "*batch"]:
     """Where `damage_rate` would warn. Works under jit and vmap."""
     ((_, outside),) = estimate_all((registry.get(method),), psd, curve, split)
     return ar.namespace(outside).any(outside, axis=-1)
 
 
 def range_distribution(
-    psd: PSD, method: MethodLike = "TB", split: Split = None, *, slope: Scalar = 3.0
+    psd: PSD, method: MethodLike = "TB", split: SplitLike = None, *, slope: Scalar = 3.0
 ) -> RangeDistribution:
     """The stress ranges that a method expects, in cycles per second.
 

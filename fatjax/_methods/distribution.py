@@ -13,7 +13,7 @@ import numpy as np
 from jaxtyping import Float
 
 from fatjax import _arrays as ar
-from fatjax._arrays import Array, Scalar
+from fatjax._arrays import Array, ArrayLike, Scalar
 from fatjax._checks import require_not_negative
 from fatjax._resistance.curve import Leg, SNCurve, legs
 
@@ -43,6 +43,12 @@ class Term(eqx.Module):
         share = ar.upper_gamma(self.shape + slope / self.exponent, xp.clip(reduced, 1e-30, None))
         return xp.where(reduced == 0, xp.ones_like(share), share)
 
+    def density(self, stress_range: Array) -> Array:
+        """Cycles per second and per unit of range."""
+        xp, reduced = ar.namespace(stress_range), self._reduced(stress_range)
+        height = ar.power(reduced, self.shape) * xp.exp(-reduced) / math.gamma(self.shape)
+        return xp.sum(ar.divide(self.rate * self.exponent * height, stress_range), axis=-1)
+
     def damage_rate(self, leg: Leg) -> Float[Array, "*batch"]:
         slope = ar.along_last(leg.slope)
         mean = ar.gamma(self.shape + slope / self.exponent) / math.gamma(self.shape)
@@ -70,47 +76,38 @@ class RangeDistribution(eqx.Module):
     @property
     def rate(self) -> Float[Array, "*batch"]:
         """Cycles per second."""
-        return sum(ar.namespace(term.rate).sum(term.rate, axis=-1) for term in self._terms)
+        return ar.add_up(ar.namespace(term.rate).sum(term.rate, axis=-1) for term in self._terms)
 
-    def _at_ranges(self, ranges: Array) -> list[tuple[Term, Array]]:
+    def _at_ranges(self, ranges: ArrayLike) -> list[tuple[Term, Array]]:
         """Each term with an axis for the ranges before that of its parts."""
 
-        def widen(value: Scalar) -> Scalar:
-            return value if ar.is_number(value) else value[..., None, :]
+        def widened(term: Term) -> Term:
+            rate, scale = term.rate[..., None, :], term.scale[..., None, :]
+            exponent = term.exponent if ar.is_number(term.exponent) else term.exponent[..., None, :]
+            return Term(rate, scale, term.shape, exponent)
 
         require_not_negative("A stress range", ranges)
-        return [
-            (
-                Term(widen(t.rate), widen(t.scale), t.shape, widen(t.exponent)),
-                ar.like(ranges, t.scale)[..., None],
-            )
-            for t in self._terms
-        ]
+        return [(widened(term), ar.like(ranges, term.scale)[..., None]) for term in self._terms]
 
-    def exceedance(self, ranges: Float[Array, " range"]) -> Float[Array, "*batch range"]:
+    def exceedance(self, ranges: Float[ArrayLike, " range"]) -> Float[Array, "*batch range"]:
         """Cycles per second that are larger than each of `ranges`."""
         parts = [term.rate * term.share_above(at) for term, at in self._at_ranges(ranges)]
-        return sum(ar.namespace(part).sum(part, axis=-1) for part in parts)
+        return ar.add_up(ar.namespace(part).sum(part, axis=-1) for part in parts)
 
-    def density(self, ranges: Float[Array, " range"]) -> Float[Array, "*batch range"]:
+    def density(self, ranges: Float[ArrayLike, " range"]) -> Float[Array, "*batch range"]:
         """Cycles per second and per unit of range, at positive `ranges`. Its integral is `rate`."""
-        total: Array = 0.0
-        for term, at in self._at_ranges(ranges):
-            xp, reduced = ar.namespace(at), term._reduced(at)
-            height = ar.power(reduced, term.shape) * xp.exp(-reduced) / math.gamma(term.shape)
-            total = total + xp.sum(ar.divide(term.rate * term.exponent * height, at), axis=-1)
-        return total
+        return ar.add_up(term.density(at) for term, at in self._at_ranges(ranges))
 
     def damage_rate(self, curve: SNCurve) -> Float[Array, "*batch"]:
         """Damage per second, exact for any number of legs."""
-        return sum(damage_on_leg(self, leg) for leg in legs(curve, self._terms[0].scale))
+        return ar.add_up(damage_on_leg(self, leg) for leg in legs(curve, self._terms[0].scale))
 
 
 def damage_on_leg(distribution: RangeDistribution, leg: Leg) -> Float[Array, "*batch"]:
-    return sum(term.damage_rate(leg) for term in distribution._terms)
+    return ar.add_up(term.damage_rate(leg) for term in distribution._terms)
 
 
-def mixture(rate: Array, scale: Array, shape: float, exponent: Scalar = 2.0) -> RangeDistribution:
+def mixture(rate: Scalar, scale: Array, shape: float, exponent: Scalar = 2.0) -> RangeDistribution:
     """One term, whose parts lie along the last axis."""
     rate, scale = ar.floats(rate, scale)
     rate, scale = ar.namespace(rate).broadcast_arrays(rate, scale)
@@ -148,5 +145,5 @@ def directions(count: int, order: int) -> tuple[Float[np.ndarray, "count node"],
 def rayleigh_sum(rate: Array, stds: Sequence[Array]) -> RangeDistribution:
     """Cycles whose amplitude is the sum of independent Rayleigh amplitudes."""
     unit, probability = directions(len(stds), 16 if len(stds) == 2 else 12)
-    amplitude = sum(std[..., None] * ar.like(along, rate) for std, along in zip(stds, unit, strict=True))
+    amplitude = ar.add_up(std[..., None] * ar.like(along, rate) for std, along in zip(stds, unit, strict=True))
     return mixture(rate[..., None] * ar.like(probability, rate), RAYLEIGH_SCALE * amplitude, float(len(stds)))

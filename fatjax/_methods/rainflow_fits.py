@@ -166,7 +166,9 @@ class Wu(_RainflowFit):
         monomials = [math.prod([e1] * (i - j) + [e2] * j) for i in range(4) for j in range(i + 1)]
 
         def at(slope: int, row: tuple[float, ...]) -> Array:
-            return _over_narrow_band(spectrum, sum(a * term for a, term in zip(row, monomials, strict=True)), slope)
+            return _over_narrow_band(
+                spectrum, ar.add_up(a * term for a, term in zip(row, monomials, strict=True)), slope
+            )
 
         return between_slopes(self.by_slope, slope, at)
 

@@ -6,17 +6,20 @@ unit variance and unit crossing rate here, once, also deals with zero spectra an
 
 from collections.abc import Callable
 from functools import cached_property
-from typing import Any, TypeAlias, TypeVar
+from typing import Any, Literal, TypeAlias, TypeVar
 
 import equinox as eqx
 
 from fatjax import _arrays as ar
-from fatjax._arrays import Array, Scalar
+from fatjax._arrays import Array, Number, Scalar
 from fatjax._errors import InputError
 from fatjax._spectra.psd import PSD, cell_widths, moment, share_below
 
 Split: TypeAlias = Scalar | tuple[PSD, PSD] | None
 """A frequency in Hz that parts the two bands, or the bands' own PSDs (low, high)."""
+
+SplitLike: TypeAlias = Split | Literal["auto"]
+"""A split as users give it. `"auto"` stands for the valley between the modes."""
 
 Derived = TypeVar("Derived")
 
@@ -26,7 +29,7 @@ class _Moments:
 
     def __init__(self, psd: PSD, share: Scalar = 1.0) -> None:
         self._psd, self._share = psd, share
-        self._known: dict[float, Array] = {}
+        self._known: dict[Number, Array] = {}
 
     def __call__(self, order: Scalar) -> Array:
         if not ar.is_number(order):
@@ -41,7 +44,7 @@ class Band:
 
     def __init__(self, moments: _Moments, whole: "Spectrum", empty: Array, stand_in: tuple[float, float]) -> None:
         self._moments, self._whole, self._empty, self._stand_in = moments, whole, empty, stand_in
-        self._scaled: dict[float, Array] = {}
+        self._scaled: dict[Number, Array] = {}
         self.xp = ar.namespace(empty)
         """The array namespace of this spectrum."""
 

@@ -4,9 +4,9 @@ import abc
 from typing import ClassVar, NamedTuple
 
 import equinox as eqx
-from jaxtyping import Array, Float
+from jaxtyping import Float
 
-from fatjax._arrays import Scalar
+from fatjax._arrays import Array, Scalar
 from fatjax._checks import require_positive
 from fatjax._environment.sea import SeaState
 from fatjax._errors import InputError

@@ -3,10 +3,10 @@
 import equinox as eqx
 import jax.numpy as jnp
 import numpy as np
-from jaxtyping import Array, Float
+from jaxtyping import Float
 
 from fatjax import _arrays as ar
-from fatjax._arrays import Scalar
+from fatjax._arrays import Array, ArrayLike, Scalar
 from fatjax._checks import require, require_not_negative, require_positive
 from fatjax._environment.sea import SeaState, thinned
 from fatjax._environment.waves import spreading
@@ -22,7 +22,11 @@ _LOW_REACH = (0.1, 4.0)  # of the slow part, in multiples of its natural frequen
 _ANGLES = np.linspace(-87.5, 87.5, 36)
 
 
-def _tuple(values: object) -> tuple[float, ...]:
+def _table(rows: ArrayLike) -> Array:
+    return ar.floats(rows)[0]
+
+
+def _tuple(values: ArrayLike) -> tuple[float, ...]:
     return tuple(np.ravel(np.asarray(values, float)).tolist())
 
 
@@ -42,7 +46,7 @@ class RAO(LoadModel):
     """
 
     frequency: tuple[float, ...] = eqx.field(static=True, converter=_tuple)
-    amplitude: Float[Array, "heading frequency"] = eqx.field(converter=lambda rows: ar.floats(rows)[0])
+    amplitude: Float[Array, "heading frequency"] = eqx.field(converter=_table)
     unit: str = eqx.field(static=True, kw_only=True)  # pyright: ignore[reportIncompatibleVariableOverride]
     headings: tuple[float, ...] = eqx.field(default=(0.0,), static=True, converter=_tuple, kw_only=True)
     spreading: Scalar | None = eqx.field(default=None, kw_only=True)
@@ -104,7 +108,7 @@ class RAO(LoadModel):
 
     def _parts(self, sea: SeaState, frequency: np.ndarray, widths: np.ndarray) -> tuple[Array, Array | None]:
         wave = sea.psd(jnp.asarray(frequency)).density * self._squared(frequency, sea.direction)
-        if self.low_period is None:
+        if self.low_period is None or self.low_std_per_hs2 is None:
             return wave, None
         x = frequency * self.low_period
         shape = ((x >= _LOW_REACH[0]) & (x <= _LOW_REACH[1])) / (

@@ -6,8 +6,9 @@ from collections.abc import Mapping
 import equinox as eqx
 import jax
 import jax.numpy as jnp
-from jaxtyping import Array, Float
+from jaxtyping import Float
 
+from fatjax._arrays import Array
 from fatjax._data.hot_spots import HotSpot
 from fatjax._environment.sea import SeaState
 from fatjax._errors import InputError

@@ -3,8 +3,9 @@
 import abc
 
 import jax.numpy as jnp
-from jaxtyping import Array, Float
+from jaxtyping import Float
 
+from fatjax._arrays import Array
 from fatjax._data.hot_spots import HotSpot
 from fatjax._environment.sea import SeaState
 from fatjax._errors import InputError

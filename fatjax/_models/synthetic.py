@@ -3,10 +3,10 @@
 import equinox as eqx
 import jax.numpy as jnp
 import numpy as np
-from jaxtyping import Array, Float
+from jaxtyping import Float
 
 from fatjax import _arrays as ar
-from fatjax._arrays import Scalar
+from fatjax._arrays import Array, Scalar
 from fatjax._checks import require_not_negative, require_positive
 from fatjax._environment.sea import SeaState
 from fatjax._environment.waves import jonswap
@@ -134,8 +134,8 @@ class SineAndWaves(_Synthetic):
 
     tension_per_wave: Scalar = 5e4
     duration: float = eqx.field(default=5000.0, static=True, kw_only=True)
-    sine_amplitude: tuple[Scalar, Scalar] = eqx.field(default=(2e4, 1e5), converter=tuple)
-    mean: tuple[Scalar, Scalar] = eqx.field(default=(1e5, 8e5), converter=tuple)
+    sine_amplitude: tuple[Scalar, ...] = eqx.field(default=(2e4, 1e5), converter=tuple)
+    mean: tuple[Scalar, ...] = eqx.field(default=(1e5, 8e5), converter=tuple)
 
     @property
     def noise_size(self) -> int:

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+import jax
 import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Complex, Float
@@ -55,6 +56,6 @@ def sum_antidiagonals(pairs: Complex[Array, "*batch n n"]) -> Complex[Array, "*b
     return padded[..., :-n].reshape(*batch, n, 2 * n - 1).sum(axis=-2)
 
 
-def in_time(amplitudes: Complex[Array, "*batch wave"], first: int, samples: int) -> Float[Array, "*batch time"]:
+def in_time(amplitudes: Complex[Array, "*batch wave"], first: int, samples: int) -> Float[jax.Array, "*batch time"]:
     """One period of waves whose first has `first` cycles in it, and each next one more."""
     return jnp.fft.irfft(jnp.pad(amplitudes, [(0, 0)] * (amplitudes.ndim - 1) + [(first, 0)]), samples) * (samples / 2)

@@ -6,7 +6,7 @@ from typing import Literal
 import equinox as eqx
 
 from fatjax import _arrays as ar
-from fatjax._arrays import Array, Scalar
+from fatjax._arrays import Array, ArrayLike, Scalar
 from fatjax._checks import require, require_not_negative, require_positive
 from fatjax._errors import InputError, check_choice
 from fatjax._resistance import units
@@ -113,15 +113,15 @@ class Component(eqx.Module):
             return factor * 1e3 / self.section_modulus_mm3
         return factor / net_area(self) if quantity == "force" else factor
 
-    def effective_range(self, stress_range: Array, mean: Array) -> Array:
+    def effective_range(self, stress_range: ArrayLike, mean: ArrayLike) -> Array:
         """The range to read the curve with, after the corrections for the mean and the thickness."""
-        stress_range, mean, _ = ar.floats(stress_range, mean, thickness_factor(self))
+        corrected, mean, _ = ar.floats(stress_range, mean, thickness_factor(self))
         if self.mean_stress is not None:
-            stress_range = self.mean_stress(stress_range, mean)
+            corrected = self.mean_stress(corrected, mean)
         if self.mean_load_sensitivity is not None:
             load = mean / (self.stress_per("N") * breaking_load(self))
-            stress_range = stress_range * 10 ** (self.mean_load_sensitivity * load / self.curve.slope)
-        return stress_range * thickness_factor(self)
+            corrected = corrected * 10 ** (self.mean_load_sensitivity * load / self.curve.slope)
+        return corrected * thickness_factor(self)
 
     @property
     def depends_on_mean(self) -> bool:
@@ -161,7 +161,7 @@ def breaking_load(component: Component) -> Scalar:
 
 def thickness_factor(component: Component) -> Scalar:
     """What every stress range is multiplied by for the wall's thickness."""
-    if component.thickness_mm is None:
+    if component.thickness_mm is None or component.thickness_exponent is None:
         return 1.0
     ratio = component.thickness_mm / component.reference_thickness_mm
     ratio = max(ratio, 1.0) if ar.is_number(ratio) else ar.namespace(ratio).clip(ratio, 1.0, None)

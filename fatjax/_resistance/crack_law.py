@@ -1,5 +1,6 @@
 """Laws of crack growth."""
 
+from collections.abc import Sequence
 from typing import Literal
 
 import equinox as eqx
@@ -7,7 +8,7 @@ import numpy as np
 from jaxtyping import Float
 
 from fatjax import _arrays as ar
-from fatjax._arrays import Array, Scalar
+from fatjax._arrays import Array, ArrayLike, Scalar
 from fatjax._checks import require, require_not_negative, require_positive
 from fatjax._errors import InputError, check_choice
 
@@ -42,13 +43,13 @@ class CrackLaw(eqx.Module):
 
     def __init__(
         self,
-        coefficients: Scalar,
-        exponents: Scalar,
+        coefficients: float | Sequence[float] | Array,
+        exponents: float | Sequence[float] | Array,
         *,
         units: Literal["mm", "m"],
         threshold: Scalar = 0.0,
         walker: float | None = None,
-        scatter: Scalar = 0.0,
+        scatter: float | Sequence[float] | Array = 0.0,
         threshold_scatter: float = 0.0,
     ) -> None:
         check_choice("value of units", units, "mm", "m")
@@ -80,7 +81,7 @@ class CrackLaw(eqx.Module):
             sizes, exponents, units="mm", threshold=threshold, walker=walker, scatter=scatter, threshold_scatter=other
         )
 
-    def growth(self, intensity_range: Float[Array, "..."]) -> Float[Array, "..."]:
+    def growth(self, intensity_range: Float[ArrayLike, "..."]) -> Float[Array, "..."]:
         """In mm a cycle, at a dK in N/mm^1.5 and a stress ratio of zero."""
         (k,) = ar.floats(intensity_range)
         stages = ar.stack([size * ar.power(k, m) for size, m in zip(self.coefficients, self.exponents, strict=True)])

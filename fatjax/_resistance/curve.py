@@ -1,17 +1,19 @@
 """The S-N curve."""
 
 import itertools
-from collections.abc import Sequence
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import equinox as eqx
 import numpy as np
 from jaxtyping import Float
 
 from fatjax import _arrays as ar
-from fatjax._arrays import Array, Scalar
+from fatjax._arrays import Array, ArrayLike, Scalar
 from fatjax._checks import require, require_not_negative, require_positive
 from fatjax._errors import InputError
+
+PerLeg: TypeAlias = Scalar | tuple[Scalar, ...] | list[float]
+"""One value, or one for each leg of a curve."""
 
 
 class Leg(NamedTuple):
@@ -20,11 +22,11 @@ class Leg(NamedTuple):
     slope: Scalar
     strength: Scalar
     """The range that fails in one cycle. (range / strength)^slope overflows in no precision or unit."""
-    low: Scalar | None
-    high: Scalar | None
+    low: Array | None
+    high: Array | None
 
 
-def _per_leg(name: str, value: Scalar) -> tuple[Scalar, ...]:
+def _per_leg(name: str, value: PerLeg) -> tuple[Scalar, ...]:
     values = tuple(value) if isinstance(value, (tuple, list)) else (value,)
     values = tuple(float(each) if ar.is_number(each) else each for each in values)
     for each in values:
@@ -56,10 +58,10 @@ class SNCurve(eqx.Module):
 
     def __init__(
         self,
-        slope: Scalar | Sequence[Scalar],
-        intercept: Scalar | Sequence[Scalar],
+        slope: PerLeg,
+        intercept: PerLeg,
         *,
-        knee_cycles: Scalar | Sequence[Scalar] | None = None,
+        knee_cycles: PerLeg | None = None,
         fatigue_limit: Scalar | None = None,
     ) -> None:
         slopes = _per_leg("An S-N slope", slope)
@@ -98,11 +100,11 @@ class SNCurve(eqx.Module):
         """The intercept of the first leg."""
         return 10 ** self.log10_intercepts[0]
 
-    def damage(self, stress_range: Float[Array, "..."]) -> Float[Array, "..."]:
+    def damage(self, stress_range: Float[ArrayLike, "..."]) -> Float[Array, "..."]:
         """The damage of one cycle, 1 / N."""
         return cycle_damage(self, ar.as_array(stress_range)[..., None])[..., 0]
 
-    def cycles(self, stress_range: Float[Array, "..."]) -> Float[Array, "..."]:
+    def cycles(self, stress_range: Float[ArrayLike, "..."]) -> Float[Array, "..."]:
         """Cycles to failure; infinite below the fatigue limit."""
         with np.errstate(divide="ignore"):
             return 1 / self.damage(stress_range)
@@ -111,7 +113,7 @@ class SNCurve(eqx.Module):
 def aligned(curve: SNCurve, value: Array) -> Array:
     """`value` in the curve's array library, where that is not NumPy: the curve may be what is traced."""
     parameters = (*curve.slopes, *curve.log10_intercepts, curve.fatigue_limit)
-    return ar.floats(value, *(each for each in parameters if ar.namespace(each) is not np))[0]
+    return ar.floats(value, *(each for each in parameters if each is not None and ar.namespace(each) is not np))[0]
 
 
 def legs(curve: SNCurve, reference: Array) -> list[Leg]:
@@ -131,16 +133,18 @@ def legs(curve: SNCurve, reference: Array) -> list[Leg]:
     ]
 
 
+def _cycle_damage_on_leg(leg: Leg, stress_range: Float[Array, "*batch cycle"]) -> Float[Array, "*batch cycle"]:
+    """Zero for the ranges that belong to another leg."""
+    xp = ar.namespace(stress_range)
+    damage = ar.power(stress_range / ar.along_last(leg.strength), ar.along_last(leg.slope))
+    if leg.low is not None:
+        damage = xp.where(stress_range < leg.low[..., None], xp.zeros_like(damage), damage)
+    if leg.high is not None:
+        damage = xp.where(stress_range >= leg.high[..., None], xp.zeros_like(damage), damage)
+    return damage
+
+
 def cycle_damage(curve: SNCurve, stress_range: Float[Array, "*batch cycle"]) -> Float[Array, "*batch cycle"]:
     """1 / N for each range. A batch of curves broadcasts against the batch axes."""
     stress_range = aligned(curve, stress_range)
-    xp = ar.namespace(stress_range)
-    total: Array = 0.0
-    for leg in legs(curve, stress_range):
-        damage = ar.power(stress_range / ar.along_last(leg.strength), ar.along_last(leg.slope))
-        if leg.low is not None:
-            damage = xp.where(stress_range < leg.low[..., None], xp.zeros_like(damage), damage)
-        if leg.high is not None:
-            damage = xp.where(stress_range >= leg.high[..., None], xp.zeros_like(damage), damage)
-        total = total + damage
-    return total
+    return ar.add_up(_cycle_damage_on_leg(leg, stress_range) for leg in legs(curve, stress_range))

@@ -1,6 +1,7 @@
 """S-N curves from tests, after prior damage and in Stromeyer's form, and a damage rule that knows order."""
 
 import dataclasses
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import equinox as eqx
@@ -8,7 +9,7 @@ import numpy as np
 from jaxtyping import Bool, Float
 
 from fatjax import _arrays as ar
-from fatjax._arrays import Array, Scalar
+from fatjax._arrays import Array, ArrayLike, Scalar
 from fatjax._checks import require, require_not_negative, require_positive
 from fatjax._errors import InputError
 from fatjax._resistance.curve import SNCurve
@@ -30,9 +31,9 @@ class ScatteredCurve(NamedTuple):
 
 
 def fit_curve(
-    ranges: Float[np.ndarray, " test"],
-    cycles: Float[np.ndarray, " test"],
-    run_out: Bool[np.ndarray, " test"] | None = None,
+    ranges: Float[Array, " test"] | Sequence[float],
+    cycles: Float[Array, " test"] | Sequence[float],
+    run_out: Bool[Array, " test"] | Sequence[bool] | None = None,
     *,
     slope: float | None = None,
 ) -> ScatteredCurve:
@@ -76,7 +77,7 @@ class Stromeyer:
         require_not_negative("fatigue_limit", self.fatigue_limit)
         require_positive("coefficient and exponent", (self.coefficient, self.exponent))
 
-    def damage(self, stress_range: Float[Array, "..."]) -> Float[Array, "..."]:
+    def damage(self, stress_range: Float[ArrayLike, "..."]) -> Float[Array, "..."]:
         """Of one cycle."""
         return ar.power((ar.floats(stress_range)[0] - self.fatigue_limit) / self.coefficient, 1 / self.exponent) / 1e6
 
@@ -91,11 +92,14 @@ def remaining_curve(curve: SNCurve, damage: float) -> SNCurve:
     curve = eqx.tree_at(lambda tree: tree.log10_intercepts, curve, left)
     if curve.fatigue_limit is None:
         return curve
-    slope = curve.slopes[sum(knee > curve.fatigue_limit for knee in curve.knees)]
+    knees_above = [knee for knee in curve.knees if knee > curve.fatigue_limit]
+    slope = curve.slopes[len(knees_above)]
     return eqx.tree_at(lambda tree: tree.fatigue_limit, curve, curve.fatigue_limit * (1 - damage) ** (1 / slope))
 
 
-def manson_halford(ranges: Float[np.ndarray, " block"], counts: Float[np.ndarray, " block"], curve: SNCurve) -> float:
+def manson_halford(
+    ranges: Float[Array, " block"] | Sequence[float], counts: Float[Array, " block"] | Sequence[float], curve: SNCurve
+) -> float:
     """The share of life used after blocks of cycles in order, by the damage curve of Manson and Halford (1981).
 
     It is the share at the last damaging block's range, and failure is at 1. High ranges before low ones do

@@ -3,7 +3,7 @@
 import equinox as eqx
 
 from fatjax import _arrays as ar
-from fatjax._arrays import Array, Scalar
+from fatjax._arrays import Array, ArrayLike, Scalar
 from fatjax._checks import require, require_positive
 from fatjax._errors import InputError, check_choice
 
@@ -44,7 +44,7 @@ class MeanStress(eqx.Module):
         if self.exponent is not None:
             require(lambda g: (g > 0) & (g <= 1), self.exponent, "Walker's exponent must be above 0, at most 1")
 
-    def __call__(self, stress_range: Array, mean: Array) -> Array:
+    def __call__(self, stress_range: ArrayLike, mean: ArrayLike) -> Array:
         """A mean at or above the strength is an error; under a JAX transformation, an infinite range."""
         stress_range, mean = ar.floats(stress_range, mean)
         xp = ar.namespace(mean)

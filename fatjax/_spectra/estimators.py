@@ -7,7 +7,7 @@ import numpy as np
 from jaxtyping import Complex, Float, Int
 
 from fatjax import _arrays as ar
-from fatjax._arrays import Array
+from fatjax._arrays import Array, ArrayLike, Scalar
 from fatjax._checks import require, require_positive
 from fatjax._errors import InputError
 from fatjax._spectra.psd import PSD
@@ -17,7 +17,7 @@ _FEW_SEGMENTS = 16
 _SAMPLES_AT_ONCE = 2**18
 
 
-def checked_record(x: Array, dt: float) -> Array:
+def checked_record(x: ArrayLike, dt: float) -> Array:
     (x,) = ar.floats(x)
     if x.ndim == 0 or x.shape[-1] < 4:
         raise InputError("A PSD estimate needs a record of at least 4 samples on the last axis.")
@@ -66,7 +66,7 @@ class Prefix(NamedTuple):
     A prefix shorter than a segment is one segment, padded with zeros.
     """
 
-    length: Int[Array, ""]
+    length: Int[Scalar, ""]
     window: Float[Array, " segment"]
     averaging: Float[Array, " segment"]
     shares: Float[Array, " start"]
@@ -87,20 +87,20 @@ def prefix_transforms(x: Float[Array, " time"], prefix: Prefix) -> Complex[Array
     # Segments overlap by half, so their halves are rows of the record, and nothing is copied before the window.
     rows = xp.reshape((xp.concat([x, x[:1]]) if size % 2 else x)[: (count + 1) * step], (count + 1, step))
     halves = ((rows[:-1], slice(step)), (rows[1:, : size - step], slice(step, size)))
-    means = ar.along_last(sum(ar.matmul(half, prefix.averaging[part]) for half, part in halves))
+    means = ar.along_last(ar.add_up(ar.matmul(half, prefix.averaging[part]) for half, part in halves))
     return xp.fft.rfft(xp.concat([(half - means) * prefix.window[part] for half, part in halves], axis=-1))
 
 
 def prefix_density(transforms: Complex[Array, "start frequency"], prefix: Prefix, dt: float) -> Array:
     count = prefix.shares.shape[0]
     if count <= _FEW_SEGMENTS:  # written out, the sum is one pass over the transforms
-        power = sum(_power(transforms[at]) * prefix.shares[at] for at in range(count))
+        power = ar.add_up(_power(transforms[at]) * prefix.shares[at] for at in range(count))
     else:
         power = ar.matmul(prefix.shares, _power(transforms))
     return _one_sided(power, prefix.window.shape[0], dt).density
 
 
-def welch(x: Float[Array, "*batch time"], dt: float, segment: int = 4096, *, overlap: float = 0.5) -> PSD:
+def welch(x: Float[ArrayLike, "*batch time"], dt: float, segment: int = 4096, *, overlap: float = 0.5) -> PSD:
     """Welch's PSD estimate: Hann window, the mean removed from each segment.
 
     It equals `scipy.signal.welch`. Samples after the last whole segment are not used.
@@ -121,7 +121,7 @@ def welch(x: Float[Array, "*batch time"], dt: float, segment: int = 4096, *, ove
         xp.sum(_power(xp.fft.rfft(_centred(_segments(x, segment, starts[at : at + at_once])) * window)), axis=-2)
         for at in range(0, len(starts), at_once)
     )
-    return _one_sided(sum(powers) / len(starts), segment, dt)
+    return _one_sided(ar.add_up(powers) / len(starts), segment, dt)
 
 
 @functools.lru_cache(maxsize=4)
@@ -139,7 +139,9 @@ def _taper(samples: int, bandwidth: float, count: int, index: int) -> Float[np.n
     return taper / np.linalg.norm(taper)
 
 
-def multitaper(x: Float[Array, "*batch time"], dt: float, bandwidth: float = 4.0, *, tapers: int | None = None) -> PSD:
+def multitaper(
+    x: Float[ArrayLike, "*batch time"], dt: float, bandwidth: float = 4.0, *, tapers: int | None = None
+) -> PSD:
     """Thomson's multitaper PSD estimate, with equal weights and the mean removed.
 
     Args:
@@ -160,4 +162,4 @@ def multitaper(x: Float[Array, "*batch time"], dt: float, bandwidth: float = 4.0
     powers = (
         _power(xp.fft.rfft(x * ar.like(_taper(samples, float(bandwidth), count, index), x))) for index in range(count)
     )
-    return _one_sided(sum(powers) / count, samples, dt)
+    return _one_sided(ar.add_up(powers) / count, samples, dt)

@@ -8,7 +8,7 @@ import numpy as np
 from jaxtyping import Float
 
 from fatjax import _arrays as ar
-from fatjax._arrays import Array, Scalar
+from fatjax._arrays import Array, ArrayLike, Scalar
 from fatjax._checks import require
 from fatjax._errors import InputError
 
@@ -39,7 +39,7 @@ def _cubic(v: Array, shape: Sequence[float], inverse: bool) -> Array:
     return root - (_cubic(root, shape, False) - v) / (1 + root * (2 * square + 3 * cube * root))
 
 
-def _moments(values: np.ndarray) -> tuple[float, float, float, float]:
+def _moments(values: Array) -> tuple[float, float, float, float]:
     mean = _WEIGHTS @ values
     std = math.sqrt(_WEIGHTS @ (values - mean) ** 2)
     return float(mean), std, _WEIGHTS @ ((values - mean) / std) ** 3, _WEIGHTS @ ((values - mean) / std) ** 4
@@ -79,11 +79,11 @@ class Hermite(eqx.Module):
                 return
         raise InputError(f"No Hermite transform has a skewness of {skewness:.3g} with a kurtosis of {kurtosis:.3g}.")
 
-    def __call__(self, gaussian: Float[Array, "..."]) -> Float[Array, "..."]:
+    def __call__(self, gaussian: Float[ArrayLike, "..."]) -> Float[Array, "..."]:
         """Both sides have zero mean and unit variance."""
         return (_cubic(ar.floats(gaussian)[0], self._shape, self._hardening) - self._mean) / self._std
 
-    def inverse(self, standardised: Float[Array, "..."]) -> Float[Array, "..."]:
+    def inverse(self, standardised: Float[ArrayLike, "..."]) -> Float[Array, "..."]:
         return _cubic(ar.floats(standardised)[0] * self._std + self._mean, self._shape, not self._hardening)
 
     def damage_factor(self, slope: Scalar) -> Array:

@@ -5,7 +5,7 @@ import numpy as np
 from jaxtyping import Float
 
 from fatjax import _arrays as ar
-from fatjax._arrays import Array, Scalar
+from fatjax._arrays import Array, ArrayLike, Scalar
 from fatjax._checks import require, require_not_negative
 from fatjax._errors import InputError
 
@@ -22,7 +22,9 @@ class PSD(eqx.Module):
     frequency: Float[Array, " frequency"]
     density: Float[Array, "*batch frequency"]
 
-    def __init__(self, frequency: Float[Array, " frequency"], density: Float[Array, "*batch frequency"]) -> None:
+    def __init__(
+        self, frequency: Float[ArrayLike, " frequency"], density: Float[ArrayLike, "*batch frequency"]
+    ) -> None:
         self.density, self.frequency = ar.floats(density, frequency)
         if self.frequency.ndim != 1 or self.frequency.shape != self.density.shape[-1:]:
             raise InputError(

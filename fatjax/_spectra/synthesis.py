@@ -8,7 +8,7 @@ import numpy as np
 from jaxtyping import Float
 
 from fatjax import _arrays as ar
-from fatjax._arrays import Array
+from fatjax._arrays import Array, ArrayLike
 from fatjax._checks import require, require_positive
 from fatjax._errors import InputError, check_choice
 from fatjax._spectra.psd import PSD, cell_widths, variance_below
@@ -52,7 +52,7 @@ def sum_harmonics(
 
 
 def synthesise(
-    psd: PSD, noise: Float[Array, "*batch time"], dt: float, *, amplitudes: Amplitudes = "fixed"
+    psd: PSD, noise: Float[ArrayLike, "*batch time"], dt: float, *, amplitudes: Amplitudes = "fixed"
 ) -> Float[Array, "*batch time"]:
     """A zero-mean, periodic Gaussian record with the spectrum `psd`, as long as `noise`.
 

@@ -1,5 +1,6 @@
 """The elastic catenary on a flat seabed with friction: Eq. 8 of Piscopo et al. (2022)."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import equinox as eqx
@@ -92,13 +93,13 @@ class Mooring(eqx.Module):
         require_not_negative("friction", self.friction)
         require_positive("A fairlead's height above its anchor", self.fairleads[:, 2] - self.anchors[:, 2])
 
-    def fairlead_forces(self, position: Float[Array, " dof"] = (0.0,) * 6) -> tuple[Array, Array]:
+    def fairlead_forces(self, position: Float[Array, " dof"] | Sequence[float] = (0.0,) * 6) -> tuple[Array, Array]:
         """Each line's horizontal and vertical force in N. `position` is surge to yaw, in m and rad."""
         line = line_properties(self)
         fairleads = fairleads_at(self, jnp.asarray(position))
         return solve(line, fairleads.span, fairleads.height)
 
-    def force(self, position: Float[Array, " dof"]) -> Float[Array, " dof"]:
+    def force(self, position: Float[Array, " dof"] | Sequence[float]) -> Float[Array, " dof"]:
         """On the platform, from all lines."""
         return total_force(fairleads_at(self, jnp.asarray(position)), *self.fairlead_forces(position))
 

@@ -1,7 +1,7 @@
 """A floating body's linear and second-order wave forces."""
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import equinox as eqx
 import jax
@@ -47,11 +47,11 @@ class Hydrodynamics(eqx.Module):
 
     def __init__(
         self,
-        omega: Array,
+        omega: Array | Sequence[float],
         added_mass: Array,
         damping: Array,
         hydrostatic: Array,
-        headings: Array,
+        headings: Array | Sequence[float],
         excitation: Array,
         *,
         drift: Array | None = None,
@@ -127,7 +127,7 @@ def excitation_at(database: Hydrodynamics, omega: np.ndarray, direction: Array) 
 
 
 def slow_drift(
-    database: Hydrodynamics, waves: Array, omega: np.ndarray, direction: Array, envelope: Callable[[Array], Array]
+    database: Hydrodynamics, waves: Array, omega: np.ndarray, direction: Array, envelope: Callable[[Array], jax.Array]
 ) -> Array:
     """Eq. 4, with axes (6, time), or zero. `envelope` sums complex waves in time."""
     if database._qtf_modes is not None and database._qtf_grid is not None:
@@ -143,5 +143,5 @@ def slow_drift(
     return _squared(envelope(ar.sqrt(mean) * waves)) - _squared(envelope(ar.sqrt(-mean) * waves))
 
 
-def _squared(z: Array) -> Array:
+def _squared(z: jax.Array) -> Array:
     return z.real**2 + z.imag**2

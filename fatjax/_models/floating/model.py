@@ -55,7 +55,7 @@ class _NotChosen(int):
     """The default of `line`. It indexes the first line, and tells that nobody asked for that one alone."""
 
 
-def _wind_profile(speed_10m: Array, height: Array) -> Array:
+def _wind_profile(speed_10m: Array, height: Scalar) -> Array:
     return speed_10m * (1 + 0.0573 * jnp.sqrt(1 + 0.15 * speed_10m) * jnp.log(height / 10))
 
 
@@ -79,7 +79,7 @@ class FloatingTurbine(Structure):
         lead_in: seconds of the periodic load that pass before the record starts.
     """
 
-    unit = "N"
+    unit = "N"  # pyright: ignore[reportIncompatibleMethodOverride, reportAssignmentType]
     uses = ("wind_speed", "direction")
     _stepped = True
 

@@ -11,7 +11,7 @@ import yaml
 from jaxtyping import Float
 
 from fatjax import _arrays as ar
-from fatjax._arrays import Array, Scalar
+from fatjax._arrays import Array, ArrayLike, Scalar
 from fatjax._checks import require, require_positive
 from fatjax._errors import InputError
 from fatjax._models.floating.catenary import Mooring
@@ -19,7 +19,7 @@ from fatjax._models.floating.hydrodynamics import Hydrodynamics
 from fatjax._models.water import GRAVITY
 
 
-def _rows(values: object) -> Array:
+def _rows(values: ArrayLike) -> Array:
     return ar.floats(values)[0]
 
 

@@ -55,7 +55,7 @@ def lowest_modes(
 ) -> Modes:
     """`bending` is EI at the integration points. Masses and springs are each (heights, sizes)."""
 
-    def assembled(basis: np.ndarray, sizes: Array) -> Array:
+    def assembled(basis: np.ndarray, sizes: Scalar) -> Array:
         return ar.matmul(basis.T * sizes, basis)
 
     z, lengths = integration_points(nodes)

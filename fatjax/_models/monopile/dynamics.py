@@ -1,13 +1,15 @@
 """Modal equations with nonlinear forces, stepped exactly in their linear part."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeAlias
 
 import jax
 import jax.numpy as jnp
-from jaxtyping import Array, Float
+from jaxtyping import Float
 
-Modal = Float[Array, " mode"]
+from fatjax._arrays import Array
+
+Modal: TypeAlias = Float[Array, " mode"]
 
 
 def integrate(
@@ -29,7 +31,7 @@ def integrate(
     held, ramp = (decay - 1) / pole, (decay - 1 - pole * dt) / (pole**2 * dt)
 
     def motion(state: Array) -> tuple[Array, Array]:
-        return state.imag / pole.imag, (pole * state).imag / pole.imag
+        return jnp.imag(state) / jnp.imag(pole), jnp.imag(pole * state) / jnp.imag(pole)
 
     def step(carry: tuple, now: tuple) -> tuple:
         (state, old_known, old_own), (new_known, given) = carry, now

@@ -2,11 +2,13 @@
 
 import functools
 
+import jax
 import jax.numpy as jnp
 import numpy as np
-from jaxtyping import Array, Complex, Float
+from jaxtyping import Complex, Float
 
 from fatjax import _arrays as ar
+from fatjax._arrays import Array
 from fatjax._models import water
 from fatjax._models.water import DENSITY, GRAVITY, in_time
 
@@ -29,7 +31,7 @@ def _interactions(first: int, count: int, step: float, depth: float) -> list[np.
 
 
 def second_order_velocity(
-    waves: Complex[Array, " wave"], first: int, step: float, depth: float
+    waves: Complex[jax.Array, " wave"], first: int, step: float, depth: float
 ) -> Complex[Array, "level harmonic"]:
     """At each multiple of `step`, from zero."""
     count, (sums, differences) = (
@@ -56,7 +58,7 @@ def wave_forces(
     series = functools.partial(in_time, first=first, samples=samples)
     acceleration, velocity = series(1j * omega * along), series(along)
     if order == 2:
-        bound = second_order_velocity(waves, first, step, depth)
+        bound = second_order_velocity(jnp.asarray(waves), first, step, depth)
         convective = velocity * series(-1j * k * along) + series(1j * up) * series(k * up)
         acceleration = acceleration.at[:-1].add(
             (convective + in_time(1j * step * np.arange(bound.shape[1]) * bound, 0, samples))[:-1]
