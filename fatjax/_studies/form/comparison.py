@@ -32,7 +32,8 @@ def compare(
     `betas` are FORM's and, for the starred estimators, subset simulation's. `control` is a cheaper model's
     damages on the same noise, and its cost in runs of the full one.
     """
-    random, rows = np.random.default_rng(seed), []
+    # The control's draws depend on its measured cost, so they have a generator of their own.
+    random, for_control, rows = np.random.default_rng(seed), np.random.default_rng([seed, 1]), []
     for seeds in SEEDS:
         draws, nothing = random.integers(damages.size, size=(repeats, seeds)), np.full(repeats, np.nan)
         estimates = [mean_damage(damages[draws])]
@@ -42,6 +43,6 @@ def compare(
                 mean_damage(damages[draws], name, extreme=extreme, beta=beta) if usable else nothing
                 for name in ("SL", "L", "Q")
             ]
-        estimates.append(nothing if control is None else _controlled(damages, *control, draws, random))
+        estimates.append(nothing if control is None else _controlled(damages, *control, draws, for_control))
         rows.append([np.mean(estimates, axis=1), np.std(estimates, axis=1, ddof=1)])
     return np.swapaxes(rows, 0, 1) / damages.mean()
