@@ -1,8 +1,6 @@
 defaults:
+  - schema/floating
   - shared/base
-  - shared/methods
-  - shared/simulation
-  - shared/grid
   - component: stud_chain
   - model: floating
   - study: oc4

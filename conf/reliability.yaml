@@ -1,7 +1,5 @@
 defaults:
+  - schema/reliability
   - shared/base
-  - shared/reliability
-  - shared/simulation
-  - shared/metocean
   - component: stud_chain
   - model: rm3

@@ -1,8 +1,5 @@
 # reliability, when it is given rao= or simulations=
 defaults:
+  - schema/reliability_files
   - shared/base
-  - shared/reliability
-  - shared/simulation
-  - shared/metocean
   - component: stud_chain
-  - shared/responses

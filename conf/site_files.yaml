@@ -1,11 +1,5 @@
 # site, when it is given rao= or simulations=
 defaults:
+  - schema/site_files
   - shared/base
-  - shared/methods
-  - shared/simulation
-  - shared/metocean
   - component: stud_chain
-  - shared/responses
-  - _self_
-
-sensitivities: true

@@ -50,7 +50,7 @@ from ._studies.form.search import form as form
 from ._studies.form.study import form_study as form_study
 from ._studies.form.subset import subset_simulation as subset_simulation
 from ._studies.result import Result as Result
-from ._studies.site.simulated import Simulations as Simulations
+from ._studies.site.runs import Simulations as Simulations
 from ._studies.site.spectral import annual_damage as annual_damage
 from ._studies.site.study import site_fatigue as site_fatigue
 

@@ -12,6 +12,10 @@ class InputError(ValueError):
     """Input that fatjax cannot use. The message names the cause and the cure."""
 
 
+class UnknownOptionError(InputError, TypeError):
+    """A mistyped keyword, which Python itself would report as a TypeError."""
+
+
 class OutOfRangeWarning(UserWarning):
     """A method or formula was used outside the range it was made for."""
 
@@ -48,13 +52,14 @@ def check_option_names(kind: Any, given: Iterable[str]) -> None:
     """Each name must be a field of the dataclass `kind`."""
     known = [field.name for field in dataclasses.fields(kind)]
     for name in given:
-        check_choice("option", name, *known)
+        if name not in known:
+            raise UnknownOptionError(str(unknown("option", name, known)))
 
 
 @contextlib.contextmanager
 def naming(place: str | os.PathLike) -> Iterator[None]:
-    """Put a file's name, or a place in it, before any error about it."""
+    """Put a file's name, or a place in it, before any error about it. An empty one adds nothing."""
     try:
         yield
     except InputError as error:
-        raise InputError(f"{place}: {error}") from None
+        raise InputError(f"{place}: {error}" if place else str(error)) from None

@@ -186,13 +186,12 @@ def _merged(repeats: Sequence[Finding]) -> Finding:
     files = list(dict.fromkeys(file for finding in repeats for file in finding.files))
     hot_spots = list(dict.fromkeys(name for finding in repeats for name in finding.hot_spots))
     largest = max(repeats, key=lambda finding: finding.size)
-    place = some_of(hot_spots)
-    if files:
-        where = files[0] if len(files) == 1 else f"{len(files)} files"
-        place = f"{place} in {where}" if place else where
+    where = f"{len(files)} files" if len(files) > 1 else "".join(files)
+    place = " in ".join(filter(None, [some_of(hot_spots), where]))
     if any(finding.what != largest.what for finding in repeats):
-        place = f"{place}, as at {largest.place}" if place else f"{len(repeats)} records, as at {largest.place}"
-    return revised(largest, place=place or f"{len(repeats)} records", files=files, hot_spots=hot_spots)
+        example = [*(largest.files if len(files) > 1 else ()), *(largest.hot_spots if len(hot_spots) > 1 else ())]
+        place += f", as at {' '.join(example)}" if example else f", {len(repeats)} times"
+    return revised(largest, place=place, files=files, hot_spots=hot_spots)
 
 
 def grouped(findings: Iterable[Finding]) -> list[Finding]:

@@ -6,7 +6,7 @@ model:
   qtf: null # a WAMIT .12d file
   wamit_length: 1.0 # ULEN, m
   mooring: null # a MoorDyn input file
-  line: 0
+  line: null # the one line to assess, by its position from 0; site and reliability assess all by default
   current: 0.0 # m/s
   current_direction: 0.0 # degrees from the waves'
   depth: 200.0

@@ -1,6 +1,5 @@
 # @package _global_
-out: null # outputs/COMMAND/DATE_TIME
-
+# Each command's keys and their defaults are the dataclasses of fatjax/_cli/settings.py, which schema/ names.
 hydra:
   sweep:
     subdir: ${hydra.job.num}

@@ -1,22 +1,68 @@
 """`fatjax assess`"""
 
-from fatjax._cli import parts
-from fatjax._cli.config import Config
-from fatjax._cli.loads import Files
+from fatjax._cli import building, components, described
+from fatjax._cli.call import Call, as_list, options_from
+from fatjax._cli.components import Entry
+from fatjax._cli.loads import Files, named_channels
+from fatjax._cli.settings import AssessSettings
+from fatjax._data.facts import Fact
+from fatjax._data.hot_spots import HotSpot
 from fatjax._errors import InputError, naming
 from fatjax._io.records import read_with
 from fatjax._report.assess import assess_document
+from fatjax._report.assessed import Topic, component_topics
 from fatjax._report.document import Document
-from fatjax._studies.assess.one import Options
+from fatjax._studies.assess.options import Options
+from fatjax._studies.assess.outcome import Assessment
 from fatjax._studies.assess.study import Batch
+from fatjax._studies.assess.totals import file_shares
+from fatjax._studies.hot_spots import ByName, Specification
 
 
-def run(settings: Config, arguments: list[str]) -> Document:
-    files, component = Files(settings, arguments), parts.optional_component(settings)
-    shares, options = (files.each("weights"), files.each("probabilities")), parts.from_keys(Options, settings)
-    batch = Batch(component, parts.methods(settings), options, *shares, settings["design_life_years"])
+def _options(settings: AssessSettings, entries: ByName[Entry]) -> ByName[Options]:
+    options = {}
+    for name, entry in entries.values.items():
+        with naming(f"hot_spots, {name}" if entry.others else ""):
+            options[name] = options_from(settings, Options, slopes=as_list(entry.others.get("slopes", settings.slopes)))
+    return ByName(options)
+
+
+def _analysis(call: Call[AssessSettings]) -> list[Fact]:
+    settings, facts = call.settings, described.record_analysis(call)
+    if settings.weights is not None:
+        facts.append(call.fact("Files count by", "weights", "the weights {}, scaled to add up to 1"))
+    elif settings.probabilities is not None:
+        facts.append(call.fact("Files count by", "probabilities", "the probabilities {}"))
+    else:
+        facts.append(Fact("Files count by", "their durations", default=True))
+    facts.append(call.fact("Equivalent loads", "reference_hz", "ranges at {} Hz"))
+    if settings.non_gaussian is not None:
+        facts.append(call.fact("Spectral damages", "non_gaussian", "times the {} factor"))
+    if settings.design_life_years is not None:
+        facts.append(call.fact("Design life", "design_life_years", "{} years"))
+    return facts
+
+
+def _topics(call: Call[AssessSettings], outcome: Assessment, specified: ByName[Specification]) -> list[Topic]:
+    records = outcome.records
+    hot_spots = list(dict.fromkeys(HotSpot(record.channel, record.unit) for record in records))
+    return [
+        described.records_topic(call, records, [record.channel for record in records]),
+        *component_topics(hot_spots, specified),
+        Topic("Analysis", _analysis(call)),
+    ]
+
+
+def run(call: Call[AssessSettings]) -> Document:
+    settings, entries = call.settings, components.entries(call, ["slopes"])
+    files, specified = Files(settings, call.files, named_channels(entries)), components.specifications(entries)
+    shares = file_shares(
+        files.numbers("weights", settings.weights), files.numbers("probabilities", settings.probabilities)
+    )
+    batch = Batch(
+        specified, _options(settings, entries), building.methods(settings), shares, settings.design_life_years
+    )
     batch.require_files(len(files.paths))
-    batch.warnings += files.notes
     for file in files:
         try:
             loads = read_with(file, files.reading)
@@ -24,4 +70,5 @@ def run(settings: Config, arguments: list[str]) -> Document:
                 batch.add(loads)
         except InputError as error:
             batch.fail(file, error)
-    return assess_document(batch.result(), component)
+    result = batch.result(files.findings)
+    return assess_document(result, specified, _topics(call, result.outcome, specified), building.asked_for(call))

@@ -1,43 +1,125 @@
 """`fatjax calibrate`"""
 
-import dataclasses
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
-from fatjax._cli import parts
-from fatjax._cli.config import Config
+from fatjax._cli import building, components, described
+from fatjax._cli.call import Call, options_from
+from fatjax._cli.grids import grid_study
 from fatjax._cli.loads import Files
+from fatjax._cli.settings import CalibrateFilesSettings, CalibrateSettings, FitSettings
+from fatjax._data.hot_spots import HotSpot
+from fatjax._data.records import Load, Record
 from fatjax._errors import InputError
+from fatjax._findings import Finding
 from fatjax._io.metocean.columns import SiteReading
 from fatjax._io.metocean.site import simulation_table
+from fatjax._io.records import read_with
+from fatjax._methods.base import Method
+from fatjax._methods.fit import Fit
+from fatjax._report.assessed import Topic, component_topics
 from fatjax._report.calibrate import calibrate_document
 from fatjax._report.document import Document
-from fatjax._studies.assess.one import Options
+from fatjax._studies.assess.options import Options
 from fatjax._studies.calibration.cases import Cases
+from fatjax._studies.calibration.outcome import Calibration
 from fatjax._studies.calibration.study import calibrate
+from fatjax._studies.hot_spots import ByName
+from fatjax._studies.result import Result, with_findings
 
 
-def _listed(settings: Config, arguments: list[str]) -> tuple[list[str], list[int]]:
-    """The files of a table of simulations, and each one's sea state as a number."""
-    if arguments or settings["groups"] is not None:
+class _Listed(NamedTuple):
+    files: list[str]
+    groups: float | list[float] | str | None
+    findings: list[Finding]
+
+
+class _Read(NamedTuple):
+    """What the report needs of a record, which is not kept."""
+
+    file: str
+    read_as: str
+    duration_s: float
+    dt_s: float
+    start_s: float
+    hot_spot: HotSpot
+
+
+def _listed(call: Call[CalibrateFilesSettings]) -> _Listed:
+    """In a table of simulations, the files of one sea state are a group."""
+    settings = call.settings
+    if settings.simulations is None:
+        return _Listed(call.files, settings.groups, [])
+    if call.files or settings.groups is not None:
         raise InputError("simulations= lists the files and their groups. Give neither beside it.")
-    sea, paths, _ = simulation_table(settings["simulations"], SiteReading(decimal=settings["decimal"]), as_site=False)
+    table = simulation_table(settings.simulations, options_from(settings, SiteReading, sheet=None), as_site=False)
+    sea = table.sea_states
     states = np.column_stack([sea.hs, sea.tp, sea.wind_speed, sea.direction])
-    return paths, np.unique(states, axis=0, return_inverse=True)[1].tolist()
+    return _Listed(table.files, np.unique(states, axis=0, return_inverse=True)[1].tolist(), table.findings)
 
 
-def _from_files(settings: Config, arguments: list[str]) -> Cases:
-    if settings["simulations"] is not None:
-        arguments, groups = _listed(settings, arguments)
-        settings = settings | {"groups": groups}
-    files, options = Files(settings, arguments), vars(parts.from_keys(Options, settings))
-    weights, groups = files.each("weights") or files.each("probabilities"), files.each("groups")
-    cases = Cases.from_records(files.loads(), parts.component(settings), weights=weights, groups=groups, **options)
-    return dataclasses.replace(cases, warnings=[*files.notes, *cases.warnings])
+def _fit(method: Method, cases: Cases, settings: FitSettings) -> tuple[Fit, Result[Calibration]]:
+    return calibrate(
+        method,
+        cases,
+        loss=settings.loss,
+        safe_share=settings.safe_share,
+        factor=settings.factor,
+        folds=settings.folds,
+        bootstrap=settings.bootstrap,
+        seed=settings.seed,
+        name=settings.name,
+    )
 
 
-def run(settings: Config, files: list[str]) -> Document:
-    method = parts.method(settings["method"])
-    cases = _from_files(settings, files) if "simulations" in settings else Cases.simulate(**parts.grid_study(settings))
-    options = {key: settings[key] for key in ("loss", "safe_share", "factor", "folds", "bootstrap", "seed", "name")}
-    return calibrate_document(*calibrate(method, cases, **options))
+def _on_files(call: Call[CalibrateFilesSettings], method: Method) -> Document:
+    settings, listed = call.settings, _listed(call)
+    files, read = Files(settings, listed.files), []
+
+    def loads() -> Iterator[Load]:
+        for path in files:
+            for load in read_with(path, files.reading):
+                if isinstance(load, Record):
+                    hot_spot = HotSpot(load.channel, load.unit)
+                    read.append(_Read(load.file, load.read_as, load.duration_s, load.dt, load.start_s, hot_spot))
+                yield load
+
+    cases = Cases.from_records(
+        loads(),
+        components.required(call),
+        weights=files.numbers("weights", settings.weights) or files.numbers("probabilities", settings.probabilities),
+        groups=files.numbers("groups", listed.groups),
+        **vars(options_from(settings, Options)),
+    )
+    fit, result = _fit(method, cases, settings)
+    hot_spots = list(dict.fromkeys(record.hot_spot for record in read))
+    topics = [
+        described.records_topic(call, read, [record.hot_spot.name for record in read]),
+        *component_topics(hot_spots, ByName({"*": components.specification(call)})),
+        Topic("Analysis", described.record_analysis(call)),
+    ]
+    return calibrate_document(fit, with_findings(result, files.findings + listed.findings), topics)
+
+
+def _on_model(call: Call[CalibrateSettings], method: Method) -> Document:
+    study = grid_study(call)
+    cases = Cases.simulate(
+        study.model,
+        study.sea_states,
+        study.component,
+        realisations=call.settings.realisations,
+        analysis=study.analysis,
+        engine=study.engine,
+    )
+    fit, result = _fit(method, cases, call.settings)
+    return calibrate_document(fit, study.with_sizes(result), study.topics())
+
+
+def run(call: Call[CalibrateSettings | CalibrateFilesSettings]) -> Document:
+    settings = call.settings
+    method = building.method(settings.method)
+    if isinstance(settings, CalibrateFilesSettings):
+        return _on_files(call.narrowed(settings), method)
+    return _on_model(call.narrowed(settings), method)

@@ -1,5 +1,6 @@
 """Runs a command once, or over a sweep."""
 
+import dataclasses
 import datetime
 import functools
 import importlib.util
@@ -14,14 +15,19 @@ import yaml
 from hydra.core.hydra_config import HydraConfig
 from omegaconf import DictConfig
 
-from fatjax._cli import config
-from fatjax._cli.config import Config
+from fatjax._cli import config, overrides
+from fatjax._cli.call import Call
+from fatjax._cli.settings import SCHEMAS, DistributedSettings, Settings, SimulationSettings
 from fatjax._engine.checkpoint import Checkpoints
 from fatjax._errors import InputError
+from fatjax._findings import any_serious
 from fatjax._report.document import Document, printable
 from fatjax._report.files import save
+from fatjax._report.terminal import as_text
 
-_WARNINGS_PRINTED = 6
+BAD_INPUT, SERIOUS_FINDING = 2, 3
+_SWEEP_NOTICES = {BAD_INPUT: "error.txt", SERIOUS_FINDING: "serious.txt"}
+_STRICT = "A serious finding stands, and strict=true."
 
 
 class Request(NamedTuple):
@@ -36,7 +42,7 @@ class Request(NamedTuple):
         on_files = f"{self.command}_files"
         own_response = any(word.startswith(("rao=", "simulations=")) for word in self.overrides)
         wanted = own_response or (self.command == "calibrate" and self.files)
-        return on_files if wanted and (config.FOLDER / f"{on_files}.yaml").exists() else self.command
+        return on_files if wanted and on_files in SCHEMAS else self.command
 
 
 @functools.cache
@@ -52,63 +58,61 @@ def set_up_jax() -> None:
     jax.config.update("jax_persistent_cache_min_compile_time_secs", 0.1)
 
 
-def _folder(request: Request, settings: Config) -> Path:
-    if settings["out"] is None:
+def _folder(command: str, out: str | None) -> Path:
+    if out is None:
         stamp = f"{datetime.datetime.now():%Y-%m-%d_%H-%M-%S}"
-        folder = Path("outputs", request.command, stamp)
+        folder = Path("outputs", command, stamp)
         return folder.with_name(f"{stamp}_{os.getpid()}") if folder.exists() else folder
-    folder = Path(str(settings["out"])).expanduser()
+    folder = Path(out).expanduser()
     existing = next(place for place in (folder, *folder.absolute().parents) if os.path.exists(place))
     if not existing.is_dir() or not os.access(existing, os.W_OK):
         raise InputError(f"out={folder} cannot be written: {existing} is not a folder that you may write to.")
     return folder
 
 
-def _announce(document: Document, folder: Path) -> int:
-    for table in document.printed:
-        print(table.as_text(), end="\n\n")
-    for label, value in document.headlines.items():
-        print(printable(f"{label}: {value}"))
-    failures = [failure["error"] for failure in document.result.summary.get("failures", [])]
-    warnings = [warning for warning in document.result.warnings if warning not in failures]
-    for warning in warnings[:_WARNINGS_PRINTED]:
-        print(printable(f"Warning: {warning}"))
-    if len(warnings) > _WARNINGS_PRINTED:
-        print(f"The report has all {len(warnings)} warnings.")
-    print(f"Report: {folder / 'report.html'}")
-    for failure in failures:
-        print(printable(f"fatjax: {failure}"), file=sys.stderr)
-    return 2 if failures else 0
+def _as_yaml(values: dict[str, Any]) -> str:
+    return yaml.safe_dump(values, sort_keys=False, allow_unicode=True, default_flow_style=False)
 
 
-def _as_yaml(settings: Config) -> str:
-    return yaml.safe_dump(settings, sort_keys=False, allow_unicode=True, default_flow_style=False)
-
-
-def _join_processes(options: Config) -> None:
-    address = [options[key] for key in ("coordinator", "processes", "process")]
-    if (not options["enabled"] and address == [None] * 3) or jax.distributed.is_initialized():
+def _join_processes(settings: DistributedSettings) -> None:
+    address = (settings.coordinator, settings.processes, settings.process)
+    if (not settings.enabled and address == (None, None, None)) or jax.distributed.is_initialized():
         return
     try:
         # The coordinator listens on the address it was given, not on every interface.
-        jax.distributed.initialize(*address, coordinator_bind_address=options["coordinator"])
+        jax.distributed.initialize(*address, coordinator_bind_address=settings.coordinator)
     except (ValueError, TypeError, RuntimeError) as error:
         cure = "Give distributed.coordinator=HOST:PORT, distributed.processes and distributed.process."
         raise InputError(f"Cannot join the other processes: {str(error).splitlines()[0]} {cure}") from None
 
 
-def _execute(request: Request, settings: Config, folder: Path) -> int:
+def _status(document: Document, strict: bool) -> int:
+    """It also says why, where that is not zero."""
+    for failure in document.failures:
+        print(printable(f"fatjax: {failure}"), file=sys.stderr)
+    if document.failures:
+        return BAD_INPUT
+    if strict and any_serious(document.result.findings):
+        print(f"fatjax: {_STRICT}", file=sys.stderr)
+        return SERIOUS_FINDING
+    return 0
+
+
+def _execute(request: Request, call: Call[Settings], folder: Path) -> int:
     set_up_jax()
-    if "distributed" in settings:
-        _join_processes(settings["distributed"])
-    settings = settings | {"out": str(folder)} | ({"files": request.files} if request.files else {})
-    document = importlib.import_module(f"fatjax._cli.{request.command}").run(settings, request.files)
+    if isinstance(call.settings, SimulationSettings):
+        _join_processes(call.settings.distributed)
+    call.settings.out = str(folder)
+    values = call.values | {"out": str(folder)} | ({"files": request.files} if request.files else {})
+    call = dataclasses.replace(call, values=values, files=request.files)
+    document: Document = importlib.import_module(f"fatjax._cli.{request.command}").run(call)
     if jax.process_index() > 0:
         return 0
-    save(document, request.command, _as_yaml(settings), folder)
-    if "checkpoint_s" in settings:
+    save(document, request.command, _as_yaml(values), folder)
+    if isinstance(call.settings, SimulationSettings):
         Checkpoints(folder / "checkpoint").clear()
-    return _announce(document, folder)
+    print(as_text(document, folder / "report.html"))
+    return _status(document, call.settings.strict)
 
 
 def show(request: Request) -> int:
@@ -117,36 +121,47 @@ def show(request: Request) -> int:
 
 
 def once(request: Request) -> int:
-    settings = config.compose(request.config_name, request.overrides, request.config_dir)
-    return _execute(request, settings, _folder(request, settings))
+    call = config.load(request.config_name, request.overrides, request.config_dir)
+    return _execute(request, call, _folder(request.command, call.settings.out))
 
 
 def _job(request: Request, settings: DictConfig) -> None:
     """One run of a sweep. It may be in another process, so it leaves its status in a file."""
     config.register()
-    folder = Path(HydraConfig.get().runtime.output_dir)
-    (folder / "error.txt").unlink(missing_ok=True)
+    run = HydraConfig.get()
+    folder = Path(run.runtime.output_dir)
+    for name in _SWEEP_NOTICES.values():
+        (folder / name).unlink(missing_ok=True)
     try:
-        if _execute(request, config.resolved(settings), folder):
-            raise InputError("Some files could not be read: see summary.json.")
+        call = config.as_call(settings, run.overrides.task, run.runtime.choices, request.config_dir)
+        status = _execute(request, call, folder)
+        notice = _STRICT if status == SERIOUS_FINDING else "Some files could not be read: see summary.json."
     except InputError as error:
-        (folder / "error.txt").write_text(f"{error}\n", encoding="utf-8")
+        status, notice = BAD_INPUT, str(error)
+    if status:
+        (folder / _SWEEP_NOTICES[status]).write_text(f"{notice}\n", encoding="utf-8")
+
+
+def _notices(folder: Path) -> list[tuple[int, Path]]:
+    return [(status, path) for status, name in _SWEEP_NOTICES.items() for path in sorted(folder.glob(f"[0-9]*/{name}"))]
 
 
 def sweep(request: Request) -> int:
     """Hand the sweep to Hydra's launcher. Run n goes to `out`/n, and one bad run stops no other."""
-    folder = _folder(request, config.compose(request.config_name, request.overrides, request.config_dir, sweeping=True))
+    unswept = config.load(request.config_name, request.overrides, request.config_dir, sweeping=True)
+    folder = _folder(request.command, unswept.settings.out)
     if any("hydra/launcher=s" in word for word in request.overrides) and not importlib.util.find_spec("submitit"):
         raise InputError(
             "This launcher needs the hydra-submitit-launcher package: pip install hydra-submitit-launcher."
         )
-    for stale in folder.glob("[0-9]*/error.txt"):
+    for _, stale in _notices(folder):
         stale.unlink()
-    words = [word for word in config.for_hydra(request.overrides, sweeping=True) if not word.startswith("out=")]
-    words.append("hydra.sweep.dir" + config.for_hydra([f"out={folder.absolute()}"])[0].removeprefix("out"))
-    words += ["--multirun", *([] if request.config_dir is None else ["--config-dir", request.config_dir])]
+    words = [word for word in overrides.for_hydra(request.overrides, sweeping=True) if not word.startswith("out=")]
+    words += [f"hydra.sweep.dir={overrides.quote(str(folder.absolute()))}", "--multirun"]
+    if request.config_dir is not None:
+        words += ["--config-dir", request.config_dir]
 
-    def task(settings: Any) -> None:
+    def task(settings: DictConfig) -> None:
         _job(request, settings)
 
     arguments, sys.argv = sys.argv, ["fatjax", *words]
@@ -154,7 +169,7 @@ def sweep(request: Request) -> int:
         hydra.main(str(config.FOLDER), request.config_name, version_base="1.3")(task)()
     finally:
         sys.argv = arguments
-    errors = sorted(folder.glob("[0-9]*/error.txt"))
-    for path in errors:
+    notices = _notices(folder)
+    for _, path in notices:
         print(f"fatjax: run {path.parent.name}: {path.read_text(encoding='utf-8').strip()}", file=sys.stderr)
-    return 2 if errors else 0
+    return min((status for status, _ in notices), default=0)

@@ -1,38 +1,46 @@
 """The users' files that a command is given."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 from tqdm import tqdm
 
-from fatjax._cli import parts
-from fatjax._cli.config import Config
-from fatjax._data.records import Load
+from fatjax._cli.call import as_list, options_from
+from fatjax._cli.settings import FileSettings
 from fatjax._errors import InputError
 from fatjax._io import batches
-from fatjax._io.records import Reading, read_with
+from fatjax._io.records import Reading
 from fatjax._io.table import Dialect
+from fatjax._studies.hot_spots import ByName
+
+
+def with_progress(paths: Sequence[str]) -> Iterable[str]:
+    return tqdm(paths, unit=" files", disable=None if len(paths) > 1 else True, leave=False)
+
+
+def named_channels(entries: ByName[object]) -> list[str] | None:
+    """The names and patterns of `hot_spots`, which choose the channels where `channel` does not."""
+    return [name for name in entries.values if name != "*"] or None
 
 
 class Files:
-    def __init__(self, settings: Config, arguments: list[str]) -> None:
-        self._settings, self.reading = settings, parts.from_keys(Reading, settings)
-        tables = [settings[key] for key in ("weights", "probabilities", "groups") if isinstance(settings.get(key), str)]
-        self.paths, self.notes = batches.expand(arguments, exclude=tables)
+    def __init__(self, settings: FileSettings, arguments: Sequence[str], channels: list[str] | None = None) -> None:
+        self.reading = options_from(
+            settings, Reading, channel=channels if settings.channel is None else settings.channel
+        )
+        values = (getattr(settings, key, None) for key in ("weights", "probabilities", "groups", "hot_spots"))
+        other_files = [value for value in values if isinstance(value, str)]
+        self.paths, self.findings = batches.expand(arguments, exclude=other_files)
 
     def __iter__(self) -> Iterator[str]:
-        return iter(tqdm(self.paths, unit=" files", disable=None if len(self.paths) > 1 else True, leave=False))
+        return iter(with_progress(self.paths))
 
-    def loads(self) -> Iterator[Load]:
-        return (load for path in self for load in read_with(path, self.reading))
-
-    def each(self, key: str) -> list[float] | None:
-        """A number for each file, from the list or the table that `key` gives."""
-        value = self._settings[key]
+    def numbers(self, key: str, value: float | list[float] | str | None) -> list[float] | None:
+        """One for each file, from a key's list or from the table that it names."""
         if value is None:
             return None
         try:
-            return [float(each) for each in parts.as_list(value)]
+            return [float(number) for number in as_list(value)]
         except ValueError:
-            if isinstance(value, list):
+            if not isinstance(value, str):
                 raise InputError(f"{key} takes numbers, or one table's path; got {value}.") from None
-        return batches.value_by_file(value, self.paths, Dialect(decimal=self.reading.decimal))
+            return batches.value_by_file(value, self.paths, Dialect(decimal=self.reading.decimal))

@@ -39,6 +39,8 @@ COMMANDS = {
   start_s=SECONDS                    drop a transient
   component=NAME                     stud_chain by default; none for equivalent loads alone
   component.diameter_mm=76.6
+  hot_spots=FILE.yaml                a component and slopes for each channel; or a list:
+  'hot_spots=[{name:Root*,component:none,slopes:[10]},{name:FAIRTEN*,diameter_mm:90}]'
   probabilities=[0.7,0.3]            or weights=, or the path of a table of file and value
   split=auto|HZ  methods=[TB,DK]  slopes=[3,5]  design_life_years=25""",
         "run.outb channel=FAIRTEN1 component.diameter_mm=76.6",
@@ -55,11 +57,13 @@ COMMANDS = {
         "method=DK safe_share=0.9",
     ),
     "site": Command(
-        "Long-term fatigue life from a scatter table, a hindcast or a buoy; the North Atlantic without a file.",
+        "Every hot spot's fatigue life from a scatter table, a hindcast or a buoy; the North Atlantic without a file.",
         "[FILE]",
         """\
   model=NAME | rao=TABLE | simulations=TABLE   the response
+  channel=PATTERN                    the hot spots among the simulations' channels, or the RAO's columns
   component=NAME  component.diameter_mm=100  component.design_fatigue_factor=5
+  hot_spots=FILE.yaml                a component for each; or a list: 'hot_spots=[{name:line 2,diameter_mm:90}]'
   period=tp|tz|te|tm01               if the file does not say
   spectrum=jonswap|torsethaugen|ochi_hubble  gamma=3.3|dnv
   tolerance=0.01  design_life_years=25  shift.hs=1.05  trend.hs=0.01""",
@@ -98,6 +102,7 @@ COMMANDS = {
 
 _FLAGS = """\
   out=DIR           where the report and the result files go
+  strict=true       exit with status 3 while a serious finding stands
   --cfg             print every key with its value, and stop
   --multirun        run every combination of key=a,b
   --config-dir DIR  look in DIR for your own study/, model/ and component/ files"""

@@ -23,7 +23,8 @@ class Record:
         unit: of the load. Without one, only equivalent loads can be computed.
         file, channel: name it in results.
         start_s: the time of its first sample.
-        notes: what was assumed or repaired on reading it.
+        notes: what was assumed or repaired on reading it, each a `Finding` or plain text.
+        read_as: where its unit and its time came from, for the report.
     """
 
     values: Float[np.ndarray, " time"]
@@ -34,6 +35,7 @@ class Record:
     channel: str = ""
     start_s: float = 0.0
     notes: tuple[str, ...] = ()
+    read_as: str = ""
     _measured: Float[np.ndarray, " sample"] | None = dataclasses.field(default=None, repr=False)
     """The samples before resampling, which rainflow counts so that no peak is lost."""
 
@@ -49,6 +51,11 @@ class Record:
         return (self.values.size - 1) * self.dt
 
 
+def counted_samples(record: Record) -> Float[np.ndarray, " sample"]:
+    """What rainflow counts: the samples as they were measured, even if the record was resampled."""
+    return record.values if record._measured is None else record._measured
+
+
 @dataclasses.dataclass(frozen=True)
 class LoadSpectrum:
     """A load known by its PSD alone, in `unit`^2/Hz, that acts for `duration_s` about `mean`."""
@@ -61,6 +68,7 @@ class LoadSpectrum:
     file: str = ""
     channel: str = ""
     notes: tuple[str, ...] = ()
+    read_as: str = ""
 
     def __post_init__(self) -> None:
         if self.psd.density.ndim != 1:

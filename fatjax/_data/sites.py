@@ -2,7 +2,6 @@
 
 import dataclasses
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 from jaxtyping import Float
@@ -10,12 +9,25 @@ from jaxtyping import Float
 from fatjax import _arrays as ar
 from fatjax._arrays import Array, Scalar
 from fatjax._checks import require, require_not_negative, require_positive
+from fatjax._data.facts import Fact
 from fatjax._environment.periods import peak_period
 from fatjax._environment.sea import SeaState, WaveSpectrum, changed, listed, picked
 from fatjax._environment.wind import weibull_bins
 from fatjax._errors import InputError
 
 MOST_STATES = 3_000_000
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True)
+class Origin:
+    """How a site was read from its file."""
+
+    facts: tuple[Fact, ...]
+    probability_covered: float
+    """The share of the time that the file accounts for."""
+    rows_dropped: int | None = None
+    period_in_file: str | None = None
+    measured_spectra: bool = False
 
 
 @dataclasses.dataclass(frozen=True)
@@ -26,17 +38,18 @@ class Site:
         sea_states: any number.
         probability: the share of the time in each; equal by default. What is short of 1 does no damage.
         time: for a time-ordered series, each sea state's start in seconds since 1970.
-        name, notes: for the report.
+        name: for the report.
+        notes: what was assumed about it, each a `Finding` or plain text.
+        origin: how `read_site` read it.
     """
 
     sea_states: SeaState
-    probability: Float[Array, " state"] = None
+    probability: Float[Array, " state"] = None  # pyright: ignore[reportAssignmentType]
     _: dataclasses.KW_ONLY
     time: Float[np.ndarray, " state"] | None = None
     name: str = "the site"
     notes: Sequence[str] = ()
-    _input: dict[str, Any] = dataclasses.field(default_factory=dict, repr=False)
-    """What a reader has to report: rows read and dropped, and the probability that the file covers."""
+    origin: Origin | None = dataclasses.field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         sea = listed(self.sea_states)
@@ -99,7 +112,7 @@ class Site:
     def with_weibull_wind(self, scale: float, shape: float = 2.0) -> "Site":
         """Each sea state in wind bins of 2 m/s. The wind is taken to be independent of the waves."""
         edges = np.arange(0.0, 101.0, 2.0)
-        shares = weibull_bins(edges, scale, shape)
+        shares = np.asarray(weibull_bins(edges, scale, shape))
         used = shares > 1e-5
         site = self._repeated(shares[used] / shares[used].sum())
         speeds = np.repeat(edges[:-1][used] + 1, self.probability.size)

@@ -137,11 +137,9 @@ class Runner:
 
     def _own_share(self, job: Job, conditions: PyTree, items: np.ndarray) -> list[np.ndarray]:
         engine, group = self.engine, self.layout.group
-        key = (
-            ""
-            if engine._checkpoints is None
-            else fingerprint(job, conditions, items, group, engine.seed, engine.precision)
-        )
+        key = ""
+        if engine._checkpoints is not None:
+            key = fingerprint(job.identity, conditions, items, group, engine.seed, engine.precision)
         progress, hidden = Progress(engine._checkpoints, key), None if engine.progress else True
         with tqdm(
             total=len(items) * group, initial=progress.done * group, unit=" records", disable=hidden, leave=False
@@ -149,7 +147,12 @@ class Runner:
             for arrays, count in self._batches(job, conditions, items[progress.done :]):
                 progress.add(arrays, count)
                 bar.update(count * group)
-        return [np.concatenate(parts) for parts in zip(*progress.parts, strict=True)]
+        # Stored parts may lack an axis of length 1, that of a single hot spot.
+        shapes = [leaf.shape[1:] for leaf in jax.tree.leaves(self._compiled.out_info)]
+        return [
+            np.concatenate([part.reshape(len(part), *shape) for part in parts])
+            for shape, *parts in zip(shapes, *progress.parts, strict=True)
+        ]
 
     def __call__(self, conditions: PyTree, items: Int[np.ndarray, "item 2"], job: Job | None = None) -> PyTree:
         """The records of each (condition, first realisation), along the first axis, in NumPy.

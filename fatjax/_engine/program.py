@@ -31,6 +31,11 @@ class Job(eqx.Module):
         """Whether most of the work is small steps in time, which a wide chunk shares and a cache does not help."""
         return False
 
+    @property
+    def identity(self) -> PyTree:
+        """What its checkpoints are keyed by. Jobs of equal identity give the same values in the same order."""
+        return self
+
     @abc.abstractmethod
     def record(self, condition: Any, noise: Float[Array, " noise"]) -> PyTree:
         """The work on one record."""

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from fatjax._errors import InputError, naming
+from fatjax._findings import Code, Finding, some_of
 from fatjax._io.formats import read_text
 from fatjax._io.table import Dialect
 from fatjax._io.text.cells import Numbers, is_number
@@ -16,7 +17,7 @@ _SUFFIXES = {".out", ".outb", ".csv", ".tsv", ".txt", ".ts", ".bin", ".h5", ".xl
 _MOST_LIST_BYTES = 2**24
 
 
-def _in_folder(folder: Path, exclude: Sequence[str]) -> tuple[list[Path], list[str]]:
+def _in_folder(folder: Path, exclude: Sequence[str]) -> tuple[list[Path], list[Finding]]:
     present = sorted(path for path in folder.iterdir() if not path.name.startswith((".", "~$")))
     present = [path for path in present if not any(path.resolve() == Path(other).resolve() for other in exclude)]
     everything = set(present)
@@ -30,17 +31,20 @@ def _in_folder(folder: Path, exclude: Sequence[str]) -> tuple[list[Path], list[s
     if not chosen:
         raise InputError(f"{folder}: The folder has no file that ends in {', '.join(sorted(_SUFFIXES))} or .dat.")
     skipped = [path.name for path in sorted(everything - set(chosen))]
-    more = f" and {len(skipped) - 8} more" if len(skipped) > 8 else ""
-    return chosen, [f"Not read in {folder}: {', '.join(skipped[:8])}{more}."] if skipped else []
+    if not skipped:
+        return chosen, []
+    what = f"Not read in {folder}: {some_of(skipped, 8)}."
+    return chosen, [Finding(Code.FILES_SKIPPED, "caution", what, "List any that hold loads by name.")]
 
 
-def expand(arguments: Sequence[str], exclude: Sequence[str] = ()) -> tuple[list[str], list[str]]:
+def expand(arguments: Sequence[str], exclude: Sequence[str] = ()) -> tuple[list[str], list[Finding]]:
     """The files that files, folders and patterns name, and notes on what a folder holds besides."""
     files, notes = [], []
     for argument in arguments:
         if os.path.isdir(argument):
-            found, said = _in_folder(Path(argument), exclude)
-            files, notes = files + list(map(str, found)), notes + said
+            inside, skipped = _in_folder(Path(argument), exclude)
+            files += map(str, inside)
+            notes += skipped
         else:
             files += [argument] if os.path.exists(argument) else sorted(glob.glob(argument)) or [argument]
     seen = set()

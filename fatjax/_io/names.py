@@ -1,11 +1,9 @@
 """What the headings of columns say: their names, their units, and which one is time."""
 
-import fnmatch
 import re
 import unicodedata
 from collections.abc import Sequence
 
-from fatjax._errors import InputError, nearest
 from fatjax._io.table import Channel, Table
 from fatjax._resistance import units
 
@@ -79,29 +77,3 @@ def listing(table: Table, indices: Sequence[int]) -> str:
     shown = channels if sum(len(each.name) for each in channels) < 2500 else channels[:_LISTED]
     text = ", ".join(each.name + (f" [{each.unit}]" if each.unit else "") for each in shown)
     return text + (f" and {len(channels) - len(shown)} more" if len(shown) < len(channels) else "")
-
-
-def select(table: Table, wanted: str, among: Sequence[int], key: str) -> list[int]:
-    """The channels that a name, a heading with its unit, a column's number or a pattern picks."""
-    names = {index: table.channels[index].name for index in among}
-    tests = (
-        lambda index: names[index] == wanted,
-        lambda index: folded(names[index]) == folded(wanted),
-        lambda index: (
-            tuple(folded(part or "") for part in table.channels[index])
-            == tuple(folded(part or "") for part in split_unit(wanted))
-        ),
-        lambda index: str(index + 1) == wanted,
-    )
-    for test in tests:
-        found = [index for index in among if test(index)]
-        if len(found) > 1:
-            numbers = " or ".join(f"{key}={index + 1}" for index in found)
-            raise InputError(f"{len(found)} columns are called {wanted!r}. Pick one by its number: {numbers}.")
-        if found:
-            return found
-    if found := [index for index in among if fnmatch.fnmatchcase(folded(names[index]), folded(wanted))]:
-        return found
-    raise InputError(
-        f"No channel matches {key}={wanted}.{nearest(wanted, names.values())} It has: {listing(table, among)}."
-    )

@@ -10,9 +10,11 @@ import numpy as np
 from fatjax._checks import require, require_positive
 from fatjax._data.records import FEWEST_SAMPLES, Load, LoadSpectrum, Record
 from fatjax._errors import InputError, check_option_names, naming, unknown
+from fatjax._findings import Code, Finding
 from fatjax._io import names, spectra
 from fatjax._io.formats import open_table
 from fatjax._io.sampling import Repairs, even_step, regular
+from fatjax._io.selection import Selected, Wanted, distinct, select, select_all
 from fatjax._io.table import Channel, Column, Dialect, Table
 from fatjax._resistance import units
 from fatjax._spectra.psd import PSD
@@ -22,7 +24,7 @@ from fatjax._spectra.psd import PSD
 class Reading(Dialect, Repairs):
     """The options of `read`."""
 
-    channel: str | int | Sequence[str | int] | None = None
+    channel: Wanted | None = None
     unit: str | None = None
     dt: float | None = None
     start_s: float | None = None
@@ -54,21 +56,36 @@ def settle_unit(channel: Channel, given: str | None) -> str | None:
     return given
 
 
-def _chosen(table: Table, among: list[int], wanted: Any) -> list[int]:
+def _one_channel(table: Table, among: list[int]) -> bool:
+    same_name = len({names.folded(table.channels[at].name) for at in among}) == 1
+    return same_name and len(distinct(table, among)) == 1
+
+
+def _chosen(table: Table, among: list[int], wanted: Wanted | None) -> list[Selected]:
     if not among:
         raise InputError("It has no channel besides its first column. If that is the load, pass time=none and dt=.")
-    if wanted is None and len(among) > 1:
+    if wanted is None and len(among) > 1 and not _one_channel(table, among):
         raise InputError(f"Choose with channel=NAME, or a pattern. It has: {names.listing(table, among)}.")
-    patterns = wanted if isinstance(wanted, (list, tuple)) else ["*" if wanted is None else wanted]
-    if not patterns:
-        raise InputError("channel is an empty list.")
-    return list(dict.fromkeys(at for each in patterns for at in names.select(table, str(each), among, "channel")))
+    return distinct(table, among if wanted is None else select_all(table, wanted, among))
+
+
+def _unit_origin(channel: Channel, unit: str | None) -> str:
+    if unit is None:
+        return "no unit"
+    return f"in {unit}, as the file says" if unit == channel.unit else f"in {unit}, from unit="
+
+
+def _time_origin(table: Table, clock: int | None, options: Reading) -> str:
+    if clock is None:
+        return "time from the file's header" if table.clock is not None and options.time != "none" else "time from dt="
+    name, unit = table.channels[clock]
+    return f"time from column {name}, in {options.time_unit or unit or 's (assumed)'}"
 
 
 def _time_column(table: Table, options: Reading) -> int | None:
     everything = range(len(table.channels))
     if options.time is not None:
-        return None if options.time == "none" else names.select(table, str(options.time), everything, "time")[0]
+        return None if options.time == "none" else select(table, str(options.time), everything, "time")[0]
     if not table.named:
         return 0 if options.dt is None and len(table.channels) > 1 else None
     named = [at for at in everything if names.is_time(table.channels[at].name)]
@@ -97,7 +114,8 @@ def _seconds(table: Table, index: int, column: Column, options: Reading) -> np.n
         if np.mean(np.diff(time) > 0) < 0.95 or even_step(time) == 1:
             raise InputError("It has no header, and column 1 may not be time. Pass dt=, or time=1 if it is.")
         if options.time_unit is None and table.channels[index].unit is None:
-            table.notes.append("It has no header. Column 1 was taken for time in seconds.")
+            what = "It has no header. Column 1 was taken for time in seconds."
+            table.notes.append(Finding(Code.TIME_ASSUMED, "caution", what, "Pass time_unit= to confirm or change it."))
     name, unit = table.channels[index]
     if unit is None and options.time_unit is None and time.size > 1:
         day_numbers = 20_000 < time[0] < 80_000 and np.nanmedian(np.diff(time)) < 0.005  # as spreadsheets keep dates
@@ -115,46 +133,72 @@ def _own_time(table: Table, index: int, size: int, options: Reading) -> np.ndarr
     if options.dt is None:
         raise InputError("No column is called time. Pass time=NAME, or the time step as dt=SECONDS.")
     if (row := table.skipped()) is not None:
-        table.notes.append(f"A blank line follows {table.place(row)}. With no time column, it was taken for no sample.")
+        what = f"A blank line follows {table.place(row)}. With no time column, it was taken for no sample."
+        table.notes.append(Finding(Code.LINES_SKIPPED, "caution", what, "Write NaN there if a sample is missing."))
     return options.dt * np.arange(size)
 
 
 def _records(table: Table, file: str, options: Reading) -> list[Load]:
     clock = _time_column(table, options)
-    indices = _chosen(table, [at for at in range(len(table.channels)) if at != clock], options.channel)
+    chosen = _chosen(table, [at for at in range(len(table.channels)) if at != clock], options.channel)
+    indices = [selected.column for selected in chosen]
     settled = [settle_unit(table.channels[index], options.unit) for index in indices]
-    columns = table.read(indices + ([] if clock is None else [clock]))
-    shared = None if clock is None else _seconds(table, clock, columns.pop(), options)
+    columns = table.read(indices if clock is None else [*indices, clock])
+    shared, time_origin = None, _time_origin(table, clock, options)
+    if clock is not None:
+        times = columns.pop()
+        shared = _seconds(table, clock, times, options)
+        if times.stamps:
+            time_origin = f"time from the dates or clock times of column {table.channels[clock].name}"
     records: list[Load] = []
-    for index, column, unit in zip(indices, columns, settled, strict=True):
-        name = table.channels[index].name
+    for (index, name, notes), column, unit in zip(chosen, columns, settled, strict=True):
         if column.stamps:
             raise InputError(f"{name} holds dates or times, not a load.")
         time = _own_time(table, index, column.values.size, options) if shared is None else shared
         samples = regular(time, column, name, table.place, options.start_s, options)
         if options.dt is not None and abs(samples.dt / options.dt - 1) > 1e-3:
             raise InputError(f"Its time step is {samples.dt:.6g} s, but dt={options.dt:g}. Drop dt=, or add time=none.")
-        notes = tuple(dict.fromkeys(table.notes + samples.notes))
-        about = {"file": file, "channel": name, "start_s": float(samples.start), "notes": notes}
-        records.append(Record(samples.values, samples.dt, unit, **about, _measured=samples.measured))
+        record = Record(
+            samples.values,
+            samples.dt,
+            unit,
+            file=file,
+            channel=name,
+            start_s=float(samples.start),
+            notes=tuple(dict.fromkeys(table.notes + notes + samples.notes)),
+            read_as=f"{_unit_origin(table.channels[index], unit)}; {time_origin}",
+            _measured=samples.measured,
+        )
+        records.append(record)
     return records
 
 
 def _spectra(table: Table, file: str, options: Reading) -> list[Load]:
     axis = spectra.frequency_column(table) or 0
     per_hz = spectra.units_per_hz(table.channels[axis].unit, options.frequency_unit)
-    indices = _chosen(table, [at for at in range(len(table.channels)) if at != axis], options.channel)
-    frequency, *columns = read_columns = table.read([axis, *indices])
-    spectra.require_numbers(table, [axis, *indices], read_columns)
-    order, loads = spectra.rising(table, frequency.values), []
-    for index, column in zip(indices, columns, strict=True):
-        name, text = table.channels[index]
-        stated, factor = spectra.density_unit(text, per_hz)
-        psd = PSD(frequency.values[order] / per_hz, column.values[order] * factor)
-        about = {"duration_s": options.duration_s, "mean": options.mean, "file": file, "channel": name}
-        loads.append(
-            LoadSpectrum(psd, settle_unit(Channel(name, stated), options.unit), **about, notes=tuple(table.notes))
+    chosen = _chosen(table, [at for at in range(len(table.channels)) if at != axis], options.channel)
+    indices = [axis, *(selected.column for selected in chosen)]
+    frequency, *columns = table.read(indices)
+    spectra.require_numbers(table, indices, [frequency, *columns])
+    order = spectra.rising(table, frequency.values)
+    against = f"against column {table.channels[axis].name}, in {'Hz' if per_hz == 1 else 'rad/s'}"
+    loads: list[Load] = []
+    for (index, name, notes), column in zip(chosen, columns, strict=True):
+        stated, factor = spectra.density_unit(table.channels[index].unit, per_hz)
+        channel = Channel(name, stated)
+        unit = settle_unit(channel, options.unit)
+        density = f"a one-sided PSD per {'Hz' if factor == 1 else 'rad/s'}"
+        spectrum = LoadSpectrum(
+            PSD(frequency.values[order] / per_hz, column.values[order] * factor),
+            unit,
+            duration_s=options.duration_s,
+            mean=options.mean,
+            file=file,
+            channel=name,
+            notes=tuple(dict.fromkeys(table.notes + notes)),
+            read_as=f"{density} of a load {_unit_origin(channel, unit)}; {against}",
         )
+        loads.append(spectrum)
     return loads
 
 

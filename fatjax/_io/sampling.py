@@ -9,6 +9,7 @@ from jaxtyping import Float
 
 from fatjax._data.records import FEWEST_SAMPLES
 from fatjax._errors import InputError, check_optional_choices
+from fatjax._findings import Code, Finding
 from fatjax._io.table import Column, require_size
 
 Series = Float[np.ndarray, " row"]
@@ -32,7 +33,7 @@ class Samples(NamedTuple):
     values: Series
     dt: float
     start: float
-    notes: list[str]
+    notes: list[Finding]
     measured: Series | None = None
 
 
@@ -73,7 +74,7 @@ class _Rows:
         return self._place(self.row(at))
 
 
-def _drop_missing(rows: _Rows, column: Column, name: str, repairs: Repairs) -> list[str]:
+def _drop_missing(rows: _Rows, column: Column, name: str, repairs: Repairs) -> list[Finding]:
     missing = ~np.isfinite(rows.values) | ~np.isfinite(rows.time)
     if not missing.any():
         return []
@@ -86,10 +87,11 @@ def _drop_missing(rows: _Rows, column: Column, name: str, repairs: Repairs) -> l
     if repairs.gaps is None:
         raise InputError(f"{what}" + (f", and {count - 1:,} more are missing. " if count > 1 else ". ") + _GAP_CURE)
     rows.keep(~missing)
-    return [f"{what}. {count:,} such samples were treated as gaps."]
+    done = f"{what}. {count:,} such samples were treated as gaps."
+    return [Finding(Code.SAMPLES_MISSING, "caution", done, "Check that no peak is among them.", size=count)]
 
 
-def _drop_repeated(rows: _Rows, repairs: Repairs) -> list[str]:
+def _drop_repeated(rows: _Rows, repairs: Repairs) -> list[Finding]:
     stalled = np.diff(rows.time) <= 0
     if not stalled.any():
         return []
@@ -104,7 +106,9 @@ def _drop_repeated(rows: _Rows, repairs: Repairs) -> list[str]:
         rows.keep(np.append(True, rows.time[1:] > np.maximum.accumulate(rows.time)[:-1]))
     else:
         rows.keep(np.append(rows.time[:-1] < np.minimum.accumulate(rows.time[::-1])[-2::-1], True))
-    return [f"{what}. {before - rows.time.size:,} overlapping samples were dropped, keeping the {repairs.repeated}."]
+    dropped = before - rows.time.size
+    done = f"{what}. {dropped:,} overlapping samples were dropped, keeping the {repairs.repeated}."
+    return [Finding(Code.TIME_REPEATED, "caution", done, "Check that the parts join up.", size=dropped)]
 
 
 def _irregular(rows: _Rows, repairs: Repairs) -> Samples:
@@ -132,13 +136,14 @@ def _irregular(rows: _Rows, repairs: Repairs) -> Samples:
         if repairs.gaps is None:
             raise InputError(f"{what}, where the time step is {dt:.6g} s. {_GAP_CURE}")
         done = "left out" if repairs.gaps == "join" else "filled with straight lines, which do no damage"
-        notes.append(f"{what}. {gaps.sum():,} gaps of {(steps[gaps] - dt).sum():.6g} s in all were {done}.")
+        lost = (steps[gaps] - dt).sum()
+        what = f"{what}. {gaps.sum():,} gaps of {lost:.6g} s in all were {done}."
+        notes.append(Finding(Code.GAPS, "caution", what, "Check that the load in them was no worse.", size=lost))
         if repairs.gaps == "join":
             time = time[0] + np.append(0, np.cumsum(np.where(gaps, dt, steps)))
     if uneven:
-        notes.append(
-            f"The time step is uneven. Rainflow counts the samples as they are; the PSD is of {dt:.6g} s steps."
-        )
+        what = f"The time step is uneven. Rainflow counts the samples as they are; the PSD is of {dt:.6g} s steps."
+        notes.append(Finding(Code.TIME_UNEVEN, "note", what, "Prefer rainflow to the spectral methods."))
     count = round((time[-1] - time[0]) / dt) + 1
     require_size(count)
     grid, dt = np.linspace(time[0], time[-1], count, retstep=True)

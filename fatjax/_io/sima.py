@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from fatjax._errors import InputError
+from fatjax._findings import Code, Finding
 from fatjax._io.table import Channel, Dialect, Table, cut_short, from_arrays, numbered, optional
 from fatjax._io.text.layout import as_utf8, decode
 
@@ -22,10 +23,11 @@ def _key(path: Path, name: str) -> str | None:
     return None
 
 
-def _with_key(names: list[str] | None, key_name: str, data: np.ndarray, notes: list[str]) -> Table:
+def _with_key(names: list[str] | None, key_name: str, data: np.ndarray, notes: list[Finding]) -> Table:
     """`data` has one row for each series, time first."""
     if names is None:
-        notes.append(f"{key_name} is not beside it, so its channels are numbered.")
+        what = f"{key_name} is not beside it, so its channels are numbered."
+        notes.append(Finding(Code.CHANNELS_NUMBERED, "note", what, "Copy that file here to get their names."))
         names = ["time", *(channel.name for channel in numbered(len(data))[1:])]
     if len(names) != len(data):
         raise InputError(f"{key_name} names {len(names)} series, and the file holds {len(data)}.")

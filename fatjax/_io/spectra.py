@@ -8,22 +8,26 @@ import numpy as np
 
 from fatjax._errors import InputError, check_choice
 from fatjax._io import names
-from fatjax._io.table import Column, Table
+from fatjax._io.table import Channel, Column, Table
 
 _FREQUENCY = re.compile(r"(angular|circular|wave)?(f|freq|frequency|frequenz|omega|w|ω)(hz|rads)?")
 _PER_HZ = {"hz": 1.0, "1/s": 1.0, "rad/s": 2 * math.pi, "rad/sec": 2 * math.pi}
 _DENSITY = re.compile(r"\(?(.+?)\)?\s*(?:\^2|²|\*\*2|2)\s*[*·. ]?(/\s*hz|/\s*\(?rad/s\)?|s/rad|s)", re.IGNORECASE)
 
 
-def frequency_column(table: Table) -> int | None:
-    """None if the table is against time, or has no frequency."""
-    if any(names.is_time(channel.name) for channel in table.channels):
-        return None
-    for index, (name, unit) in enumerate(table.channels):
+def frequency_among(channels: Sequence[Channel]) -> int | None:
+    for index, (name, unit) in enumerate(channels):
         in_hz = names.folded(unit or "") in _PER_HZ
         if (in_hz and index == 0) or (_FREQUENCY.fullmatch(names.letters(name)) and (in_hz or unit is None)):
             return index
     return None
+
+
+def frequency_column(table: Table) -> int | None:
+    """None if the table is against time, or has no frequency."""
+    if any(names.is_time(channel.name) for channel in table.channels):
+        return None
+    return frequency_among(table.channels)
 
 
 def units_per_hz(stated: str | None, given: str | None) -> float:

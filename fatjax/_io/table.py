@@ -9,6 +9,7 @@ import numpy as np
 from jaxtyping import Float
 
 from fatjax._errors import InputError, check_optional_choices
+from fatjax._findings import Code, Finding
 
 MOST_BYTES = 2**31
 MOST_SAMPLES = 50_000_000
@@ -52,7 +53,7 @@ class Table:
     """Each channel's start, step and unit of time, for a file with no time column."""
     skipped: Callable[[], int | None] = lambda: None
     """After reading, the first row that a blank or comment line follows."""
-    notes: list[str] = dataclasses.field(default_factory=list)
+    notes: list[Finding] = dataclasses.field(default_factory=list)
 
 
 def numbered(count: int) -> list[Channel]:
@@ -81,11 +82,11 @@ def require_size(samples: int) -> None:
         raise InputError(f"A channel may have {MOST_SAMPLES:,} samples, and this has {samples:,}. Split the file.")
 
 
-def cut_short(what: str, dialect: Dialect) -> str:
+def cut_short(what: str, dialect: Dialect) -> Finding:
     """Refuse a truncated file, unless the user has accepted it; then return the note that says so."""
     if dialect.truncated is None:
         raise InputError(f"{what}: the file looks cut short. Pass truncated=keep to use the rows that are whole.")
-    return f"{what}. Only the rows that are whole were used."
+    return Finding(Code.CUT_SHORT, "caution", f"{what}. Only the rows that are whole were used.", "Get the whole file.")
 
 
 def optional(module: str) -> Any:

@@ -1,5 +1,7 @@
 """A linear response, from a table of its amplitude per metre of wave."""
 
+from collections.abc import Sequence
+
 import equinox as eqx
 import jax.numpy as jnp
 import numpy as np
@@ -28,6 +30,20 @@ def _table(rows: ArrayLike) -> Array:
 
 def _tuple(values: ArrayLike) -> tuple[float, ...]:
     return tuple(np.ravel(np.asarray(values, float)).tolist())
+
+
+def _circle(headings: Sequence[float]) -> tuple[np.ndarray, np.ndarray]:
+    """Rising headings round one whole turn, and the row of each."""
+    angles, rows = np.array(headings), np.arange(len(headings))
+    if (angles[0], angles[-1]) == (0, 180):
+        angles, rows = np.append(angles, -angles), np.append(rows, rows)
+    angles, first = np.unique(angles % 360, return_index=True)
+    return np.append(angles, angles[0] + 360), np.append(rows[first], rows[first[0]])
+
+
+def covers_the_circle(headings: Sequence[float]) -> bool:
+    """Whether these rising headings, mirrored if they span 0 to 180, leave no gap of over 90 degrees."""
+    return bool(np.diff(_circle(headings)[0]).max() <= 90)
 
 
 class RAO(LoadModel):
@@ -76,7 +92,7 @@ class RAO(LoadModel):
         require(lambda damping: damping >= 0.02, self.low_damping, "low_damping must be at least 0.02")
         if self.spreading is not None and shape[0] == 1:
             raise InputError("spreading needs an RAO with several headings.")
-        if shape[0] > 1 and np.diff(self._circle()[0]).max() > 90:
+        if shape[0] > 1 and not covers_the_circle(self.headings):
             raise InputError(
                 f"The headings {self.headings} leave a gap of over 90 degrees. Cover 0 to 180, or all 360."
             )
@@ -85,20 +101,12 @@ class RAO(LoadModel):
     def uses(self) -> tuple[str, ...]:  # pyright: ignore[reportIncompatibleVariableOverride]
         return ("direction",) if len(self.headings) > 1 else ()
 
-    def _circle(self) -> tuple[np.ndarray, np.ndarray]:
-        """Headings round one whole turn, and the row of each."""
-        headings, rows = np.array(self.headings), np.arange(len(self.headings))
-        if (headings[0], headings[-1]) == (0, 180):
-            headings, rows = np.append(headings, -headings), np.append(rows, rows)
-        headings, first = np.unique(headings % 360, return_index=True)
-        return np.append(headings, headings[0] + 360), np.append(rows[first], rows[first[0]])
-
     def _squared(self, frequency: np.ndarray, direction: Array) -> Float[Array, " frequency"]:
         rows = jnp.atleast_2d(self.amplitude)
         squared = ar.interpolate(jnp.asarray(frequency), jnp.asarray(self.frequency), rows) ** 2
         if len(self.headings) == 1:
             return squared[0]
-        circle, order = self._circle()
+        circle, order = _circle(self.headings)
         offsets, shares = (
             (np.zeros(1), jnp.ones(1)) if self.spreading is None else (_ANGLES, spreading(_ANGLES, self.spreading))
         )

@@ -1,19 +1,24 @@
 """The report of `assess`."""
 
-from pathlib import Path
+from collections.abc import Mapping, Sequence
+from typing import Any
 
-import numpy as np
-from matplotlib.colors import LogNorm
-
-from fatjax._report.document import Column, Document, Section, Table, shown
-from fatjax._report.plots import COLOURS, INK, Figures, colour_bar, style
-from fatjax._resistance.component import Component
-from fatjax._studies.result import Result
+from fatjax._report import methods
+from fatjax._report.assessed import Topic
+from fatjax._report.document import Column, Document, Section, Table
+from fatjax._report.plots import Figures
+from fatjax._report.record import record_section
+from fatjax._studies.assess.outcome import Assessment
+from fatjax._studies.assess.ranking import recommended
+from fatjax._studies.hot_spots import ByName, Specification
+from fatjax._studies.result import Result, plain
 
 _RECORDS_SHOWN = 3
+_NOT_IN_FULL = ("warnings", "out_of_range", "combined_spectrum", "learned_interval")
+_FILE, _CHANNEL, _UNIT = Column("file", "File"), Column("channel", "Channel"), Column("unit", "Unit")
 
 
-def _flat(row: dict, prefix: str = "") -> dict:
+def _flat(row: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
     """Nested keys joined by dots, as in summary.json."""
     flat = {}
     for key, value in row.items():
@@ -21,150 +26,177 @@ def _flat(row: dict, prefix: str = "") -> dict:
     return flat
 
 
-def _spectrum(figures: Figures, result: Result, at: int, unit: str) -> None:
-    frequency, density, split = (
-        result["frequency"][at],
-        result["density"][at],
-        result.summary["records"][at]["split_hz"],
-    )
-    if density.max() > 0:
-        with figures.add("Spectrum", "Frequency [Hz]", f"PSD [({unit})\u00b2/Hz]", log="xy") as axes:
-            visible = density > 1e-8 * density.max()
-            axes.plot(frequency, np.where(visible, density, np.nan), color=COLOURS[0], label="PSD")
-            if split is not None:
-                axes.axvline(split, color=COLOURS[1], linestyle="--", label=f"split at {split:.3g} Hz")
+def _by(outcome: Assessment) -> str:
+    return "rainflow" if outcome.lead_method == "RFC" else outcome.lead_method
 
 
-def _cycles(figures: Figures, result: Result, at: int, unit: str) -> None:
-    if np.nansum(result["matrix"][at]) > 0:
-        with figures.add("Rainflow matrix", f"Mean [{unit}]", f"Range [{unit}]") as axes:
-            matrix = np.ma.masked_equal(result["matrix"][at], 0)
-            norm = LogNorm(0.5, max(10.0, matrix.max()))
-            image = axes.pcolormesh(
-                result["matrix_mean"][at], result["matrix_range"][at], matrix, norm=norm, rasterized=True
-            )
-            axes.locator_params(axis="x", nbins=4)
-            colour_bar(axes, image, "Cycles")
+def _has_damage(outcome: Assessment) -> bool:
+    return any(record.life_years is not None for record in outcome.records)
 
 
-def _exceedance(figures: Figures, result: Result, at: int, unit: str) -> None:
-    levels, counted, expected = (
-        result[name][at] for name in ("range_level", "counted_exceedance", "expected_exceedance")
-    )
-    most = np.nanmax([*counted, *expected[:, 0], 0])
-    if most > 0 and levels[-1] > 0:
-        with figures.add("Range exceedance", "Cycles with a larger range", f"Range [{unit}]", log="x") as axes:
-            if np.isfinite(counted).all():
-                axes.step(np.maximum(counted, 0.01), levels, color=INK, linewidth=2, label="rainflow")
-            for index, name in enumerate(result["distribution"] if np.isfinite(expected).any() else []):
-                axes.plot(expected[index], levels, label=name, **style(index, marker=""))
-            axes.set(xlim=(0.3, max(2, 1.5 * most)), ylim=(0, None))
+def _life_and_loads(outcome: Assessment) -> list[Column]:
+    slopes = sorted({slope for record in outcome.records for slope in record.equivalent_load or ()}, key=float)
+    loads = [Column(f"equivalent_load.{slope}", f"Eq. load, m={slope}", ".5g") for slope in slopes]
+    life = [Column(f"life_years.{outcome.lead_method}", "Life [years]", ".4g")] if _has_damage(outcome) else []
+    return [*life, *loads, _UNIT]
 
 
-def _record(result: Result, at: int, component: Component | None) -> Section:
-    row, figures = result.summary["records"][at], Figures()
-    unit = row["unit"] or "unit not given"
-    if "cycles" in row:
-        with figures.add("Record", "Time [s]", f"Load [{unit}]") as axes:
-            axes.fill_between(result["time"][at], result["lowest"][at], result["highest"][at], color=COLOURS[0], lw=0.6)
-    _spectrum(figures, result, at, unit)
-    _cycles(figures, result, at, unit)
-    _exceedance(figures, result, at, unit if component is None else component.stress_unit)
-    text = f"Mean {shown(row['mean'], '.5g')} {unit}, standard deviation {row['std']:.4g} {unit}."
-    if "cycles" in row:
-        text += f" Skewness {shown(row['skewness'], '.2f')}, kurtosis {shown(row['kurtosis'], '.2f')}."
-        text += f" {row['cycles']:,.1f} cycles in {row['duration_s']:,.5g} s."
-    return Section(f"{Path(row['file']).name} {row['channel']}", text, figures)
+def _record_table(outcome: Assessment) -> Table:
+    columns = [_FILE, _CHANNEL, Column("duration_s", "Duration [s]", ",.6g")]
+    if _has_damage(outcome):
+        columns.append(Column(f"damage.{outcome.lead_method}", f"Damage by {_by(outcome)}", ".6e"))
+    rows = [_flat(plain(record)) | {"findings": " ".join(record.warnings)} for record in outcome.records]
+    return Table("records", [*columns, *_life_and_loads(outcome)], rows)
 
 
-def _methods(result: Result) -> tuple[Section, Table]:
-    records, ranking, figures = result.summary["records"], result.summary["methods"], Figures()
-    names = sorted(result["estimator"].tolist(), key=lambda name: ranking.get(name, {}).get("mean_abs_error", -1))
-    rows = [{"method": name} | ranking.get(name, {}) for name in names if name != "RFC" or ranking]
-    columns = [Column("method", "Method")]
-    if len(records) == 1:
-        for row in rows:
-            row |= {key: records[0][key][row["method"]] for key in ("damage", "life_years")}
-            row["in_range"] = row["method"] not in records[0]["out_of_range"]
-        columns += [Column("damage", "Damage", ".6e"), Column("life_years", "Life [years]", ".4g")]
-        columns += [Column("mean_signed_error", "Against rainflow", "+.1%"), Column("in_range", "In range")]
-    else:
-        rows = [row for row in rows if row["method"] != "RFC"]
-        columns += [Column("mean_abs_error", "Mean error", ".1%"), Column("mean_signed_error", "Signed", "+.1%")]
-        columns += [Column("lowest_error", "Lowest", "+.1%"), Column("out_of_range", "Out of range", ".0%")]
-    if ranking:
-        ratios = [1 + ranking[name]["mean_signed_error"] for name in names[1:]]
-        figures.ratios(
-            "Each method against rainflow", names[1:], ratios, [ranking[n]["out_of_range"] > 0 for n in names[1:]]
+def _records(outcome: Assessment, table: Table) -> Section:
+    text = f"An equivalent load is the range that does the same damage at {outcome.reference_hz:g} Hz."
+    if _has_damage(outcome):
+        text += (
+            " A channel's annual damage is the sum over its records of the share of the time x the damage x a year / "
+            "the duration. On a curve of one slope m, with no correction for the mean, a record's damage is its "
+            "duration x that frequency / N at the stress of its equivalent load for m."
         )
-    table = Table("methods", columns, rows)
-    return Section("Which method to trust", result.summary["advice"], figures, [table]), table
+    columns = [*table.columns, Column("share_of_time", "Share of the time", ".4g"), Column("findings", "Findings")]
+    return Section("Records", text, tables=[table._replace(columns=columns)])
 
 
-def _combined(rows: list[dict], stress_unit: str) -> Section:
-    entries = [
-        {key: row[key] for key in ("file", "channel")} | {"route": route} | bands | row["non_gaussian_factor"]
-        for row in rows
-        for route, bands in row.get("combined_spectrum", {}).items()
+def _total_table(outcome: Assessment) -> Table:
+    lead, columns = outcome.lead_method, [_CHANNEL, Column("records", "Records", "d")]
+    columns.append(Column("time_covered", "Time", ".1%"))
+    if outcome.hot_spots:
+        columns.append(Column(f"annual_damage.{lead}", f"Annual damage by {_by(outcome)}", ".4e"))
+    if any(total.utilisation for total in outcome.totals):
+        columns.append(Column(f"utilisation.{lead}", "Utilisation", ".3g"))
+    return Table("totals", [*columns, *_life_and_loads(outcome)], [_flat(plain(total)) for total in outcome.totals])
+
+
+def _most_used_first(outcome: Assessment, totals: Table) -> Table:
+    usage = {life.name: life.annual_damage * life.fatigue_factor for life in outcome.hot_spots}
+    return totals._replace(rows=sorted(totals.rows, key=lambda row: -usage.get(row["channel"], -1)))
+
+
+def _method_table(outcome: Assessment) -> Table:
+    """With one record it has the damages themselves, and with several only the errors."""
+    errors, records = outcome.methods, [record for record in outcome.records if record.life_years is not None]
+    names = sorted(records[0].damage, key=lambda name: errors[name].mean_abs_error if name in errors else -1)
+    rows = [{"method": name} | (vars(errors[name]) if name in errors else {}) for name in names]
+    if len(records) > 1:
+        columns = [
+            Column("mean_abs_error", "Mean error", ".1%"),
+            Column("mean_signed_error", "Signed", "+.1%"),
+            Column("lowest_error", "Lowest", "+.1%"),
+            Column("out_of_range", "Out of range", ".0%"),
+        ]
+        return Table("methods", [methods.METHOD, *columns], [row for row in rows if row["method"] != "RFC"])
+    (record,) = records
+    for name, row in zip(names, rows, strict=True):
+        row["damage"], row["life_years"] = record.damage[name], (record.life_years or {})[name]
+        row["in_range"] = name not in (record.out_of_range or {})
+    columns = [
+        Column("damage", "Damage", ".6e"),
+        Column("life_years", "Life [years]", ".4g"),
+        Column("mean_signed_error", "Against rainflow", "+.1%"),
+        Column("in_range", "In range"),
     ]
-    columns = [Column("file", "File"), Column("channel", "Channel"), Column("route", "Route")]
-    columns += [Column(f"sigma_{band}", f"\u03c3 {band} [{stress_unit}]", ".4g") for band in ("low", "wave")]
-    columns += [Column(f"rate_{band}", f"Rate {band} [Hz]", ".3g") for band in ("low", "wave")]
-    columns += [
+    return Table("methods", [methods.METHOD, *columns], [row for row in rows if errors or row["method"] != "RFC"])
+
+
+def _methods(result: Result[Assessment], table: Table) -> Section:
+    errors, figures = result.outcome.methods, Figures()
+    if errors:
+        names = sorted(errors, key=lambda name: errors[name].mean_abs_error)
+        ratios = [1 + errors[name].mean_signed_error for name in names]
+        figures.ratios("Each method against rainflow", names, ratios, [errors[name].out_of_range > 0 for name in names])
+    return Section(
+        "Which method to trust", result.outcome.advice, figures, [methods.with_notes(table, result.findings)]
+    )
+
+
+def _combined(outcome: Assessment, components: ByName[Specification]) -> list[Section]:
+    rows, stress_units = [], set()
+    for record in outcome.records:
+        component = components[record.channel].component
+        if component is not None and record.combined_spectrum is not None:
+            stress_units.add(component.stress_unit)
+            about = {"file": record.file, "channel": record.channel} | (record.non_gaussian_factor or {})
+            rows += [about | {"route": route} | vars(bands) for route, bands in record.combined_spectrum.items()]
+    if not rows:
+        return []
+    unit = " or ".join(sorted(stress_units))
+    columns = [
+        _FILE,
+        _CHANNEL,
+        Column("route", "Route"),
+        *(Column(f"sigma_{band}", f"\u03c3 {band} [{unit}]", ".4g") for band in ("low", "wave")),
+        *(Column(f"rate_{band}", f"Rate {band} [Hz]", ".3g") for band in ("low", "wave")),
         Column("damage", "Damage", ".3e"),
         Column("braccesi", "Braccesi", ".2f"),
         Column("hermite", "Hermite", ".2f"),
     ]
     text = "The mooring standards' method, by three routes. The last two columns are factors for a non-Gaussian load."
-    return Section("Combined spectrum", text, tables=[Table("combined_spectrum", columns, entries)])
+    return [
+        Section("Combined spectrum", text, tables=[Table("combined_spectrum", columns, rows)], folded=len(rows) > 9)
+    ]
 
 
-def assess_document(result: Result, component: Component | None) -> Document:
-    records, totals = result.summary["records"], result.summary["totals"]
-    rows = [_flat(row) for row in records]
-    keys = list(
-        dict.fromkeys(
-            key for row in rows for key in row if not key.startswith(("warnings", "out_of", "combined", "learned_"))
-        )
+def _most_severe(outcome: Assessment) -> list[int]:
+    """By their damage, and then by their standard deviation."""
+    records = outcome.records
+    order = sorted(
+        range(len(records)), key=lambda at: (records[at].damage.get(outcome.lead_method) or 0, records[at].std)
     )
-    loads = [Column(key, f"Eq. load, m={key.partition('.')[2]}", ".5g") for key in keys if key.startswith("equiv")]
-    # A PSD has no rainflow damage, so the first of the preferred methods speaks for it.
-    methods = result["estimator"].tolist()
-    lead = (
-        "RFC"
-        if all("cycles" in row for row in records)
-        else next(n for n in ("learned", "TB", methods[1]) if n in methods)
-    )
-    by = "rainflow" if lead == "RFC" else lead
-    life = [Column(f"life_years.{lead}", "Life [years]", ".4g")] if component else []
-    columns = [Column("file", "File"), Column("channel", "Channel"), Column("duration_s", "Duration [s]", ",.6g")]
-    columns += [Column(f"damage.{lead}", f"Damage by {by}", ".6e")] if component else []
-    table = Table("records", [*columns, *life, *loads, Column("unit", "Unit")], rows)
-    text = f"An equivalent load is the range that does the same damage at {result.summary['reference_hz']:g} Hz."
-    sections, printed = [Section("Records", text, tables=[table])], [table]
+    return order[::-1][:_RECORDS_SHOWN]
 
-    columns = [Column("channel", "Channel"), Column("records", "Records", "d"), Column("time_covered", "Time", ".1%")]
-    columns += [Column(f"annual_damage.{lead}", f"Annual damage by {by}", ".4e")] if component else []
-    if totals and "utilisation" in totals[0]:
-        columns.append(Column(f"utilisation.{lead}", "Utilisation", ".3g"))
-    if totals:
-        table = Table("totals", [*columns, *life, *loads, Column("unit", "Unit")], [_flat(total) for total in totals])
+
+def _headlines(outcome: Assessment, asked_for: Sequence[str]) -> dict[str, str]:
+    headlines = {}
+    for life in outcome.hot_spots:
+        if life.name == outcome.governing and life.life_years is not None:
+            utilisation = "" if life.utilisation is None else f", utilisation {life.utilisation:.3g}"
+            headlines["Governs"] = f"{life.name}, {life.life_years:,.4g} years by {_by(outcome)}{utilisation}"
+    closest = recommended(outcome.methods)[: methods.RECOMMENDED]
+    if closest and not asked_for:
+        errors = (f"{name} {outcome.methods[name].mean_abs_error:.1%}" for name in closest)
+        headlines["Spectral methods closest to rainflow"] = ", ".join(errors)
+    return headlines
+
+
+def assess_document(
+    result: Result[Assessment], components: ByName[Specification], assessed: Sequence[Topic], asked_for: Sequence[str]
+) -> Document:
+    outcome = result.outcome
+    records = _record_table(outcome)
+    sections, printed = [_records(outcome, records)], [records]
+    if outcome.totals:
+        totals = _total_table(outcome)
         text = "As if these loads went on all year. Only the utilisation includes the design fatigue factor."
-        sections.insert(0, Section("Each channel over all files", text, tables=[table]))
-        printed += [table] * (len(records) > len(totals) or "utilisation" in totals[0])
-    headlines = {"Records": f"{len(records)} ({sum(row['duration_s'] for row in records):,.6g} s)"}
-    if component is not None:
-        section, table = _methods(result)
-        sections.append(section)
-        printed += [table] * (len(records) == 1)
-        if lives := [(total["life_years"][lead], total["channel"]) for total in totals if total["life_years"][lead]]:
-            headlines[f"Shortest life, by {by}"] = f"{min(lives)[0]:,.4g} years ({min(lives)[1]})"
-    severity = [row.get(f"damage.{lead}") or row["std"] * (component is None) for row in rows]
-    sections += [_record(result, int(at), component) for at in np.argsort(severity)[::-1][:_RECORDS_SHOWN]]
-    if component is not None and any("combined_spectrum" in row for row in records):
-        sections.append(_combined(records, component.stress_unit))
-    subject = "Equivalent loads" if component is None else f"Damage to {component.description}, by Miner's sum,"
-    intro = f"{subject} from exact rainflow counting" + (" and by spectral methods." if component else ".")
-    intro += f" The {_RECORDS_SHOWN} most severe records are shown in detail." * (len(records) > _RECORDS_SHOWN)
-    everything = Table("records_in_full", [Column(key, key) for key in keys], rows)
-    return Document("Fatigue assessment", intro, result, headlines, sections, printed, [everything])
+        sections.insert(0, Section("Each channel over all files", text, tables=[totals]))
+        printed = [_most_used_first(outcome, totals)]
+    if _has_damage(outcome):
+        by_method = _method_table(outcome)
+        sections.append(_methods(result, by_method))
+        if asked_for:
+            printed.append(methods.only(by_method, ["RFC", *asked_for]))
+    for at in _most_severe(outcome):
+        sections.append(record_section(result, at, components[outcome.records[at].channel].component))
+
+    lead = "Equivalent loads from exact rainflow counting."
+    if _has_damage(outcome):
+        lead = "Damage by Miner's sum, from exact rainflow counting and by spectral methods."
+    if len(outcome.records) > _RECORDS_SHOWN:
+        lead += f" The {_RECORDS_SHOWN} most severe records are shown in detail."
+    keys = dict.fromkeys(key for row in records.rows for key in row if not key.startswith(_NOT_IN_FULL))
+    duration = sum(record.duration_s for record in outcome.records)
+    return Document(
+        title="Fatigue assessment",
+        lead=lead,
+        result=result,
+        headlines=_headlines(outcome, asked_for),
+        further_headlines={"Records": f"{len(outcome.records)} ({duration:,.6g} s)"},
+        assessed=assessed,
+        sections=sections + _combined(outcome, components),
+        printed=printed,
+        csv_only=[Table("records_in_full", [Column(key, key) for key in keys], records.rows)],
+        failures=[failure.error for failure in outcome.failures],
+    )

@@ -7,8 +7,10 @@ from pathlib import Path
 import jax
 import jinja2
 
+from fatjax._findings import Finding
 from fatjax._report.document import Document
 from fatjax._storage import write_files
+from fatjax._studies.result import plain
 from fatjax._version import __version__
 
 FORMAT_VERSION = 1
@@ -26,18 +28,32 @@ def page(document: Document, config: str) -> str:
     return environment.from_string(template).render(values)
 
 
+def _stored(finding: Finding) -> dict[str, object]:
+    return {
+        "code": finding.code,
+        "severity": finding.severity,
+        "text": finding.text,
+        "cure": finding.cure,
+        "files": finding.files,
+        "hot_spots": finding.hot_spots,
+        "method": finding.method,
+    }
+
+
+def _for_excel(text: str) -> str:
+    """A byte-order mark makes it read the file as UTF-8."""
+    return text if text.isascii() else "\ufeff" + text
+
+
 def save(document: Document, command: str, config: str, folder: Path) -> None:
+    result = document.result
     stamp = {"format_version": FORMAT_VERSION, "version": __version__, "command": command, "device": _device()}
-    summary = stamp | {"warnings": document.result.warnings} | document.result.summary
-    dataset = document.result.to_xarray().assign_attrs(stamp)
+    findings = {"findings": [_stored(finding) for finding in result.findings], "warnings": result.warnings}
+    summary = stamp | findings | result.summary | {"assessed": plain(document.assessed_table.rows)}
     contents = {
-        # The byte-order mark makes Excel read the file as UTF-8.
-        **{
-            f"{table.name}.csv": text if (text := table.as_csv()).isascii() else "\ufeff" + text
-            for table in document.tables
-        },
+        **{f"{table.name}.csv": _for_excel(table.as_csv()) for table in document.tables},
         **document.attachments,
-        "results.nc": bytes(dataset.to_netcdf(engine="scipy")),
+        "results.nc": bytes(result.to_xarray().assign_attrs(stamp).to_netcdf(engine="scipy")),
         "config.yaml": f"# fatjax {command}, format_version {FORMAT_VERSION}\n{config}",
         "report.html": page(document, config),
         "summary.json": json.dumps(summary, indent=1, allow_nan=False) + "\n",

@@ -11,6 +11,8 @@ import matplotlib.figure
 import numpy as np
 from matplotlib import ticker
 from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from numpy.typing import ArrayLike
 
 from fatjax._report.document import Figure, printable
 
@@ -56,7 +58,7 @@ def logarithmic(axes: Axes, which: str) -> None:
         axis.set_minor_locator(ticker.NullLocator())
 
 
-def colour_bar(axes: Axes, image: Any, label: str) -> None:
+def colour_bar(axes: Axes, image: ScalarMappable, label: str) -> None:
     box = axes.get_position()
     axes.set_position((box.x0, box.y0, box.width - 0.17, box.height))
     figure: Any = axes.figure
@@ -109,7 +111,7 @@ class Figures(list[Figure]):
             axes.set_ylim(len(names) - 0.4, -0.6)
             axes.tick_params(axis="y", length=0)
 
-    def ratios(self, title: str, names: Sequence[str], ratios: Any, outside: Any) -> None:
+    def ratios(self, title: str, names: Sequence[str], ratios: ArrayLike, outside: ArrayLike) -> None:
         """Each method's damage over rainflow's. Hollow markers are methods outside their range."""
         ratios, outside, rows = np.asarray(ratios, float), np.asarray(outside, bool), np.arange(len(names))
         with self.by_name(title, "Damage / rainflow damage", names, log="x") as axes:

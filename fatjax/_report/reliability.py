@@ -1,80 +1,136 @@
 """The report of `reliability`."""
 
+from collections.abc import Sequence
+from typing import NamedTuple
+
 import numpy as np
+from matplotlib.axes import Axes
 from scipy.special import ndtr
 
+from fatjax._report import hot_spots
+from fatjax._report.assessed import Topic
 from fatjax._report.document import Column, Document, Section, Table
 from fatjax._report.plots import COLOURS, INK, Figures, style
+from fatjax._studies.reliability.outcome import Reliability, SiteReliability
 from fatjax._studies.result import Result
+from fatjax._studies.site.outcome import SiteLife
 
-_MODELS = {"sn": "S-N", "crack_growth": "Crack growth", "inspected": "Inspected"}
-_KINDS = {"failure_probability": "Cumulative", "annual_failure_probability": "Annual"}
-
-
-def _in_words(result: Result, key: str, model: str, at: int) -> str:
-    value, error = (result.summary[key + suffix][model][at] for suffix in ("", "_error"))
-    return f"< {value:.1e}" if error is None else f"{value:.2e} \u00b1 {error:.0e}"
+_ROUTES = {"sn": "S-N", "crack_growth": "Crack growth", "inspected": "Inspected"}
 
 
-def _curves(result: Result) -> Figures:
-    figures, years, summary = Figures(), result["year"], result.summary
-    for key, title in _KINDS.items():
-        with figures.add(title, "Year", "Failure probability [-]", log="y") as axes:
-            for index, model in enumerate(result["model"]):
-                value, error, bound = (result[key + suffix][index] for suffix in ("", "_error", "_is_bound"))
-                axes.plot(years, np.where(bound, np.nan, value), label=_MODELS[model], **style(index))
-                axes.fill_between(
-                    years, value - 1.96 * error, value + 1.96 * error, color=COLOURS[index], alpha=0.2, lw=0
-                )
-                axes.plot(years[bound], value[bound], "v", color=COLOURS[index], markerfacecolor="none")
-                if key == "failure_probability" and model in summary["form"]:
-                    betas = np.array(summary["form"][model]["reliability_index"], float)
-                    axes.plot(years, np.where(betas < 6, ndtr(-betas), np.nan), ":", color=COLOURS[index])
-            if key != "failure_probability" and summary["target"]:
-                axes.axhline(summary["target"], color=INK, linewidth=0.8, label="target")
+class _Series(NamedTuple):
+    """One route's probabilities through the years."""
+
+    key: str
+    kind: str
+    route: str
+    value: np.ndarray
+    error: np.ndarray
+    is_bound: np.ndarray
+
+    def in_words(self, at: int) -> str:
+        return f"< {self.value[at]:.1e}" if self.is_bound[at] else f"{self.value[at]:.2e} \u00b1 {self.error[at]:.0e}"
+
+    @property
+    def column(self) -> Column:
+        return Column(f"{self.key}.{self.route}", f"{self.kind}, {_ROUTES[self.route]}", "s")
+
+
+def _cumulative(outcome: Reliability) -> list[_Series]:
+    errors, bounds = outcome.failure_probability_error, outcome.failure_probability_is_bound
+    return [
+        _Series("failure_probability", "Cumulative", route, value, errors[route], bounds[route])
+        for route, value in outcome.failure_probability.items()
+    ]
+
+
+def _annual(outcome: Reliability) -> list[_Series]:
+    errors, bounds = outcome.annual_failure_probability_error, outcome.annual_failure_probability_is_bound
+    return [
+        _Series("annual_failure_probability", "Annual", route, value, errors[route], bounds[route])
+        for route, value in outcome.annual_failure_probability.items()
+    ]
+
+
+def _draw(axes: Axes, years: np.ndarray, all_series: Sequence[_Series]) -> None:
+    for index, (_, _, route, value, error, is_bound) in enumerate(all_series):
+        axes.plot(years, np.where(is_bound, np.nan, value), label=_ROUTES[route], **style(index))
+        axes.fill_between(years, value - 1.96 * error, value + 1.96 * error, color=COLOURS[index], alpha=0.2, lw=0)
+        axes.plot(years[is_bound], value[is_bound], "v", color=COLOURS[index], markerfacecolor="none")
+
+
+def _curves(outcome: Reliability) -> Figures:
+    figures = Figures()
+    with figures.add("Cumulative", "Year", "Failure probability [-]", log="y") as axes:
+        _draw(axes, outcome.years, _cumulative(outcome))
+        for index, by_form in enumerate(outcome.form.values()):
+            betas = by_form.reliability_index
+            axes.plot(outcome.years, np.where(betas < 6, ndtr(-betas), np.nan), ":", color=COLOURS[index])
+    with figures.add("Annual", "Year", "Failure probability [-]", log="y") as axes:
+        _draw(axes, outcome.years, _annual(outcome))
+        if outcome.target:
+            axes.axhline(outcome.target, color=INK, linewidth=0.8, label="target")
     return figures
 
 
-def _shares(result: Result) -> Section:
+def _shares(outcome: Reliability) -> Section:
     figures, rows = Figures(), []
-    for model, shares in (
-        (model, found["shares"]) for model, found in result.summary["form"].items() if found["shares"]
-    ):
-        with figures.by_name(
-            _MODELS[model], "Share of the variance [%]", [name.replace("_", " ") for name in shares]
-        ) as axes:
-            axes.barh(range(len(shares)), 100 * np.array(list(shares.values())), color=COLOURS[0], height=0.6)
-        rows += [{"model": model, "source": name, "share": share} for name, share in shares.items()]
-    table = Table(
-        "shares", [Column("model", "Model"), Column("source", "Source"), Column("share", "Share", ".0%")], rows
-    )
-    return Section(
-        "Where the uncertainty comes from", "At FORM's design point for the last year that has one.", figures, [table]
-    )
+    for route, by_form in outcome.form.items():
+        if not by_form.shares:
+            continue
+        sources = [name.replace("_", " ") for name in by_form.shares]
+        with figures.by_name(_ROUTES[route], "Share of the variance [%]", sources) as axes:
+            axes.barh(range(len(sources)), 100 * np.array(list(by_form.shares.values())), color=COLOURS[0], height=0.6)
+        rows += [{"model": route, "source": name, "share": share} for name, share in by_form.shares.items()]
+    columns = [Column("model", "Model"), Column("source", "Source"), Column("share", "Share", ".0%")]
+    text = "At FORM's design point for the last year that has one."
+    return Section("Where the uncertainty comes from", text, figures, [Table("shares", columns, rows)])
 
 
-def reliability_document(result: Result, subject: str) -> Document:
-    summary, models, years = result.summary, result["model"].tolist(), result.summary["years"]
-    pairs = [(key, model) for key in _KINDS for model in models]
-    rows = [
-        {"year": year} | {f"{key}.{model}": _in_words(result, key, model, at) for key, model in pairs}
-        for at, year in enumerate(years)
+def _by_year(outcome: Reliability) -> Table:
+    all_series = _cumulative(outcome) + _annual(outcome)
+    columns = [Column("year", "Year", "d"), *(series.column for series in all_series)]
+    columns += [Column(f"form.{route}", f"FORM index, {_ROUTES[route]}", ".2f") for route in outcome.form]
+    rows = []
+    for at, year in enumerate(outcome.years):
+        sampled = {series.column.key: series.in_words(at) for series in all_series}
+        by_form = {f"form.{route}": own.reliability_index[at] for route, own in outcome.form.items()}
+        rows.append({"year": year, **sampled, **by_form})
+    return Table("by_year", columns, rows)
+
+
+def reliability_document(
+    result: Result[SiteReliability], fatigue: Result[SiteLife], assessed: Sequence[Topic]
+) -> Document:
+    outcome, last = result.outcome, result.outcome.years[-1]
+    by_curve = Column("failure_probability", f"Fails by year {last}, S-N", ".2e")
+    lives = hot_spots.hot_spot_table(outcome.hot_spots, outcome.governing, [by_curve])
+    text = (
+        f"For {outcome.governing}. Bands are 95% of the sampling, hollow triangles are upper bounds, and dotted lines "
+        "are FORM's."
+    )
+    sections = [
+        hot_spots.hot_spot_section(outcome.hot_spots, lives),
+        Section("Year by year", text, _curves(outcome), [_by_year(outcome)]),
+        _shares(outcome),
+        hot_spots.sum_section(fatigue),
     ]
-    columns = [
-        Column("year", "Year", "d"),
-        *(Column(f"{key}.{m}", f"{_KINDS[key]}, {_MODELS[m]}", "s") for key, m in pairs),
-    ]
-    for model, found in summary["form"].items():
-        columns.append(Column(f"form.{model}", f"FORM index, {_MODELS[model]}", ".2f"))
-        rows = [row | {f"form.{model}": beta} for row, beta in zip(rows, found["reliability_index"], strict=True)]
-    table = Table("by_year", columns, rows)
-    text = "Bands are 95% of the sampling, hollow triangles are upper bounds, and dotted lines are FORM's."
-    sections = [Section("Year by year", text, _curves(result), [table]), _shares(result)]
-    headlines = {f"{_MODELS[m]}, by year {years[-1]}": _in_words(result, "failure_probability", m, -1) for m in models}
-    if summary["target"] and "inspected" in models:
-        headlines["Proposed inspections, at the end of year"] = (
-            ", ".join(map(str, summary["planned_inspections"])) or "none"
-        )
-    lead = f"The probability that {subject} fails by fatigue, from {summary['samples']:,} histories."
-    brief = Table("by_year", columns[: 1 + len(models)], rows[4::5] or rows)
-    return Document("Fatigue reliability", lead, result, headlines, sections, [brief])
+    headlines = {"Likeliest to fail": outcome.governing}
+    headlines |= {f"{_ROUTES[series.route]}, by year {last}": series.in_words(-1) for series in _cumulative(outcome)}
+    if outcome.target and "inspected" in outcome.failure_probability:
+        years = ", ".join(map(str, outcome.planned_inspections))
+        headlines["Proposed inspections, at the end of year"] = years or "none"
+    lead = (
+        f"The probability that a hot spot fails by fatigue at {outcome.site}, from {outcome.samples:,} histories. "
+        "Where there are several, the probability that any fails lies between the largest of theirs and their sum."
+    )
+    return Document(
+        title="Fatigue reliability",
+        lead=lead,
+        result=result,
+        headlines=headlines,
+        further_headlines={"Design by Miner's sum": hot_spots.verdict(outcome.design)},
+        assessed=assessed,
+        sections=sections,
+        printed=[lives],
+    )

@@ -2,16 +2,16 @@
 
 import dataclasses
 import functools
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, Self
 
 import equinox as eqx
 import jax
 import jax.numpy as jnp
 import numpy as np
-from jaxtyping import Bool, Float
+from jaxtyping import Array, Bool, Float
 
 from fatjax import _arrays as ar
-from fatjax._arrays import Array
+from fatjax._arrays import Scalar
 from fatjax._checks import require_count, require_positive
 from fatjax._counting.cycles import Cycles, miner, round_ranges_up
 from fatjax._counting.damage import rainflow_damage
@@ -59,36 +59,90 @@ class Analysis:
             require_count("bins", self.bins)
 
 
-def component_damage(component: Component, cycles: Cycles, mean: ar.Scalar = 0.0) -> Array:
+def component_damage(component: Component, cycles: Cycles, mean: Scalar = 0.0) -> ar.Array:
     """Miner's sum of stress cycles that were counted about `mean`."""
     ranges = component.effective_range(cycles.range, cycles.mean + mean)
     return miner(eqx.tree_at(lambda tree: tree.range, cycles, ranges), component.curve)
 
 
-def counted_damage(component: Component, analysis: Analysis, stress: Float[Array, " time"], mean: ar.Scalar) -> Array:
+def counted_damage(component: Component, analysis: Analysis, stress: Float[ar.Array, " time"], mean: Scalar) -> Array:
     if analysis.bins is None and not component.depends_on_mean:
-        return rainflow_damage(
-            stress * thickness_factor(component), component.curve, analysis.residue, peaks=analysis.peaks
-        )
+        effective = stress * thickness_factor(component)
+        return jnp.asarray(rainflow_damage(effective, component.curve, analysis.residue, peaks=analysis.peaks))
     cycles = rainflow(stress, analysis.residue, peaks=analysis.peaks)
-    return component_damage(
-        component, cycles if analysis.bins is None else round_ranges_up(cycles, analysis.bins), mean
-    )
+    if analysis.bins is not None:
+        cycles = round_ranges_up(cycles, analysis.bins)
+    return jnp.asarray(component_damage(component, cycles, mean))
+
+
+def as_stress(response: Response, component: Component, unit: str) -> Response:
+    """A load in `unit` as the component's local stress."""
+    per_unit = component.stress_per(unit)
+    return jax.tree.map(lambda part: part * per_unit, response)
 
 
 class Spectra(NamedTuple):
     """Densities of the effective stress, on the job's `frequency`."""
 
-    whole: Float[Array, "*batch frequency"]
-    bands: tuple[Float[Array, "*batch frequency"], Float[Array, "*batch frequency"]] | None
+    whole: Float[ar.Array, "*batch frequency"]
+    bands: tuple[Float[ar.Array, "*batch frequency"], Float[ar.Array, "*batch frequency"]] | None
+
+
+class Analysed(NamedTuple):
+    """What is kept of a record."""
+
+    rainflow: Float[ar.Array, "*batch"]
+    """Damage per second."""
+    spectra: Spectra
 
 
 class Damages(NamedTuple):
     """Damage per second."""
 
-    rainflow: Float[Array, "*batch"]
-    methods: Float[Array, "*batch method"]
-    outside: list[Bool[Array, "*batch check"]]
+    rainflow: Float[ar.Array, "*batch"]
+    methods: Float[ar.Array, "*batch method"]
+    outside: list[Bool[ar.Array, "*batch check"]]
+
+
+class Analyser(NamedTuple):
+    """Counts one component's stress records, and applies the spectral methods to them."""
+
+    component: Component
+    analysis: Analysis
+    prefix: Prefix
+    dt: float
+
+    @property
+    def frequency(self) -> Float[np.ndarray, " frequency"]:
+        return np.fft.rfftfreq(self.prefix.window.shape[0], self.dt)
+
+    def _count(self, stress: Float[ar.Array, " time"], mean: Scalar) -> Array:
+        length = jnp.asarray(self.prefix.length)
+        stress = jnp.where(jnp.arange(stress.size) < length, stress, stress[length - 1])
+        return counted_damage(self.component, self.analysis, stress, mean) / (length * self.dt)
+
+    def analyse(self, stress: Response) -> Analysed:
+        density = functools.partial(prefix_density, prefix=self.prefix, dt=self.dt)
+        whole, bands = prefix_transforms(stress.fluctuation, self.prefix), None
+        if stress.low is not None and self.analysis.spectra == "known":
+            low = prefix_transforms(stress.low, self.prefix)
+            bands = density(low), density(whole - low)
+        spectra = Spectra(density(whole), bands)
+        mean = stress.mean + stress.fluctuation.mean()
+        scale = spectral_factor(self.component, PSD(self.frequency, spectra.whole), mean) ** 2
+        return Analysed(self._count(stress.fluctuation, stress.mean), jax.tree.map(lambda part: part * scale, spectra))
+
+    def as_psds(self, spectra: Spectra) -> tuple[PSD, Split]:
+        whole = PSD(self.frequency, spectra.whole)
+        if spectra.bands is None:
+            return whole, self.analysis.split
+        return whole, (PSD(self.frequency, spectra.bands[0]), PSD(self.frequency, spectra.bands[1]))
+
+    def damages(self, analysed: Analysed, methods: tuple[Method, ...]) -> Damages:
+        psd, split = self.as_psds(analysed.spectra)
+        estimates = estimate_all(methods, psd, self.component.curve, split)
+        rates = ar.stack([estimate.rate for estimate in estimates])
+        return Damages(analysed.rainflow, rates, [estimate.outside for estimate in estimates])
 
 
 class ModelJob(Job):
@@ -110,6 +164,9 @@ class ModelJob(Job):
     def stepped(self) -> bool:
         return is_stepped(self.model)
 
+    def stress(self, condition: SeaState, noise: Float[Array, " noise"]) -> Response:
+        return as_stress(self.model(condition, noise), self.component, self.model.unit)
+
 
 class SpectraJob(ModelJob):
     """A record's rainflow damage per second, and its spectra."""
@@ -121,40 +178,17 @@ class SpectraJob(ModelJob):
         self.model, self.component, self.analysis = model, component, analysis
         self.prefix = Prefix.of(model.samples, model.samples, analysis.segment)
 
-    def first(self, seconds: float) -> "SpectraJob":
+    def first(self, seconds: float) -> Self:
         """The job for only the start of each record. It runs in the same compiled program."""
         prefix = Prefix.of(round(seconds / self.model.dt), self.model.samples, self.analysis.segment)
         return eqx.tree_at(lambda job: job.prefix, self, prefix)
 
     @property
-    def frequency(self) -> Float[np.ndarray, " frequency"]:
-        return np.fft.rfftfreq(self.prefix.window.shape[0], self.model.dt)
+    def analyser(self) -> Analyser:
+        return Analyser(self.component, self.analysis, self.prefix, self.model.dt)
 
-    def as_psds(self, spectra: Spectra) -> tuple[PSD, Split]:
-        whole = PSD(self.frequency, spectra.whole)
-        if spectra.bands is None:
-            return whole, self.analysis.split
-        return whole, (PSD(self.frequency, spectra.bands[0]), PSD(self.frequency, spectra.bands[1]))
-
-    def _count(self, stress: Array, mean: Array) -> Array:
-        length = self.prefix.length
-        stress = jnp.where(jnp.arange(stress.size) < length, stress, stress[length - 1])
-        return counted_damage(self.component, self.analysis, stress, mean) / (length * self.model.dt)
-
-    def record(self, condition: SeaState, noise: Float[Array, " noise"]) -> tuple[Array, Spectra]:
-        return self.analyse(self.model(condition, noise))
-
-    def analyse(self, response: Response) -> tuple[Array, Spectra]:
-        per_unit = self.component.stress_per(self.model.unit)
-        stress, mean = response.fluctuation * per_unit, response.mean * per_unit
-        density = functools.partial(prefix_density, prefix=self.prefix, dt=self.model.dt)
-        whole, bands = prefix_transforms(stress, self.prefix), None
-        if response.low is not None and self.analysis.spectra == "known":
-            low = prefix_transforms(response.low * per_unit, self.prefix)
-            bands = density(low), density(whole - low)
-        spectra = Spectra(density(whole), bands)
-        scale = spectral_factor(self.component, PSD(self.frequency, spectra.whole), mean + stress.mean()) ** 2
-        return self._count(stress, mean), jax.tree.map(lambda part: part * scale, spectra)
+    def record(self, condition: SeaState, noise: Float[Array, " noise"]) -> Analysed:
+        return self.analyser.analyse(self.stress(condition, noise))
 
 
 class DamageJob(SpectraJob):
@@ -166,14 +200,11 @@ class DamageJob(SpectraJob):
         super().__init__(model, component, analysis)
         self.methods = methods
 
-    def finish(self, records: tuple[Array, Spectra]) -> Damages:
-        counted, spectra = records
-        psd, split = self.as_psds(spectra)
-        estimates = estimate_all(self.methods, psd, self.component.curve, split)
-        return Damages(counted, ar.stack([each.rate for each in estimates]), [each.outside for each in estimates])
+    def finish(self, records: Analysed) -> Damages:
+        return self.analyser.damages(records, self.methods)
 
 
-def require_finite(damage: Float[np.ndarray, "sea_state ..."], sea: SeaState) -> None:
+def require_finite(damage: Float[ar.Array, "sea_state ..."], sea: SeaState) -> None:
     broken = np.flatnonzero(~np.isfinite(damage).reshape(len(damage), -1).all(axis=1))
     if broken.size:
         raise InputError(

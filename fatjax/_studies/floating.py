@@ -1,18 +1,20 @@
 """Every line of a floating turbine, by rainflow, by spectral methods and by the combined spectrum's three routes."""
 
-from collections.abc import Iterable
-from typing import Any
+import dataclasses
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 import equinox as eqx
 import jax
 import jax.numpy as jnp
 import numpy as np
-from jaxtyping import Float
+from jaxtyping import Array, Float
 
 from fatjax import _arrays as ar
-from fatjax._arrays import Array
-from fatjax._engine.engine import Engine, Grid
+from fatjax._engine.engine import Engine, Grid, Timing
 from fatjax._environment.sea import SeaState, listed
+from fatjax._findings import Code, Finding, as_findings
+from fatjax._methods.base import Method
 from fatjax._methods.combined import ROUTES, combined_spectrum
 from fatjax._methods.effective import spectral_factor
 from fatjax._methods.registry import MethodLike, get_all
@@ -20,51 +22,164 @@ from fatjax._models.base import Response
 from fatjax._models.floating.model import FloatingTurbine
 from fatjax._resistance.component import Component
 from fatjax._spectra.estimators import welch
-from fatjax._studies.benchmark.errors import statistics
-from fatjax._studies.damage_job import Analysis, DamageJob, ModelJob, require_finite
-from fatjax._studies.result import Labelled, Result, range_warnings
+from fatjax._studies import hot_spots, method_ranges
+from fatjax._studies.benchmark.errors import ErrorStatistics
+from fatjax._studies.damage_job import Analysis, DamageJob, Damages, ModelJob, as_stress, require_finite
+from fatjax._studies.result import Labelled, Result, result_of
 
-_QUANTITIES = ("sigma_low", "sigma_wave", "rate_low", "rate_wave", "damage_rate")
 _SHOWN_SAMPLES = 1200
+_DEGREES_OF_FREEDOM = ("surge", "sway", "heave", "roll", "pitch", "yaw")
+
+
+@dataclasses.dataclass(frozen=True)
+class Bands:
+    """The standard deviations and crossing rates of a stress's slow and wave parts, and a damage per second."""
+
+    sigma_low: float
+    sigma_wave: float
+    rate_low: float
+    rate_wave: float
+    damage_rate: float
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True)
+class LineOutcome(Bands):
+    """Its bands are by Welch's route, and its `damage_rate` is rainflow's."""
+
+    mean_stress: float
+    skewness: float
+    kurtosis: float
+    routes: dict[str, Bands]
+    methods: dict[str, float]
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True)
+class LoadCase(LineOutcome):
+    """Its own figures are those of the model's `line`."""
+
+    name: str
+    hs_m: float
+    tp_s: float
+    wind_speed: float
+    lines: list[LineOutcome]
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True)
+class LineDamage:
+    name: str
+    place: str
+    damage_rate: float
+    """By rainflow, as the plain mean of the load cases."""
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True)
+class FloatingStudy:
+    pretension_n: float
+    surge_stiffness_n_per_m: float
+    line: int
+    natural_periods_s: dict[str, float]
+    realisations: int
+    load_cases: list[LoadCase]
+    hot_spots: list[LineDamage]
+    governing: str
+    timing: Timing
+    methods: dict[str, ErrorStatistics]
+
+
+class _Lines(NamedTuple):
+    """Checkpoints store the fields in this order. The density and the start are of the model's `line`."""
+
+    damages: Damages
+    density: Float[ar.Array, "*batch frequency"]
+    moments: Float[ar.Array, "*batch line 3"]
+    """The mean, the skewness and the kurtosis."""
+    routes: Float[ar.Array, "*batch line route quantity"]
+    """The fields of `Bands`."""
+    start: Float[ar.Array, "*batch time"]
 
 
 class _EveryLine(ModelJob):
+    model: FloatingTurbine  # pyright: ignore[reportIncompatibleVariableOverride]
     damage: DamageJob
     surge_period: float = eqx.field(static=True)
 
-    def record(self, condition: SeaState, noise: Float[Array, " noise"]) -> dict[str, Any]:
-        job: Any = self.damage
-        tensions = job.model.simulate(condition, noise)[1]
-        means, per_unit, dt = tensions.mean(axis=-1), job.component.stress_per("N"), job.model.dt
-        stress = (tensions - means[:, None]) * per_unit
-        effective = stress * ar.along_last(spectral_factor(job.component, welch(stress, dt), means * per_unit))
-        routes = []
+    def _routes(self, stress: Response, tp: ar.Array) -> Float[Array, "line route quantity"]:
+        dt, analysis = self.model.dt, self.analysis
+        factor = spectral_factor(self.component, welch(stress.fluctuation, dt), stress.mean)
+        effective, routes = stress.fluctuation * ar.along_last(factor), []
         for route in ROUTES:
-            periods = (self.surge_period, condition.tp) if route == "filter" else None
-            bands = combined_spectrum(
-                effective, dt, job.analysis.split, route, segment=job.analysis.segment, periods=periods
-            )
-            routes.append(ar.stack([*bands, bands.damage_rate(job.component.curve)]))
-        analysed = jax.vmap(lambda tension, mean: job.analyse(Response(tension - mean, mean)))(tensions, means)
-        standard = stress / stress.std(axis=-1, keepdims=True)
-        return {
-            "damages": job.finish(analysed),
-            "routes": jnp.stack(routes, axis=1),
-            "moments": ar.stack([means * per_unit, (standard**3).mean(axis=-1), (standard**4).mean(axis=-1)]),
-            "density": analysed[1].whole[job.model.line],
-            "start": tensions[job.model.line, :_SHOWN_SAMPLES] * per_unit,
-        }
+            periods = (self.surge_period, tp) if route == "filter" else None
+            bands = combined_spectrum(effective, dt, analysis.split, route, segment=analysis.segment, periods=periods)
+            routes.append(ar.stack([*bands, bands.damage_rate(self.component.curve)]))
+        return jnp.stack(routes, axis=1)
+
+    def record(self, condition: SeaState, noise: Float[Array, " noise"]) -> _Lines:
+        stress = as_stress(self.model.responses(condition, noise), self.component, "N")
+        analysed, line = jax.vmap(self.damage.analyser.analyse)(stress), self.model.line
+        standard = stress.fluctuation / stress.fluctuation.std(axis=-1, keepdims=True)
+        return _Lines(
+            damages=self.damage.finish(analysed),
+            density=analysed.spectra.whole[line],
+            moments=ar.stack([stress.mean, (standard**3).mean(axis=-1), (standard**4).mean(axis=-1)]),
+            routes=self._routes(stress, condition.tp),
+            start=stress.fluctuation[line, :_SHOWN_SAMPLES] + jnp.asarray(stress.mean)[line],
+        )
 
 
-def _line(found: dict[str, Any], case: int, line: int, names: list[str]) -> dict[str, Any]:
-    routes, moments = (found[key][case, :, line].mean(axis=0) for key in ("routes", "moments"))
-    counted, estimated = found["damages"].rainflow[case, :, line], found["damages"].methods[case, :, line]
-    row: dict = dict(zip(("mean_stress", "skewness", "kurtosis"), moments, strict=True))
-    row["routes"] = {
-        route: dict(zip(_QUANTITIES, values, strict=True)) for route, values in zip(ROUTES, routes, strict=True)
+def _line(means: _Lines, case: int, line: int, methods: Sequence[Method]) -> LineOutcome:
+    routes = {route: Bands(*values) for route, values in zip(ROUTES, means.routes[case, line].tolist(), strict=True)}
+    mean_stress, skewness, kurtosis = means.moments[case, line].tolist()
+    estimated = means.damages.methods[case, line].tolist()
+    return LineOutcome(
+        **vars(routes["welch"]) | {"damage_rate": float(means.damages.rainflow[case, line])},
+        mean_stress=mean_stress,
+        skewness=skewness,
+        kurtosis=kurtosis,
+        routes=routes,
+        methods={method.name: rate for method, rate in zip(methods, estimated, strict=True)},
+    )
+
+
+def _load_cases(model: FloatingTurbine, sea: SeaState, means: _Lines, methods: Sequence[Method]) -> list[LoadCase]:
+    cases = []
+    for case in range(sea.hs.size):
+        lines = [_line(means, case, line, methods) for line in range(len(model.hot_spots))]
+        hs, tp, wind_speed = float(sea.hs[case]), float(sea.tp[case]), float(sea.wind_speed[case])
+        own = vars(lines[model.line])
+        cases.append(LoadCase(**own, name=f"LC{case + 1}", hs_m=hs, tp_s=tp, wind_speed=wind_speed, lines=lines))
+    return cases
+
+
+def _method_errors(means: Damages, methods: Sequence[Method]) -> dict[str, ErrorStatistics]:
+    damaged = means.rainflow > 0
+    if not damaged.any():
+        return {}
+    errors = np.asarray(means.methods[damaged] / means.rainflow[damaged][:, None] - 1)
+    return {method.name: ErrorStatistics.of(signed) for method, signed in zip(methods, errors.T, strict=True)}
+
+
+def _line_findings(model: FloatingTurbine, lines: Sequence[LineDamage], governing: int) -> list[Finding]:
+    shown, worst = lines[model.line], lines[governing]
+    if worst.damage_rate <= 1.01 * shown.damage_rate:
+        return []
+    ratio = worst.damage_rate / shown.damage_rate if shown.damage_rate else np.inf
+    what = f"The load cases' own figures are those of {shown.name}, but {worst.name} has {ratio:.3g} times its damage."
+    severity = "serious" if model.selected is None else "caution"
+    return [Finding(Code.ONE_HOT_SPOT, severity, what, f"Pass model.line={governing}, or read those of every line.")]
+
+
+def _arrays(job: DamageJob, lines: _Lines, names: list[str]) -> dict[str, Labelled]:
+    unit = job.component.stress_unit
+    return {
+        "estimator": Labelled("estimator", [method.name for method in job.methods]),
+        "hot_spot": Labelled("line", names),
+        "rainflow_damage_rate": Labelled("load_case realisation line", lines.damages.rainflow, "1/s"),
+        "damage_rate": Labelled("load_case realisation line estimator", lines.damages.methods, "1/s"),
+        "frequency": Labelled("frequency", job.analyser.frequency, "Hz"),
+        "density": Labelled("load_case frequency", lines.density.mean(axis=1), f"{unit}^2/Hz"),
+        "time": Labelled("time", job.model.dt * np.arange(lines.start.shape[-1]), "s"),
+        "stress": Labelled("load_case time", lines.start[:, 0], unit),
     }
-    row |= {key: row["routes"]["welch"][key] for key in _QUANTITIES[:4]} | {"damage_rate": counted.mean()}
-    return row | {"methods": dict(zip(names, estimated.mean(axis=0), strict=True))}
 
 
 def floating_study(
@@ -76,42 +191,41 @@ def floating_study(
     methods: Iterable[MethodLike] | MethodLike = "all",
     analysis: Analysis = Analysis(split=0.05),
     engine: Engine = Engine(),
-) -> Result:
+) -> Result[FloatingStudy]:
     """Assess every line in each load case. A case's own figures are those of the model's `line`.
 
     Its `damage_rate` is rainflow's, and its standard deviations, in MPa, are by Welch's route.
     """
     sea, job = listed(sea_states), DamageJob(model, component, analysis, get_all(methods))
-    warnings, names = model.caveats(sea), [method.name for method in job.methods]
+    findings = as_findings(model.caveats(sea))
     with jax.enable_x64(True):
-        periods, pretension = model.natural_periods, float(jnp.hypot(*model.mooring.fairlead_forces())[model.line])
+        periods = model.natural_periods.tolist()
+        pretension = float(jnp.hypot(*model.mooring.fairlead_forces())[model.line])
         stiffness = -float(jax.jacfwd(model.mooring.force)(jnp.zeros(6))[0, 0])
-    grid = Grid(engine, _EveryLine(model, component, analysis, job, float(periods[0])), sea, realisations)
-    found = grid.run()
-    damages, cases = found["damages"], []
-    require_finite(damages.rainflow, sea)
-    for case in range(sea.hs.size):
-        lines = [_line(found, case, line, names) for line in range(damages.rainflow.shape[-1])]
-        about = {
-            "name": f"LC{case + 1}",
-            "hs_m": sea.hs[case],
-            "tp_s": sea.tp[case],
-            "wind_speed": sea.wind_speed[case],
-        }
-        cases.append(about | lines[model.line] | {"lines": lines})
-    counted = damages.rainflow.mean(axis=1)
-    errors = damages.methods.mean(axis=1)[counted > 0] / counted[counted > 0][:, None] - 1
-    summary: dict[str, Any] = {"pretension_n": pretension, "surge_stiffness_n_per_m": stiffness, "line": model.line}
-    summary["natural_periods_s"] = dict(zip(("surge", "sway", "heave", "roll", "pitch", "yaw"), periods, strict=True))
-    summary |= {"realisations": realisations, "load_cases": cases, "timing": grid.timing._asdict()}
-    summary["methods"] = {name: statistics(each) for name, each in zip(names, errors.T, strict=True) if each.size}
-    arrays = {
-        "estimator": Labelled("estimator", names),
-        "rainflow_damage_rate": Labelled("load_case realisation line", damages.rainflow, "1/s"),
-        "damage_rate": Labelled("load_case realisation line estimator", damages.methods, "1/s"),
-        "frequency": Labelled("frequency", job.frequency, "Hz"),
-        "density": Labelled("load_case frequency", found["density"].mean(axis=1), f"{component.stress_unit}^2/Hz"),
-        "time": Labelled("time", model.dt * np.arange(found["start"].shape[-1]), "s"),
-        "stress": Labelled("load_case time", found["start"][:, 0], component.stress_unit),
-    }
-    return Result(summary, warnings + range_warnings(job.methods, damages.outside, "records"), arrays)
+    grid = Grid(engine, _EveryLine(model, component, analysis, job, periods[0]), sea, realisations)
+    simulated: _Lines = grid.run()
+    require_finite(simulated.damages.rainflow, sea)
+    means: _Lines = jax.tree.map(lambda leaf: leaf.mean(axis=1), simulated)
+
+    rates = means.damages.rainflow.mean(axis=0).tolist()
+    lines = [
+        LineDamage(name=hot_spot.name, place=hot_spot.place, damage_rate=rate)
+        for hot_spot, rate in zip(model.hot_spots, rates, strict=True)
+    ]
+    governing = hot_spots.governing(rates, [line.place for line in lines])
+    outcome = FloatingStudy(
+        pretension_n=pretension,
+        surge_stiffness_n_per_m=stiffness,
+        line=int(model.line),
+        natural_periods_s=dict(zip(_DEGREES_OF_FREEDOM, periods, strict=True)),
+        realisations=realisations,
+        load_cases=_load_cases(model, sea, means, job.methods),
+        hot_spots=lines,
+        governing=lines[governing].name,
+        timing=grid.timing,
+        methods=_method_errors(means.damages, job.methods),
+    )
+    findings += _line_findings(model, lines, governing) + method_ranges.by_records(
+        job.methods, simulated.damages.outside
+    )
+    return result_of(outcome, findings, _arrays(job, simulated, [line.name for line in lines]))

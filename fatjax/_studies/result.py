@@ -2,18 +2,20 @@
 
 import dataclasses
 import math
-from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from fatjax._methods.base import Method
-from fatjax._methods.damage import checks
+from fatjax._findings import Finding, as_findings, by_severity
 
 if TYPE_CHECKING:
     import xarray
 
 YEAR_S = 365.25 * 86400
+
+Outcome = TypeVar("Outcome")
 
 
 class Labelled(NamedTuple):
@@ -23,36 +25,61 @@ class Labelled(NamedTuple):
     """
 
     axes: str
-    values: Any
+    values: ArrayLike
     units: str = ""
 
 
+def optional() -> Any:
+    """A field of an outcome whose key the summary leaves out while it is None."""
+    return dataclasses.field(default=None, metadata={"optional": True})
+
+
+def life_years(annual_damage: float) -> float | None:
+    """None, for a life without bound, where there is no damage."""
+    return 1 / annual_damage if annual_damage else None
+
+
 def plain(value: Any) -> Any:
-    """`value` in the types of strict JSON. What is not finite becomes None."""
+    """`value` in the types of strict JSON. Named fields become keys, and what is not finite becomes None."""
+    if dataclasses.is_dataclass(value):
+        fields = ((field, getattr(value, field.name)) for field in dataclasses.fields(value))
+        return {
+            field.name: plain(item) for field, item in fields if item is not None or "optional" not in field.metadata
+        }
+    if hasattr(value, "_asdict"):
+        return plain(value._asdict())
     if isinstance(value, Mapping):
         return {str(key): plain(item) for key, item in value.items()}
     if isinstance(value, (list, tuple)):
         return [plain(item) for item in value]
     if hasattr(value, "tolist"):
         return plain(value.tolist())
+    if isinstance(value, str):
+        return str(value)
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
 @dataclasses.dataclass(repr=False)
-class Result:
-    """A study's outcome. `result[name]` is one of the arrays of `results.nc`.
+class Result(Generic[Outcome]):
+    """A study's figures and findings. `result[name]` is one of the arrays of `results.nc`.
 
     Attributes:
-        summary: the study's part of `summary.json`.
-        warnings: what to know before using the figures, in plain words.
+        outcome: the figures, as typed fields.
+        summary: the same under the same names, in the plain types of `summary.json`.
+        findings: what to know before using the figures, the serious ones first.
+        warnings: their texts.
     """
 
     summary: dict[str, Any]
     warnings: list[str]
     _arrays: dict[str, Labelled]
+    _: dataclasses.KW_ONLY
+    findings: list[Finding] = dataclasses.field(default_factory=list)
+    outcome: Outcome = None  # pyright: ignore[reportAssignmentType]
 
     def __post_init__(self) -> None:
         self.summary = plain(self.summary)
+        self.findings = self.findings or as_findings(self.warnings)
 
     def __getitem__(self, name: str) -> np.ndarray:
         return np.asarray(self._arrays[name].values)
@@ -75,13 +102,15 @@ class Result:
         )
 
 
-def range_warnings(methods: Sequence[Method], outside: Sequence[np.ndarray], things: str) -> list[str]:
-    """One sentence for each check that a method failed. `outside` has each method's flags."""
-    found = []
-    for method, flags in zip(methods, outside, strict=True):
-        flags = flags.reshape(-1, flags.shape[-1])
-        for check, count in zip(checks(method), flags.sum(axis=0), strict=True):
-            if count:
-                share = f", for {count:,} of {len(flags):,} {things}" if len(flags) > 1 else ""
-                found.append(f"{method.name} {check}{share}.")
-    return found
+def result_of(outcome: Outcome, findings: Iterable[str], arrays: dict[str, Labelled]) -> Result[Outcome]:
+    ordered = by_severity(as_findings(findings))
+    return Result(plain(outcome), [finding.text for finding in ordered], arrays, findings=ordered, outcome=outcome)
+
+
+def arrays_of(result: Result[Any]) -> dict[str, Labelled]:
+    return dict(result._arrays)
+
+
+def with_findings(result: Result[Outcome], findings: Iterable[Finding]) -> Result[Outcome]:
+    """For results with no verdict. A verdict depends on the findings, so a site's study takes them beforehand."""
+    return result_of(result.outcome, [*findings, *result.findings], result._arrays)

@@ -77,13 +77,19 @@ def floating() -> None:
     _against_floor("fatjax floating: 8 cases x 10 seeds x 3 hours", apart(studies.floating))
 
 
+def lines() -> None:
+    one, every = (apart(studies.site_lines, keys) for keys in (["model.line=0"], []))
+    print(f"fatjax site on all three lines, against one: {every['seconds'] / one['seconds']:.2f} x the time", end=" ")
+    print(f"({every['seconds']:.0f} s / {one['seconds']:.0f} s), {every['peak_gb'] / one['peak_gb']:.2f} x the memory")
+
+
 def cracks() -> None:
     _against_floor("A million crack histories", apart(studies.cracks))
 
 
 SECTIONS = {
     section.__name__: section
-    for section in (grid, command, counting, spectral, assess, site, monopile, floating, cracks)
+    for section in (grid, command, counting, spectral, assess, site, monopile, floating, lines, cracks)
 }
 
 if __name__ == "__main__":

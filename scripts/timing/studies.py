@@ -8,7 +8,8 @@ import numpy as np
 from harness import against_floor, seconds
 
 import fatjax as fj
-from fatjax._cli import config, parts
+from fatjax._cli import config
+from fatjax._cli.grids import GridStudy, grid_study
 from fatjax._cli.main import main
 from fatjax._engine.engine import Grid
 from fatjax._methods.registry import get_all
@@ -17,14 +18,14 @@ from fatjax._studies.damage_job import DamageJob
 from fatjax._studies.form.study import AnnualDamage
 
 
-def rm3() -> dict:
-    return parts.grid_study(config.compose("benchmark", ["out=unused"], None))
+def rm3() -> GridStudy:
+    return grid_study(config.load("benchmark", ["out=unused"], None))
 
 
 def grid(precision: str, realisations: int, repeats: int) -> dict:
     study = rm3()
-    job = DamageJob(study["model"], study["component"], study["analysis"], get_all())
-    runner = Grid(fj.Engine(precision=precision), job, study["sea_states"], realisations)
+    job = DamageJob(study.model, study.component, study.analysis, get_all())
+    runner = Grid(fj.Engine(precision=precision), job, study.sea_states, realisations)
     errors = abs(Errors.of(runner.run(realisations=50)).signed).mean(axis=0)
     found = against_floor(runner.run, repeats) | {"compile_s": runner.timing.compile_s, "errors": errors.tolist()}
     return found | {"device": f"{jax.device_count()} x {jax.devices()[0].device_kind}"}
@@ -76,15 +77,15 @@ def hindcast(hours: int) -> dict:
     study = rm3()
 
     def work() -> None:
-        fj.site_fatigue(study["model"], site, study["component"], methods=["TB", "learned"], sensitivities=False)
+        fj.site_fatigue(study.model, site, study.component, methods=["TB", "learned"], sensitivities=False)
 
     return {"cold_s": seconds(work, 1)} | against_floor(work, 3)
 
 
 def monopile() -> dict:
     """10,000 detailed simulations of 100 s with wind, compiling included; and one gradient against one simulation."""
-    study = parts.grid_study(config.compose("form", ["out=unused", "hs=3", "tp=6.2", "model.amplitudes=fixed"], None))
-    job, sea = AnnualDamage(study["model"], study["component"], study["analysis"]), study["sea_states"]
+    study = grid_study(config.load("form", ["out=unused", "hs=3", "tp=6.2", "model.amplitudes=fixed"], None))
+    job, sea = AnnualDamage(study.model, study.component, study.analysis), study.sea_states
     found = against_floor(lambda: Grid(fj.Engine(), job, sea, 10_000).run()) | {"variables": job.noise_size}
     noise, state = np.random.default_rng(0).standard_normal(job.noise_size), jax.tree.map(lambda leaf: leaf[0], sea)
     value, gradient = (jax.jit(way(lambda u: job.record(state, u))) for way in (lambda f: f, jax.grad))
@@ -96,6 +97,15 @@ def floating() -> dict:
     """The whole command with its defaults, compiling included."""
     with tempfile.TemporaryDirectory() as folder:
         return against_floor(lambda: main(["floating", f"out={folder}"]))
+
+
+def site_lines(keys: list[str]) -> dict:
+    """The whole command on the floating turbine in twelve sea states, compiling included."""
+    with tempfile.TemporaryDirectory() as folder:
+        table = Path(folder, "scatter.csv")
+        table.write_text("Hs/Tp,7,10,13\n1,20,15,5\n2,10,20,10\n4,1,8,7\n6,0.5,1.5,2\n")
+        words = ["site", str(table), "model=floating", "wind_speed=fully_developed", "direction=0", "tolerance=0.05"]
+        return {"seconds": seconds(lambda: main([*words, *keys, f"out={folder}/out"]), 1)}
 
 
 def cracks() -> dict:

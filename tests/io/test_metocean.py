@@ -5,7 +5,7 @@ import xarray as xr
 from support import shared
 
 import fatjax as fj
-from fatjax._io.rao import rao_fields
+from fatjax._io.rao import read_raos
 from fatjax._io.records import Reading
 
 CELLS = {(1.5, 7.0): 0.4, (1.5, 9.0): 0.25, (2.5, 9.0): 0.2, (2.5, 11.0): 0.1, (3.5, 11.0): 0.05}
@@ -37,7 +37,7 @@ def test_real_files(name, mean_hs):
 
 def test_real_spectra_and_the_toy_workbook():
     site = fj.read_site(shared("metocean/ndbc_46042w1996.txt.gz"))
-    assert (site._input["rows_dropped"], str(site.time[0].astype("datetime64[s]"))) == (112, "1996-01-01T00:00:00")
+    assert (site.origin.rows_dropped, str(site.time[0].astype("datetime64[s]"))) == (112, "1996-01-01T00:00:00")
     path = shared("metocean/ndbc_swden_data.txt")
     rows = np.loadtxt(path, comments=None, skiprows=1)[:, 5:]
     frequency = np.array(path.read_text().splitlines()[0].split()[5:], float)
@@ -115,7 +115,7 @@ def test_ndbc_real_time(read):
     rows = ["2024 03 01 02 00 99 MM 2.0 9 99", "2024 03 01 01 30 MM 5.0 MM MM MM", "2024 03 01 01 00 99 6.0 1.0 8 270"]
     site = read(head + "\n".join(rows) + "\n", needs=["direction"])
     assert (site.sea_states.hs.tolist(), site.sea_states.direction.tolist()) == ([1, 2], [270, 99])
-    assert site._input["rows_dropped"] == 1
+    assert site.origin.rows_dropped == 1
     bands = " ".join(f"{density:.3f} ({0.05 + at / 100:.3f})" for at, density in enumerate([0, *[1.0] * 10, 0]))
     text = "#YY  MM DD hh mm Sep_Freq  < spec_1 (freq_1) ... >\n" + "".join(
         f"2024 03 01 0{h} 00 9.999 {bands}\n" for h in (2, 1)
@@ -134,18 +134,14 @@ def test_netcdf_hindcast(tmp_path):
 @pytest.mark.parametrize(
     "text",
     [
-        "Frequency [Hz],0 deg [kN/m],90 deg [kN/m]\n0.1,1,2\n0.2,3,4\n",
-        "Period (s),0,90\ns,kN/m,kN/m\n5,3,4\n10,1,2\n",
-        "heading,omega [rad/s],RAO [kN/m],phase\n"
-        "0,0.6283185307,1,-5\n90,0.6283185307,2,0\n0,1.2566370614,3,0\n90,1.2566370614,4,0\n",
+        "Frequency [Hz],0 deg [kN/m],90 deg [kN/m],180 deg [kN/m]\n0.1,1,2,5\n0.2,3,4,6\n",
+        "Period (s),0,90,180\ns,kN/m,kN/m,kN/m\n5,3,4,6\n10,1,2,5\n",
+        "heading,omega [rad/s],RAO [kN/m],phase\n0,0.6283185307,1,-5\n90,0.6283185307,2,0\n180,0.6283185307,5,0\n"
+        "0,1.2566370614,3,0\n90,1.2566370614,4,0\n180,1.2566370614,6,0\n",
     ],
 )
 def test_rao_tables(tmp_path, text):
     (tmp_path / "rao.csv").write_text(text)
-    fields = rao_fields(str(tmp_path / "rao.csv"), Reading())
-    assert (fields["amplitude"].tolist(), fields["headings"].tolist(), fields["unit"]) == (
-        [[1, 3], [2, 4]],
-        [0, 90],
-        "kN",
-    )
-    assert fields["frequency"] == pytest.approx([0.1, 0.2])
+    (rao,) = read_raos(str(tmp_path / "rao.csv"), Reading()).loads.values()
+    assert (rao.amplitude.tolist(), rao.headings.tolist(), rao.unit) == ([[1, 3], [2, 4], [5, 6]], [0, 90, 180], "kN")
+    assert rao.frequency == pytest.approx([0.1, 0.2])

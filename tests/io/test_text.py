@@ -88,7 +88,7 @@ REFUSED = {
     "decimal mark or a thousands": "Time;Tension\n" + "".join(f"{i};1.{i:03}\n" for i in range(20)),
     "days or seconds": table("Time,Tension", lambda t, x, s: f"{45000 + t / 86400},{x}"),
     "two ways.*dates=day_first": "Time,Tension\n" + "".join(f"0{i}/02/2024,{i}\n" for i in (1, 2, 3, 5, 6, 7, 8, 9)),
-    "2 columns are called": table("Time,Tension,Tension", lambda t, x, s: f"{t},{x},{x}"),
+    "2 columns are called": table("Time,Tension,Tension", lambda t, x, s: f"{t},{x},{s}"),
     "is empty": "",
     "no numbers": "Time,Tension\n",
     "binary file": bytes(range(256)) * 4,

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import fatjax as fj
-from fatjax._studies.benchmark.errors import Errors
+from fatjax._studies.benchmark.errors import Errors, ErrorStatistics
 from fatjax._studies.benchmark.scores import score
 from fatjax._studies.damage_job import Damages
 
@@ -18,12 +18,15 @@ def test_the_published_study_meets_table_6(cli):
 
 
 def test_scores_follow_table_7():
-    measured = {"converged_s": 2000, "cost": 0.15, "mean_signed_error": 0.01, "lower_whisker": -0.05}
-    measured |= {"q1": 0.02, "q3": 0.05, "max_abs_error": 0.2, "mean_abs_error": 0.04}
-    assert list(score("TB", measured).values()) == [1, 0.75, 0.75, 1, -0.25, 1.625, 2, 6.875, 1]
-    measured |= {"converged_s": 7500, "lower_whisker": 0.01, "q3": 0.45, "max_abs_error": 1, "mean_abs_error": 0.57}
-    assert score("NB", measured)["performance"] == 3.25
-    assert score("GM", measured)["performance"] is None
+    good = ErrorStatistics(
+        mean_abs_error=0.04, mean_signed_error=0.01, q1=0.02, q3=0.05, max_abs_error=0.2, lower_whisker=-0.05
+    )
+    assert list(score("TB", good, 2000, 0.15)) == [1, 0.75, 0.75, 1, -0.25, 1.625, 2, 6.875, 1]
+    poor = ErrorStatistics(
+        mean_abs_error=0.57, mean_signed_error=0.01, q1=0.02, q3=0.45, max_abs_error=1, lower_whisker=0.01
+    )
+    assert score("NB", poor, 7500, 0.15).performance == 3.25
+    assert score("GM", poor, 7500, 0.15).performance is None
 
 
 def test_the_bands_cover_the_true_error():

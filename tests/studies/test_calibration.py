@@ -8,7 +8,7 @@ from support import BIMODAL, CURVE, quiet
 
 import fatjax as fj
 from fatjax import losses
-from fatjax._methods.fit import coefficients
+from fatjax._methods.fit import coefficients, fit_as_json
 
 pytestmark = quiet
 RANDOM = np.random.default_rng(0)
@@ -80,7 +80,7 @@ def test_a_saved_fit_is_a_method_and_knows_its_range(fitted, tmp_path):
     ],
 )
 def test_a_spoilt_fit_is_refused(fitted, tmp_path, change, message):
-    (tmp_path / "fit.json").write_text(json.dumps(json.loads(fitted[0]._text()) | change))
+    (tmp_path / "fit.json").write_text(json.dumps(json.loads(fit_as_json(fitted[0])) | change))
     with pytest.raises(fj.InputError, match=rf"fit\.json: .*{message}"):
         fj.methods.get(tmp_path / "fit.json")
 

@@ -8,7 +8,7 @@ from support import CURVE, quiet
 
 import fatjax as fj
 from fatjax._studies.site import chronology
-from fatjax._studies.site.sampling import sample
+from fatjax._studies.site.sampling import Goal, Population, sample
 from fatjax._studies.site.spectral import Quadrature
 
 pytestmark = quiet
@@ -60,12 +60,13 @@ def test_the_interval_covers_even_with_a_poor_control():
     control = 2 * truth * random.lognormal(0, 0.3, 60)
 
     def simulate(states, done):
-        return truth[states] * random.gamma(25, 1 / 25, states.size), control[states]
+        return (truth[states] * random.gamma(25, 1 / 25, states.size))[:, None], control[states, None]
 
+    population = Population(probability, np.ones(60), np.arange(60), control[:, None])
     for seed in range(300):
-        found = sample(simulate, probability, control, np.ones(60), np.arange(60), 0.03, 10_000, seed)
-        assert found.half_width <= 0.03 * found.rate
-        covered += abs(found.rate - probability @ truth) <= found.half_width
+        (rate,), (width,), *_ = sample(simulate, population, Goal(0.03, 10_000, np.ones(1), np.zeros(1)), seed)
+        assert width <= 0.03 * rate
+        covered += abs(rate - probability @ truth) <= width
     assert 273 <= covered <= 296
 
 

@@ -10,7 +10,7 @@ from fatjax._io.formats import read_text
 from fatjax._io.table import Dialect
 from fatjax._io.text.cells import Numbers
 from fatjax._io.text.layout import decode
-from fatjax._models.floating.catenary import Mooring
+from fatjax._models.floating.catenary import Mooring, NamedMooring, line_names
 from fatjax._models.water import DENSITY, GRAVITY
 
 _SECTIONS = {
@@ -95,6 +95,10 @@ def read_moordyn(file: str | os.PathLike, *, friction: float = 1.0) -> Mooring:
                 raise InputError(
                     f"An anchor is not at the depth of line {at}. Anchors off the seabed are not supported."
                 )
-        ids = tuple(cells[0] for _, cells in lines)
-        names = ids if len(set(ids)) == len(ids) else tuple(str(at + 1) for at in range(len(ids)))
-        return Mooring(anchors, fairleads, length, weight, stiffness, friction, names=names)
+        mooring, ids = (
+            Mooring(anchors, fairleads, length, weight, stiffness, friction),
+            tuple(row[0] for _, row in lines),
+        )
+        if ids == line_names(mooring) or len(set(ids)) < len(ids):
+            return mooring
+        return NamedMooring(anchors, fairleads, length, weight, stiffness, friction, names=ids)

@@ -1,5 +1,6 @@
 """A floating turbine's parts from the files that describe them."""
 
+import dataclasses
 from typing import Any
 
 import yaml
@@ -9,7 +10,10 @@ from fatjax._io.floating.databases import read_capytaine, read_qtf, read_wamit
 from fatjax._io.floating.moordyn import read_moordyn
 from fatjax._io.formats import read_text
 from fatjax._io.table import Dialect
-from fatjax._models.floating.platform import Platform, oc4_hydrodynamics, oc4_platform
+from fatjax._models.floating.model import FloatingTurbine
+from fatjax._models.floating.platform import Platform
+
+_PARTS = ("platform", "hydrodynamics", "mooring")
 
 
 def _platform(path: str) -> Platform:
@@ -31,20 +35,34 @@ def _platform(path: str) -> Platform:
             ) from None
 
 
-def from_files(options: dict[str, Any]) -> dict[str, Any]:
-    """`FloatingTurbine`'s arguments, with each path replaced by what it holds."""
-    options = dict(options)
-    scale = {"length": options.pop("wamit_length", 1.0)}
-    platform = options["platform"] = _platform(str(options["platform"])) if "platform" in options else oc4_platform()
-    if "mooring" in options:
-        options["mooring"] = read_moordyn(str(options["mooring"]))
-    if (path := options.get("hydrodynamics")) is not None:
-        moment = platform.mass * platform.centre_height
-        options["hydrodynamics"] = (
-            read_capytaine(path, weight_moment=moment) if str(path).endswith(".nc") else read_wamit(str(path), **scale)
-        )
-    if "qtf" in options:
-        options["hydrodynamics"] = (options.get("hydrodynamics") or oc4_hydrodynamics()).with_qtf(
-            read_qtf(str(options.pop("qtf")), **scale)
-        )
-    return options
+def _default(kind: type[FloatingTurbine], name: str) -> Any:
+    field = kind.__dataclass_fields__[name]
+    return field.default if field.default_factory is dataclasses.MISSING else field.default_factory()
+
+
+def from_files(kind: type[FloatingTurbine], arguments: dict[str, Any]) -> dict[str, Any]:
+    """The arguments of `FloatingTurbine` or a subclass, with each path replaced by what it holds.
+
+    A path is left alone where the subclass has a field or a converter of its own for it.
+    """
+    fields, arguments = kind.__dataclass_fields__, dict(arguments)
+
+    def path_of(name: str) -> str | None:
+        own = name in fields and ("converter" in fields[name].metadata or name not in _PARTS)
+        return None if own or name not in arguments else str(arguments.pop(name))
+
+    length = 1.0 if "wamit_length" in fields else arguments.pop("wamit_length", 1.0)
+    platform, hydrodynamics, mooring, qtf = map(path_of, (*_PARTS, "qtf"))
+    if platform is not None:
+        arguments["platform"] = _platform(platform)
+    if mooring is not None:
+        arguments["mooring"] = read_moordyn(mooring)
+    if hydrodynamics is not None and hydrodynamics.endswith(".nc"):
+        body = arguments.get("platform") or _default(kind, "platform")
+        arguments["hydrodynamics"] = read_capytaine(hydrodynamics, weight_moment=body.mass * body.centre_height)
+    elif hydrodynamics is not None:
+        arguments["hydrodynamics"] = read_wamit(hydrodynamics, length=length)
+    if qtf is not None:
+        database = arguments.get("hydrodynamics") or _default(kind, "hydrodynamics")
+        arguments["hydrodynamics"] = database.with_qtf(read_qtf(qtf, length=length))
+    return arguments

@@ -11,6 +11,7 @@ from fatjax._arrays import Scalar
 from fatjax._environment.periods import PERIODS, Period
 from fatjax._environment.sea import WaveSpectrum
 from fatjax._errors import InputError, check_optional_choices, unknown
+from fatjax._findings import Finding
 from fatjax._io import names
 from fatjax._io.table import Channel, Dialect
 from fatjax._spectra.psd import PSD
@@ -76,7 +77,11 @@ class Raw(NamedTuple):
     quantities: dict[str, np.ndarray]
     """By name: hs, period, and any of wind_speed, direction, probability and time."""
     period: Period
-    notes: list[str]
+    notes: list[Finding]
+    layout: str
+    """What kind of file it is, in words."""
+    columns: dict[str, Channel]
+    """Where each quantity came from."""
     percent: bool = False
     dropped: int = 0
     measured: PSD | None = None

@@ -9,6 +9,7 @@ import numpy as np
 
 from fatjax._environment.periods import PERIODS
 from fatjax._errors import InputError, naming
+from fatjax._findings import Code, Finding
 from fatjax._io import names
 from fatjax._io.metocean import columns
 from fatjax._io.metocean.columns import Raw, SiteReading
@@ -126,7 +127,9 @@ def long_form(rows: Rows, channels: list[Channel], number: Numbers, options: Sit
     if (at := found.get("probability")) is not None:
         quantities["probability"] = np.array([_amount(cells[at], number, f"Line {line}") for line, cells in rows])
         percent = channels[at].unit == "%" or "percent" in channels[at].name.lower() or rows[0][1][at].endswith("%")
-    return Raw(quantities, kind, [], percent), [cells[found["file"]] for _, cells in rows if "file" in found]
+    used = {key: channels[found[key]] for key in quantities}
+    raw = Raw(quantities, kind, [], "a table with a line for each sea state", used, percent)
+    return raw, [cells[found["file"]] for _, cells in rows if "file" in found]
 
 
 def _run(cells: Sequence[str]) -> range:
@@ -214,7 +217,8 @@ def matrix(rows: Rows, number: Numbers, options: SiteReading) -> Raw | None:
                 and sum(bool(_label(cell)) for cell in padded[run.start : run.stop]) > len(run) / 2
             ):
                 raise InputError(f"Line {line} has {' '.join(cells[: run.start]).strip()!r} for its label. Mend it.")
-            notes.append(f"Line {line} comes after the table and was not used.")
+            what = f"Line {line} comes after the table and was not used."
+            notes.append(Finding(Code.LINES_SKIPPED, "note", what, "Mend it if it is data."))
     amounts = np.array(
         [[_amount(cells[at], number, f"Line {line}, column {at + 1}") for at in run] for line, cells in body]
     )
@@ -239,13 +243,19 @@ def matrix(rows: Rows, number: Numbers, options: SiteReading) -> Raw | None:
     if kind is None:
         raise columns.unclear_period()
     unit = next((each.unit for each in words if columns.quantity_of(each.name) == "hs" and each.unit), None)
-    hs, period = np.meshgrid(down, across, indexing="ij")[
-        :: 1 if _rows_are_heights(down, across, amounts, options) else -1
-    ]
+    if _rows_are_heights(down, across, amounts, options):
+        hs, period = np.meshgrid(down, across, indexing="ij")
+        used = {"hs": Channel("the rows' labels", unit), "period": Channel("the columns' labels")}
+    else:
+        period, hs = np.meshgrid(down, across, indexing="ij")
+        used = {"hs": Channel("the columns' labels", unit), "period": Channel("the rows' labels")}
+    if any(columns.quantity_of(each.name) == kind and each.unit == "s" for each in words):
+        used["period"] = used["period"]._replace(unit="s")
     percent = any(cells[at].endswith("%") for _, cells in body for at in run)
     quantities = {
         "hs": hs.ravel() * columns.factor("hs", unit),
         "period": period.ravel(),
         "probability": amounts.ravel(),
     }
-    return Raw(quantities, kind, notes, percent)
+    way = "as rows= says" if options.rows else "told by the waves' steepness"
+    return Raw(quantities, kind, notes, f"a scatter matrix; which way round is {way}", used, percent)

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from fatjax._errors import InputError
+from fatjax._findings import Code, Finding
 from fatjax._io import names
 from fatjax._io.metocean import columns
 from fatjax._io.metocean.columns import Raw, SiteReading
@@ -72,14 +73,18 @@ def _kept(raw: Raw, needs: tuple[str, ...]) -> Raw:
     if not rows.size:
         raise InputError(f"None of its {size:,} rows has all of: {', '.join(needed)}.")
     if rows.size < size:
-        notes.append(f"{size - rows.size:,} of {size:,} rows lack a value and were dropped.")
+        what = f"{size - rows.size:,} of {size:,} rows lack a value and were dropped."
+        severity = "caution" if rows.size < 0.99 * size else "note"
+        notes.append(Finding(Code.ROWS_DROPPED, severity, what, "Check that they were not the storms."))
     if "time" in quantities:
         once = rows[np.unique(quantities["time"][rows], return_index=True)[1]]
         if once.size < 0.9 * rows.size:
             raise InputError(
                 "Most of its times occur more than once. Keep one place in a file, and give each row its hour."
             )
-        notes += [f"{rows.size - once.size:,} rows repeat a time and were dropped."] * (once.size < rows.size)
+        if once.size < rows.size:
+            what = f"{rows.size - once.size:,} rows repeat a time and were dropped."
+            notes.append(Finding(Code.TIME_REPEATED, "caution", what, "Check that the first of each is the right one."))
         rows = once
     kept = {key: values[rows] for key, values in quantities.items() if np.isfinite(values[rows]).all()}
     measured = raw.measured and PSD(raw.measured.frequency, raw.measured.density[rows])
@@ -97,7 +102,10 @@ def _spectra(table: Table, bands: list[int], time: np.ndarray | None) -> Raw:
         "hs": np.where(whole, 4 * np.sqrt(psd.variance), np.nan),
         "period": 1 / frequency[psd.density.argmax(axis=1)],
     }
-    return _kept(Raw(quantities | ({} if time is None else {"time": time}), "tp", list(table.notes), measured=psd), ())
+    if time is not None:
+        quantities["time"] = time
+    layout = f"measured wave spectra in m^2/Hz, from {frequency[0]:g} to {frequency[-1]:g} Hz, which give Hs and Tp"
+    return _kept(Raw(quantities, "tp", list(table.notes), layout, {}, measured=psd), ())
 
 
 def as_plain_spectra(content: bytes) -> bytes:
@@ -129,4 +137,6 @@ def series(table: Table, options: SiteReading) -> Raw:
     }
     if "probability" not in quantities and (time := _time(table)) is not None:
         quantities["time"] = time
-    return _kept(Raw(quantities, kind, list(table.notes)), (*options.needs, "probability"))
+    layout = "a dated series of sea states" if "time" in quantities else "a table with a line for each sea state"
+    raw = Raw(quantities, kind, list(table.notes), layout, {key: table.channels[at] for key, at in used.items()})
+    return _kept(raw, (*options.needs, "probability"))

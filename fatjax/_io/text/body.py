@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from fatjax._errors import InputError
+from fatjax._findings import Code, Finding
 from fatjax._io.table import Column, Dialect, Table, cut_short, require_size
 from fatjax._io.text.cells import CLOCK, DATE, Numbers, is_missing, is_number, is_stamp, is_value
 from fatjax._io.text.layout import decode, filled, find_delimiter, find_layout, is_comment, split
@@ -107,7 +108,8 @@ class _Body:
         """Judge the lines after the table: a footer, or a last row that was cut."""
         for number, cells in odd:
             if not is_value(cells[min(self.layout.anchor, len(cells) - 1)]):
-                self.notes.append(f"Line {number:,} comes after the table and was not used: {' '.join(cells)[:60]}")
+                what = f"Line {number:,} comes after the table and was not used: {' '.join(cells)[:60]!r}."
+                self.notes.append(Finding(Code.LINES_SKIPPED, "note", what, "Mend it if it is data."))
             elif number == odd[-1][0] and len(cells) < self.layout.needed:
                 self.notes.append(
                     cut_short(f"Line {number:,} has {len(cells)} of {self.layout.needed} cells", self._dialect)

@@ -68,7 +68,6 @@ class Mooring(eqx.Module):
         weight: in water, in N/m.
         stiffness: EA, in N.
         friction: the seabed's coefficient.
-        names: what results call the lines, such as a mooring file's IDs. By default they are numbered from 1.
     """
 
     anchors: Float[Array, "line 3"]
@@ -77,7 +76,6 @@ class Mooring(eqx.Module):
     weight: Scalar
     stiffness: Scalar
     friction: Scalar = 1.0
-    names: tuple[str, ...] = eqx.field(default=(), static=True, kw_only=True, converter=tuple)
 
     def __check_init__(self) -> None:
         if (
@@ -86,8 +84,6 @@ class Mooring(eqx.Module):
             or np.shape(self.anchors) != np.shape(self.fairleads)
         ):
             raise InputError("anchors and fairleads must be arrays with a row of x, y and z for each line.")
-        if self.names and not len(self.names) == len(set(self.names)) == len(self.anchors):
-            raise InputError(f"Each line needs a name of its own, got {', '.join(map(str, self.names))}.")
         for name in ("length", "weight", "stiffness"):
             require_positive(f"A line's {name}", getattr(self, name))
         require_not_negative("friction", self.friction)
@@ -138,3 +134,15 @@ def total_force(fairleads: Fairleads, h: Array, v: Array) -> Float[Array, " dof"
     """On the platform, from each line's horizontal and vertical force."""
     pulls = jnp.concatenate([h[:, None] * fairleads.towards_anchor, -v[:, None]], axis=-1)
     return jnp.concatenate([pulls, jnp.cross(fairleads.arms, pulls)], axis=-1).sum(axis=0)
+
+
+class NamedMooring(Mooring):
+    """A mooring from a file whose lines' IDs are not 1, 2, 3 and so on in order."""
+
+    names: tuple[str, ...] = eqx.field(static=True, kw_only=True)
+
+
+def line_names(mooring: Mooring) -> tuple[str, ...]:
+    if isinstance(mooring, NamedMooring):
+        return mooring.names
+    return tuple(str(number) for number in range(1, len(mooring.anchors) + 1))

@@ -18,7 +18,7 @@ from fatjax._errors import InputError, check_choice
 from fatjax._findings import Code, Finding
 from fatjax._models import water
 from fatjax._models.base import Response
-from fatjax._models.floating.catenary import Mooring
+from fatjax._models.floating.catenary import Mooring, line_names
 from fatjax._models.floating.hydrodynamics import (
     Hydrodynamics,
     covers,
@@ -163,11 +163,8 @@ class FloatingTurbine(Structure):
     @property
     def hot_spots(self) -> tuple[HotSpot, ...]:
         """Each line's fairlead, named as the mooring file numbers it."""
-        count = len(self.mooring.anchors)
-        names = self.mooring.names or range(1, count + 1)
-        return tuple(
-            HotSpot(f"line {name}", self.unit, _place(self.mooring, index)) for index, name in enumerate(names)
-        )
+        names = enumerate(line_names(self.mooring))
+        return tuple(HotSpot(f"line {name}", self.unit, _place(self.mooring, index)) for index, name in names)
 
     @property
     def selected(self) -> int | None:

@@ -5,14 +5,19 @@ from typing import NamedTuple
 import numpy as np
 from jaxtyping import Float
 
-from fatjax._counting.cycles import Cycles
 from fatjax._counting.peaks import parabolic_peaks
-from fatjax._data.records import Record
+from fatjax._data.records import Load, Record, counted_samples
+from fatjax._findings import Code, Finding
+from fatjax._resistance.component import Component
+from fatjax._spectra.psd import PSD
+from fatjax._studies.assess.counted import Counted
 
 Series = Float[np.ndarray, " time"]
 
 _BLOCKS = 20
 _MOST_SCATTER, _MOST_LOST = 0.15, 0.02
+_STRONGEST = {"stress": 2500.0, "breaking_load": 1.0}
+_PEAK_FACTOR = 3  # standard deviations that a Gaussian load is sure to reach
 
 
 class Statistics(NamedTuple):
@@ -46,82 +51,121 @@ def _transient_share(x: Series) -> float:
     return 0.0
 
 
-def _transient(record: Record) -> str | None:
+def _transient(record: Record) -> Finding | None:
     share = _transient_share(record.values) if record.values.size >= 8 * _BLOCKS else 0.0
-    end = record.start_s + record.duration_s * share
-    return f"It starts with a transient, which is counted as load. Consider start_s={end:.4g}." if share else None
-
-
-def _unsteady(x: Series, cycles: Cycles) -> str | None:
-    if cycles.count.sum() < 300:
+    if not share:
         return None
-    activity = [np.diff(part).std() for part in np.array_split(x, 5)]
-    text = "Its intensity changes markedly along its length. Spectral methods assume that it does not."
-    return text if max(activity) > 1.7 * min(activity) else None
+    end = record.start_s + record.duration_s * share
+    what = "It starts with a transient, which is counted as load."
+    return Finding(Code.TRANSIENT, "caution", what, f"Consider start_s={end:.4g}.", size=end)
 
 
-def _drift(x: Series, std: float) -> str | None:
+def _drift(x: Series, std: float) -> Finding | None:
     ramp = np.linspace(-np.sqrt(3), np.sqrt(3), x.size)
     share = min(1.0, (ramp @ x / x.size / std) ** 2)
-    text = f"It drifts: a straight trend is {share:.0%} of its variance. Spectral methods assume none."
-    return text if share > 0.25 else None
+    if share <= 0.25:
+        return None
+    what = f"It drifts: a straight trend is {share:.0%} of its variance. Spectral methods assume none."
+    return Finding(Code.DRIFT, "note", what, "Trust rainflow.", size=share)
 
 
-def _spikes(record: Record) -> str | None:
+def _spikes(record: Record) -> Finding | None:
     x = record.values
     jumps = np.diff(x)
     # A lone sample that leaves both its neighbours in the same direction.
     height = np.minimum(abs(jumps[1:]), abs(jumps[:-1])) * ((jumps[1:] > 0) != (jumps[:-1] > 0))
     every = max(1, x.size // 100_000)
-    usual, (low, high) = np.quantile(abs(jumps[::every]), 0.95), np.quantile(x[::every], [0.16, 0.84])
-    found = np.flatnonzero(height > max(6 * usual, high - low))
-    if not found.size:
+    usual_jump = np.quantile(abs(jumps[::every]), 0.95)
+    low, high = np.quantile(x[::every], [0.16, 0.84])
+    spikes = np.flatnonzero(height > max(6 * usual_jump, high - low))
+    if not spikes.size:
         return None
-    time = record.start_s + (found[height[found].argmax()] + 1) * record.dt
-    return f"It has {found.size} spikes of one sample, the largest at {time:.6g} s. They are counted as load."
+    time = record.start_s + (spikes[height[spikes].argmax()] + 1) * record.dt
+    what = f"It has {spikes.size} spikes of one sample, the largest at {time:.6g} s. They are counted as load."
+    return Finding(Code.SPIKES, "caution", what, "Remove them if they are not real.", size=spikes.size)
 
 
-def _coarse(x: Series, cycles: Cycles, damages: np.ndarray, slope: float) -> str | None:
+def _not_gaussian(statistics: Statistics) -> Finding | None:
+    skewness, kurtosis = statistics.skewness, statistics.kurtosis
+    if abs(skewness) <= 0.5 and abs(kurtosis - 3) <= 0.7:
+        return None
+    what = f"It is not Gaussian (skewness {skewness:.2f}, kurtosis {kurtosis:.2f}), as spectral methods assume."
+    return Finding(Code.NOT_GAUSSIAN, "note", what, "Trust rainflow.", size=abs(kurtosis - 3))
+
+
+def of_record(record: Record, statistics: Statistics) -> list[Finding]:
+    if statistics.std == 0:
+        what = "It is constant, so it does no damage."
+        return [Finding(Code.CONSTANT_LOAD, "caution", what, "Check that this is the right channel.")]
+    findings = _transient(record), _drift(record.values, statistics.std), _spikes(record), _not_gaussian(statistics)
+    return [finding for finding in findings if finding is not None]
+
+
+def _unsteady(x: Series, counted: Counted) -> Finding | None:
+    if counted.cycles.count.sum() < 300:
+        return None
+    activity = [np.diff(part).std() for part in np.array_split(x, 5)]
+    if max(activity) <= 1.7 * min(activity):
+        return None
+    what = "Its intensity changes markedly along its length. Spectral methods assume that it does not."
+    return Finding(Code.UNSTEADY, "note", what, "Trust rainflow.")
+
+
+def _coarse(x: Series, counted: Counted) -> Finding | None:
+    cycles, damages = counted.cycles, counted.damages
+    if not damages.any():
+        return None
     around = (np.clip(index[:, None] + np.arange(-2, 3), 0, x.size - 1) for index in (cycles.start, cycles.end))
     first, second = (parabolic_peaks(x[index])[:, 2] for index in around)
-    lost = 1 - damages.sum() / (damages @ (abs(second - first) / cycles.range) ** slope)
-    text = f"Its time step is too coarse: peaks between samples hide about {lost:.0%} of the damage."
-    return f"{text} Sample faster, or pass peaks=parabolic." if lost > _MOST_LOST else None
+    lost = float(1 - damages.sum() / (damages @ (abs(second - first) / cycles.range) ** counted.slope))
+    if not lost > _MOST_LOST:
+        return None
+    what = f"Its time step is too coarse: peaks between samples hide about {lost:.0%} of the damage."
+    return Finding(Code.STEP_TOO_COARSE, "caution", what, "Sample faster, or pass peaks=parabolic.", size=lost)
 
 
-def scatter(damages: np.ndarray) -> float:
+def scatter(damages: Float[np.ndarray, " cycle"]) -> float:
     """The relative standard error of a sum of cycle damages, were the cycles independent."""
     return float(np.linalg.norm(damages / damages.sum())) if damages.any() else np.nan
 
 
-def diagnose(
-    record: Record,
-    statistics: Statistics,
-    counted: Series,
-    cycles: Cycles,
-    damages: np.ndarray,
-    slope: float,
-    refined: bool,
-) -> list[str]:
-    """`cycles` are those of `counted`, and `damages` is each one's damage up to a factor."""
-    if statistics.std == 0:
-        return ["It is constant, so it does no damage. Check that this is the right channel."]
-    found = [
-        _transient(record),
-        _drift(record.values, statistics.std),
-        _unsteady(record.values, cycles),
-        _spikes(record),
-    ]
-    if abs(statistics.skewness) > 0.5 or abs(statistics.kurtosis - 3) > 0.7:
-        found.append(
-            f"It is not Gaussian (skewness {statistics.skewness:.2f}, kurtosis {statistics.kurtosis:.2f}), "
-            "as spectral methods assume. Trust rainflow."
-        )
-    if damages.any() and not refined:
-        found.append(_coarse(counted, cycles, damages, slope))
-    if scatter(damages) > _MOST_SCATTER:
-        found.append(
-            f"It is too short for a steady result: one cycle does {damages.max() / damages.sum():.0%} of the damage, "
-            f"so another record may differ by {scatter(damages):.0%} or more."
-        )
-    return [text for text in found if text]
+def _short(damages: Float[np.ndarray, " cycle"]) -> Finding | None:
+    error = scatter(damages)
+    if not error > _MOST_SCATTER:
+        return None
+    what = (
+        f"It is too short for a steady result: one cycle does {damages.max() / damages.sum():.0%} of the damage, "
+        f"so another record may differ by {error:.0%} or more."
+    )
+    return Finding(Code.RECORD_TOO_SHORT, "caution", what, "Use longer records, or more seeds.", size=error)
+
+
+def of_cycles(record: Record, counted: Counted, refined: bool) -> list[Finding]:
+    """`refined` tells that peaks between the samples were already recovered."""
+    coarse = None if refined else _coarse(counted_samples(record), counted)
+    findings = _unsteady(record.values, counted), coarse, _short(counted.damages)
+    return [finding for finding in findings if finding is not None]
+
+
+def of_spectrum(psd: PSD, statistics: Statistics) -> list[Finding]:
+    held = float(psd.variance) / statistics.std**2
+    if abs(held - 1) <= 0.25:
+        return []
+    what = f"Its PSD holds {held:.0%} of its variance, so the spectral damages are unsure."
+    return [Finding(Code.PSD_VARIANCE, "note", what, "Trust rainflow.", size=abs(held - 1))]
+
+
+def implausible_stress(largest: float, component: Component) -> list[Finding]:
+    """A stress that no steel or rope survives points to a wrong unit or size."""
+    if not largest > _STRONGEST[component.basis]:
+        return []
+    what = f"It reaches {largest:.3g} {component.stress_unit}."
+    return [Finding(Code.IMPLAUSIBLE_STRESS, "serious", what, "Check its unit and the size.", size=largest)]
+
+
+def of_stress(load: Load, statistics: Statistics, per_unit: float, component: Component) -> list[Finding]:
+    if isinstance(load, Record):
+        largest = abs(counted_samples(load)).max()
+    else:
+        largest = abs(load.mean or 0.0) + _PEAK_FACTOR * statistics.std
+    return implausible_stress(largest * per_unit, component)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from fatjax._arrays import Scalar
 from fatjax._counting.cycles import Cycles
 from fatjax._data.records import Record
 from fatjax._methods.damage import range_distribution
@@ -42,7 +43,7 @@ def of_spectrum(psd: PSD) -> dict[str, Labelled]:
     return _labelled(frequency=np.sqrt(edges[1:] * edges[:-1]), density=density)
 
 
-def _levels(largest: float) -> np.ndarray:
+def _levels(largest: Scalar) -> np.ndarray:
     return np.linspace(0, 1.25 * largest, _SIZES["level"])
 
 
@@ -66,8 +67,8 @@ def of_record(record: Record, cycles: Cycles, effective: Cycles) -> dict[str, La
     )
 
 
-def of_methods(psd: PSD, curve: SNCurve, duration: float, counted: np.ndarray | None) -> dict[str, Labelled]:
-    levels = _levels(7 * np.sqrt(psd.variance) if counted is None else counted.max(initial=0))
+def of_methods(psd: PSD, curve: SNCurve, duration: float, counted: Cycles | None) -> dict[str, Labelled]:
+    levels = _levels(7 * np.sqrt(psd.variance) if counted is None else float(counted.range.max(initial=0)))
     with np.errstate(all="ignore"):
         rates = [range_distribution(psd, name, slope=curve.slope).exceedance(levels) for name in DISTRIBUTIONS]
     return _labelled(range_level=levels, expected_exceedance=duration * np.array(rates))

@@ -1,11 +1,13 @@
 """How far each method is from rainflow over a grid of sea states."""
 
+import dataclasses
 from typing import NamedTuple
 
 import numpy as np
 from jaxtyping import Bool, Float
 
 from fatjax._errors import InputError
+from fatjax._findings import Code, Finding
 from fatjax._studies.damage_job import Damages
 
 
@@ -19,8 +21,8 @@ class Errors(NamedTuple):
 
     @classmethod
     def of(cls, damages: Damages) -> "Errors":
-        counted, estimated = damages.rainflow.astype(float)[..., None], damages.methods.astype(float)
-        damaged = counted.any(axis=(1, 2))
+        counted, estimated = np.asarray(damages.rainflow, float)[..., None], np.asarray(damages.methods, float)
+        damaged = np.asarray(counted.any(axis=(1, 2)))
         if not damaged.any():
             raise InputError("Rainflow finds no damage in any sea state, so no method can be held against it.")
         scale = counted[damaged].mean(axis=1, keepdims=True)
@@ -39,20 +41,34 @@ class Errors(NamedTuple):
         signed[self.damaged] = self.signed
         return signed
 
-    def caveats(self) -> list[str]:
+    def findings(self) -> list[Finding]:
         idle = int(np.sum(~self.damaged))
-        return [f"Rainflow finds no damage in {idle} sea states. The errors leave them out."] if idle else []
+        if not idle:
+            return []
+        what = f"Rainflow finds no damage in {idle} sea states. The errors leave them out."
+        return [Finding(Code.NO_DAMAGE, "note", what, "Drop them from the grid.")]
 
 
-def statistics(signed: Float[np.ndarray, " case"]) -> dict[str, float]:
-    """The columns of the 2024 paper's Table 6, and what its scores need besides."""
-    q1, q3 = np.quantile(abs(signed), [0.25, 0.75])
-    low, high = np.quantile(signed, [0.25, 0.75])
-    return {
-        "mean_abs_error": abs(signed).mean(),
-        "mean_signed_error": signed.mean(),
-        "q1": q1,
-        "q3": q3,
-        "max_abs_error": abs(signed).max(),
-        "lower_whisker": signed[signed >= low - 1.5 * (high - low)].min(),
-    }
+@dataclasses.dataclass(frozen=True, kw_only=True)
+class ErrorStatistics:
+    """The columns of the 2024 paper's Table 6, and what its scores need besides. Quartiles are of absolute errors."""
+
+    mean_abs_error: float
+    mean_signed_error: float
+    q1: float
+    q3: float
+    max_abs_error: float
+    lower_whisker: float
+
+    @staticmethod
+    def of(signed: Float[np.ndarray, " case"]) -> "ErrorStatistics":
+        q1, q3 = np.quantile(abs(signed), [0.25, 0.75])
+        low, high = np.quantile(signed, [0.25, 0.75])
+        return ErrorStatistics(
+            mean_abs_error=abs(signed).mean(),
+            mean_signed_error=signed.mean(),
+            q1=q1,
+            q3=q3,
+            max_abs_error=abs(signed).max(),
+            lower_whisker=signed[signed >= low - 1.5 * (high - low)].min(),
+        )

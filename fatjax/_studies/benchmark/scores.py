@@ -1,7 +1,9 @@
 """The scoring scheme of Martinez-Puente et al. (2024): its Tables 2, 3 and 7."""
 
 import bisect
-from collections.abc import Mapping
+from typing import NamedTuple
+
+from fatjax._studies.benchmark.errors import ErrorStatistics
 
 ERROR_STEPS, ERROR_POINTS = (0.05, 0.10, 0.15, 0.30), (2.0, 1.5, 1.0, 0.5, 0.0)
 SPREAD_SHARE, RISK_POINTS = 0.75, -0.25
@@ -23,17 +25,28 @@ def _error_points(error: float) -> float:
     return ERROR_POINTS[bisect.bisect_left(ERROR_STEPS, error)]
 
 
-def score(name: str, measured: Mapping[str, float]) -> dict[str, float | None]:
-    """A row of Table 7. A method that the paper did not judge has no total."""
-    computed = {
-        "convergence": 1 - 0.25 * bisect.bisect_right(_CONVERGENCE_STEPS_S, measured["converged_s"]),
-        "cost": 1 - 0.25 * bisect.bisect_left(_COST_STEPS, measured["cost"]),
-        "risk": sum(RISK_POINTS for key in ("mean_signed_error", "lower_whisker") if measured[key] < 0),
-        "precision": SPREAD_SHARE * _error_points(measured["q3"] - measured["q1"])
-        + (1 - SPREAD_SHARE) * _error_points(measured["max_abs_error"]),
-        "accuracy": _error_points(measured["mean_abs_error"]),
-    }
-    formulation, parameters, popularity = _JUDGED.get(name, (None, None, None))
-    total = None if formulation is None or parameters is None else formulation + parameters + sum(computed.values())
-    judged = {"formulation": formulation, "parameters": parameters}
-    return judged | computed | {"performance": total, "popularity": popularity}
+class Score(NamedTuple):
+    """A row of Table 7. A method that the paper did not judge has no total `performance`."""
+
+    formulation: float | None
+    parameters: float | None
+    convergence: float
+    cost: float
+    risk: float
+    precision: float
+    accuracy: float
+    performance: float | None
+    popularity: float | None
+
+
+def score(name: str, errors: ErrorStatistics, converged_s: float, relative_cost: float) -> Score:
+    convergence = 1 - 0.25 * bisect.bisect_right(_CONVERGENCE_STEPS_S, converged_s)
+    cost = 1 - 0.25 * bisect.bisect_left(_COST_STEPS, relative_cost)
+    risk = sum(RISK_POINTS for error in (errors.mean_signed_error, errors.lower_whisker) if error < 0)
+    spread, worst = _error_points(errors.q3 - errors.q1), _error_points(errors.max_abs_error)
+    precision = SPREAD_SHARE * spread + (1 - SPREAD_SHARE) * worst
+    computed = convergence, cost, risk, precision, _error_points(errors.mean_abs_error)
+    if name not in _JUDGED:
+        return Score(None, None, *computed, None, None)
+    formulation, parameters, popularity = _JUDGED[name]
+    return Score(formulation, parameters, *computed, formulation + parameters + sum(computed), popularity)

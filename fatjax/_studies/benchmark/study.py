@@ -1,7 +1,8 @@
 """Spectral methods against rainflow on a load model: the benchmark, and its convergence with record length."""
 
+import dataclasses
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 from jaxtyping import Float
@@ -10,14 +11,17 @@ from fatjax._checks import require_positive
 from fatjax._engine.engine import Engine, Grid
 from fatjax._environment.sea import SeaState, listed
 from fatjax._errors import InputError
+from fatjax._findings import Code, Finding, as_findings
 from fatjax._methods.registry import MethodLike, get_all
 from fatjax._models.base import LoadModel
 from fatjax._resistance.component import Component
+from fatjax._studies import method_ranges
 from fatjax._studies.benchmark.cost import relative_costs
-from fatjax._studies.benchmark.errors import Errors, statistics
+from fatjax._studies.benchmark.errors import Errors, ErrorStatistics
+from fatjax._studies.benchmark.outcome import Benchmark, Convergence, GridRun, MethodBenchmark, MethodConvergence
 from fatjax._studies.benchmark.scores import score
 from fatjax._studies.damage_job import Analysis, DamageJob, Damages, require_finite
-from fatjax._studies.result import Labelled, Result, range_warnings
+from fatjax._studies.result import Labelled, Result, result_of
 
 _TOLERANCE = 0.01
 _QUICK_LENGTHS_S = (200.0, 1000.0, 3000.0, 5000.0)
@@ -26,7 +30,7 @@ _LENGTHS_S = (100.0, 250.0, 500.0, 1000.0, 1500.0, 2000.0, 3000.0, 4000.0, 5000.
 _FEWEST_SAMPLES = 16
 
 
-def _run(grid: Grid, job: Any, realisations: int | None = None) -> Damages:
+def _run(grid: Grid, job: DamageJob, realisations: int | None = None) -> Damages:
     damages: Damages = grid.run(job, realisations)
     require_finite(damages.rainflow, grid.conditions)
     return damages
@@ -36,36 +40,66 @@ def _shorter(model: LoadModel, lengths: Iterable[float]) -> list[float]:
     return [length for length in lengths if _FEWEST_SAMPLES * model.dt <= length < model.duration]
 
 
-def _converge(
-    grid: Grid, job: DamageJob, whole: Damages, lengths: Sequence[float], realisations: int, tolerance: float
-) -> tuple[Float[np.ndarray, " method"], dict[str, Labelled]]:
-    """The length from which each method's mean signed error stays near that of the whole record."""
+class _ByLength(NamedTuple):
+    """Each method's mean signed error on the starts of the records, and last on the whole."""
+
+    lengths: Float[np.ndarray, " length"]
+    errors: Float[np.ndarray, "length method"]
+    half_widths: Float[np.ndarray, "length method"]
+
+    def converged_s(self, tolerance: float) -> Float[np.ndarray, " method"]:
+        """The length from which the error stays near that of the whole record."""
+        near = abs(self.errors - self.errors[-1]) <= tolerance
+        settled = np.logical_and.accumulate(near[::-1])[::-1]
+        return self.lengths[settled.argmax(axis=0)]
+
+    def arrays(self) -> dict[str, Labelled]:
+        return {
+            "length": Labelled("length", self.lengths, "s"),
+            "error_by_length": Labelled("length estimator", self.errors),
+            "error_half_width": Labelled("length estimator", self.half_widths),
+        }
+
+
+def _by_length(grid: Grid, job: DamageJob, whole: Damages, lengths: Sequence[float], realisations: int) -> _ByLength:
     steps = [Errors.of(_run(grid, job.first(length), realisations)) for length in lengths]
     steps.append(Errors.of(Damages(whole.rainflow[:, :realisations], whole.methods[:, :realisations], [])))
-    all_lengths = np.array([*lengths, job.model.duration])
-    error, width = np.array([(step.signed.mean(axis=0), step.half_width) for step in steps]).swapaxes(0, 1)
-    settled = np.logical_and.accumulate((abs(error - error[-1]) <= tolerance)[::-1])[::-1]
-    return all_lengths[settled.argmax(axis=0)], {
-        "length": Labelled("length", all_lengths, "s"),
-        "error_by_length": Labelled("length estimator", error),
-        "error_half_width": Labelled("length estimator", width),
-    }
+    errors = np.array([step.signed.mean(axis=0) for step in steps])
+    return _ByLength(np.array([*lengths, job.model.duration]), errors, np.array([step.half_width for step in steps]))
 
 
-def _result(grid: Grid, job: DamageJob, damages: Damages, summary: dict, arrays: dict[str, Labelled]) -> Result:
-    errors, sea = Errors.of(damages), grid.conditions
-    warnings = [*job.model.caveats(sea), *errors.caveats(), *range_warnings(job.methods, damages.outside, "records")]
-    shared = {
+def _grid_run(grid: Grid, job: DamageJob, damages: Damages) -> GridRun:
+    sea_states = len(damages.rainflow)
+    return GridRun(
+        signals=damages.rainflow.size, sea_states=sea_states, duration_s=job.model.duration, timing=grid.timing
+    )
+
+
+def _findings(job: DamageJob, sea: SeaState, damages: Damages) -> list[Finding]:
+    outside = method_ranges.by_records(job.methods, damages.outside)
+    return as_findings(job.model.caveats(sea)) + Errors.of(damages).findings() + outside
+
+
+def _arrays(job: DamageJob, sea: SeaState, damages: Damages) -> dict[str, Labelled]:
+    return {
         "estimator": Labelled("estimator", [method.name for method in job.methods]),
         "family": Labelled("estimator", [method.family for method in job.methods]),
         "hs": Labelled("sea_state", sea.hs, "m"),
         "tp": Labelled("sea_state", sea.tp, "s"),
         "rainflow_damage_rate": Labelled("sea_state realisation", damages.rainflow, "1/s"),
         "damage_rate": Labelled("sea_state realisation estimator", damages.methods, "1/s"),
-        "error": Labelled("sea_state estimator", errors.everywhere()),
+        "error": Labelled("sea_state estimator", Errors.of(damages).everywhere()),
     }
-    size = {"signals": damages.rainflow.size, "sea_states": len(sea.hs), "duration_s": job.model.duration}
-    return Result(size | summary, warnings, shared | arrays)
+
+
+def _scored(outcome: Benchmark, job: DamageJob, by_length: _ByLength) -> Benchmark:
+    costs, psd_cost = relative_costs(job.methods, job.component.curve)
+    methods = {}
+    for (name, row), length, cost in zip(
+        outcome.methods.items(), by_length.converged_s(_TOLERANCE), costs, strict=True
+    ):
+        methods[name] = dataclasses.replace(row, converged_s=length, cost=cost, score=score(name, row, length, cost))
+    return dataclasses.replace(outcome, psd_cost=psd_cost, methods=methods)
 
 
 def benchmark(
@@ -78,7 +112,7 @@ def benchmark(
     analysis: Analysis = Analysis(),
     engine: Engine = Engine(),
     scores: bool = True,
-) -> Result:
+) -> Result[Benchmark]:
     """Hold spectral methods against rainflow, as Martinez-Puente et al. (2024) do.
 
     A sea state's error is its mean damage by a method over its mean damage by rainflow, less 1.
@@ -86,24 +120,19 @@ def benchmark(
     Args:
         scores: also measure each method's cost and, on up to 10 realisations, its convergence, and score it.
     """
-    job = DamageJob(model, component, analysis, get_all(methods))
-    grid = Grid(engine, job, listed(sea_states), realisations)
+    job, sea = DamageJob(model, component, analysis, get_all(methods)), listed(sea_states)
+    grid = Grid(engine, job, sea, realisations)
     damages = _run(grid, job)
-    summary: dict[str, Any] = {"timing": grid.timing._asdict()}
-    rows: list[dict[str, Any]] = [
-        statistics(signed) | {"out_of_range": flags.any(axis=-1).mean()}
-        for signed, flags in zip(Errors.of(damages).signed.T, damages.outside, strict=True)
-    ]
-    arrays = {}
+    rows = {
+        method.name: MethodBenchmark(**vars(ErrorStatistics.of(signed)), out_of_range=float(flags.any(axis=-1).mean()))
+        for method, signed, flags in zip(job.methods, Errors.of(damages).signed.T, damages.outside, strict=True)
+    }
+    outcome, arrays = Benchmark(**vars(_grid_run(grid, job, damages)), methods=rows), _arrays(job, sea, damages)
     if scores:
-        lengths = _shorter(model, _QUICK_LENGTHS_S)
-        converged, arrays = _converge(grid, job, damages, lengths, _QUICK_REALISATIONS, _TOLERANCE)
-        costs, summary["psd_cost"] = relative_costs(job.methods, component.curve)
-        for method, row, length, cost in zip(job.methods, rows, converged, costs, strict=True):
-            row |= {"converged_s": length, "cost": cost}
-            row["score"] = score(method.name, row)
-    summary["methods"] = {method.name: row for method, row in zip(job.methods, rows, strict=True)}
-    return _result(grid, job, damages, summary, arrays)
+        by_length = _by_length(grid, job, damages, _shorter(model, _QUICK_LENGTHS_S), _QUICK_REALISATIONS)
+        outcome = _scored(outcome, job, by_length)
+        arrays |= by_length.arrays()
+    return result_of(outcome, _findings(job, sea, damages), arrays)
 
 
 def convergence(
@@ -117,7 +146,7 @@ def convergence(
     methods: Iterable[MethodLike] | MethodLike = "all",
     analysis: Analysis = Analysis(),
     engine: Engine = Engine(),
-) -> Result:
+) -> Result[Convergence]:
     """Each method's error when only the start of each record is used, with its 95% band.
 
     A method has converged at the shortest length from which its mean signed error stays within
@@ -133,22 +162,19 @@ def convergence(
     if lengths != _shorter(model, lengths):
         shortest = _FEWEST_SAMPLES * model.dt
         raise InputError(f"lengths_s must be from {shortest:g} s to the model's duration, {model.duration:g} s.")
-    job = DamageJob(model, component, analysis, get_all(methods))
-    grid = Grid(engine, job, listed(sea_states), realisations)
+    job, sea = DamageJob(model, component, analysis, get_all(methods)), listed(sea_states)
+    grid = Grid(engine, job, sea, realisations)
     damages = _run(grid, job)
-    converged, arrays = _converge(grid, job, damages, lengths, realisations, tolerance)
+    by_length = _by_length(grid, job, damages, lengths, realisations)
+    columns = by_length.converged_s(tolerance), by_length.errors[-1], by_length.half_widths[-1]
     rows = {
-        method.name: {"converged_s": length, "mean_signed_error": error, "half_width": width}
-        for method, length, error, width in zip(
-            job.methods,
-            converged,
-            arrays["error_by_length"].values[-1],
-            arrays["error_half_width"].values[-1],
-            strict=True,
-        )
+        method.name: MethodConvergence(converged_s=length, mean_signed_error=error, half_width=width)
+        for method, length, error, width in zip(job.methods, *columns, strict=True)
     }
-    summary = {"tolerance": tolerance, "timing": grid.timing._asdict(), "methods": rows}
-    result = _result(grid, job, damages, summary, arrays)
-    if late := [name for name, row in rows.items() if row["converged_s"] == model.duration]:
-        result.warnings.insert(0, f"{', '.join(late)}: still changing at the longest length, so not shown to converge.")
-    return result
+    findings = _findings(job, sea, damages)
+    late = [name for name, row in rows.items() if row.converged_s == model.duration]
+    if late:
+        what = f"{', '.join(late)}: still changing at the longest length, so not shown to converge."
+        findings.insert(0, Finding(Code.NOT_CONVERGED, "caution", what, "Use a longer model.duration."))
+    outcome = Convergence(**vars(_grid_run(grid, job, damages)), tolerance=tolerance, methods=rows)
+    return result_of(outcome, findings, _arrays(job, sea, damages) | by_length.arrays())

@@ -2,7 +2,7 @@
 
 import dataclasses
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import jax
 import numpy as np
@@ -13,12 +13,14 @@ from fatjax._data.records import Load, Record
 from fatjax._engine.engine import Engine, Grid
 from fatjax._environment.sea import SeaState, listed
 from fatjax._errors import InputError
+from fatjax._findings import Finding, grouped, located
 from fatjax._methods.spectrum import Split
 from fatjax._models.base import LoadModel
 from fatjax._resistance.component import Component
 from fatjax._resistance.curve import SNCurve
 from fatjax._spectra.psd import PSD, variance_below
-from fatjax._studies.assess.one import Options, assess_one
+from fatjax._studies.assess.load import assess_load
+from fatjax._studies.assess.options import Options
 from fatjax._studies.damage_job import Analysis, SpectraJob, require_finite
 
 _MOST_VALUES = 50_000_000
@@ -37,7 +39,7 @@ class Cases:
         groups: cases with the same number are held out together. By default each is alone.
         weights: such as each case's probability at a site.
         source: a description, kept in the fit.
-        warnings: what is known to be wrong with the data.
+        warnings: what is known to be wrong with the data, each a `Finding` or plain text.
     """
 
     psd: PSD
@@ -76,17 +78,17 @@ class Cases:
         """One case for each sea state."""
         job, sea = SpectraJob(model, component, analysis), listed(sea_states)
         grid = Grid(engine, job, sea, realisations)
-        if (most := _MOST_VALUES // (sea.hs.size * job.frequency.size)) < realisations:
+        if (most := _MOST_VALUES // (sea.hs.size * job.analyser.frequency.size)) < realisations:
             raise InputError(f"Calibration keeps every spectrum in memory, so takes at most {most} realisations here.")
         counted, spectra = jax.tree.map(lambda leaf: leaf.astype(float), grid.run())
         require_finite(counted, sea)
-        psd, split = job.as_psds(spectra)
+        psd, split = job.analyser.as_psds(spectra)
         source = (
             f"{type(model).__name__} on {component.description}: {sea.hs.size} sea states (Hs {sea.hs.min():g} to "
             f"{sea.hs.max():g} m), {realisations} realisations of {model.duration:g} s, seed {engine.seed}"
         )
-        about = {"split": split, "weights": weights, "source": source, "warnings": model.caveats(sea)}
-        return cls(psd, counted, component.curve, **about)
+        warnings = model.caveats(sea)
+        return cls(psd, counted, component.curve, split=split, weights=weights, source=source, warnings=warnings)
 
     @classmethod
     def from_records(
@@ -104,32 +106,46 @@ class Cases:
             weights, groups: one for each file. Give the seeds of one sea state the same group.
             options: as in `assess`.
         """
-        chosen, assessed, files = Options(**options), [], {}
-        for record in records:
-            if not isinstance(record, Record):
-                raise InputError(f"{record.file}: A PSD has no rainflow damage to calibrate on.")
-            assessed.append(
-                (
-                    files.setdefault(record.file or len(files), len(files)),
-                    assess_one(record, component, (), chosen)._replace(cycles=None),
-                )
-            )
-        if not assessed:
-            raise InputError("There is no record.")
-        source, each = np.array([at for at, _ in assessed]), [one for _, one in assessed]
+        cases = _record_cases(records, component, Options.from_keywords(options))
+        file_of_case = np.array([case.file for case in cases])
+        files = file_of_case.max() + 1
         for name, given in (("weights", weights), ("groups", groups)):
-            if given is not None and len(given) != len(files):
-                raise InputError(f"There are {len(given)} {name} for {len(files)} files.")
+            if given is not None and len(given) != files:
+                raise InputError(f"There are {len(given)} {name} for {files} files.")
         return cls(
-            _on_one_grid([one.psd for one in each]),
-            np.array([one.row["damage"]["RFC"] / one.row["duration_s"] for one in each]),
+            _on_one_grid([case.psd for case in cases]),
+            np.array([case.damage_rate for case in cases]),
             component.curve,
-            split=np.array([one.split for one in each]),
-            groups=source if groups is None else np.asarray(groups)[source],
-            weights=None if weights is None else np.asarray(weights, float)[source],
-            source=f"{len(each)} records of {len(files)} files on {component.description}",
-            warnings=[f"{one.row['file']} {one.row['channel']}: {text}" for one in each for text in one.warnings],
+            split=np.array([case.split for case in cases]),
+            groups=file_of_case if groups is None else np.asarray(groups)[file_of_case],
+            weights=None if weights is None else np.asarray(weights, float)[file_of_case],
+            source=f"{len(cases)} records of {files} files on {component.description}",
+            warnings=grouped(finding for case in cases for finding in case.findings),
         )
+
+
+class _RecordCase(NamedTuple):
+    file: int
+    psd: PSD
+    split: float
+    damage_rate: float
+    findings: list[Finding]
+
+
+def _record_cases(records: Iterable[Load], component: Component, options: Options) -> list[_RecordCase]:
+    """A record with no file's name is a file of its own."""
+    cases, file_numbers = [], {}
+    for record in records:
+        if not isinstance(record, Record):
+            raise InputError(f"{record.file}: A PSD has no rainflow damage to calibrate on.")
+        number = file_numbers.setdefault(record.file or len(file_numbers), len(file_numbers))
+        assessed = assess_load(record, component, (), options)
+        rate = (assessed.outcome.damage["RFC"] or 0.0) / record.duration_s
+        findings = [located(finding, record.file, record.channel) for finding in assessed.findings]
+        cases.append(_RecordCase(number, assessed.psd, assessed.split, rate, findings))
+    if not cases:
+        raise InputError("There is no record.")
+    return cases
 
 
 def _on_one_grid(psds: Sequence[PSD]) -> PSD:

@@ -7,9 +7,8 @@ import jax.numpy as jnp
 import numpy as np
 import optax
 from jax.flatten_util import ravel_pytree
-from jaxtyping import Float
+from jaxtyping import Array, Float
 
-from fatjax._arrays import Array
 from fatjax._methods.base import Method
 from fatjax._methods.damage import estimate, prepared
 from fatjax._methods.fit import Fit
@@ -57,7 +56,7 @@ class Fitter:
         self, loss: Loss, reference: np.ndarray, weightings: Float[np.ndarray, "fit case"]
     ) -> Float[np.ndarray, "fit coefficient"]:
         def point(steps: Array) -> Array:
-            return self.start + self._size * (self._directions @ steps)
+            return jnp.asarray(self.start + self._size * (self._directions @ steps))
 
         def solve(weights: Array) -> Array:
             unfitted = abs(loss(self._predict(jnp.asarray(self.start)), reference, weights)) + 1e-12

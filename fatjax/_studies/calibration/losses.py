@@ -83,7 +83,9 @@ def _above(value: Array, threshold: float, width: float) -> Array:
 
 def _points(error: Array) -> Array:
     drops = zip(ERROR_STEPS, itertools.pairwise(ERROR_POINTS), strict=True)
-    return ERROR_POINTS[0] - sum((more - fewer) * _above(error, step, 0.4 * step) for step, (more, fewer) in drops)
+    return ERROR_POINTS[0] - ar.add_up(
+        (more - fewer) * _above(error, step, 0.4 * step) for step, (more, fewer) in drops
+    )
 
 
 def smooth_scores(estimate: Cases, reference: Cases, weights: Cases | None = None) -> dict[str, Array]:
@@ -110,7 +112,7 @@ def smooth_scores(estimate: Cases, reference: Cases, weights: Cases | None = Non
 
 def paper_score(estimate: Cases, reference: Cases, weights: Cases | None = None) -> Array:
     """The points that `smooth_scores` falls short of its 4."""
-    return 2 * ERROR_POINTS[0] - sum(smooth_scores(estimate, reference, weights).values())
+    return 2 * ERROR_POINTS[0] - ar.add_up(smooth_scores(estimate, reference, weights).values())
 
 
 BY_NAME: dict[str, Loss] = {

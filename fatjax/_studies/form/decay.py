@@ -6,7 +6,8 @@ import numpy as np
 from jaxtyping import Float
 
 from fatjax._models.monopile.model import Monopile
-from fatjax._studies.result import Labelled, Result
+from fatjax._studies.form.outcome import FormStudy
+from fatjax._studies.result import Labelled, Result, arrays_of, result_of
 
 _WIND_SPEED, _CYCLES, _SHOWN_S = 16.0, 6, 60.0
 
@@ -18,15 +19,16 @@ def damping_ratio(motion: Float[np.ndarray, " time"]) -> float:
     return float(-np.polyfit(np.arange(turns.size - 1), np.log(abs(np.diff(turns))), 1)[0] / np.pi)
 
 
-def with_decay(result: Result, model: Monopile) -> Result:
+def with_decay(result: Result[FormStudy], model: Monopile) -> Result[FormStudy]:
     model = dataclasses.replace(model, loads="waves_and_wind", duration=2 * _SHOWN_S)
     motions = np.array([model.decay(speed) for speed in (0.0, _WIND_SPEED)])[:, : model.samples // 2]
-    summary = {
-        "natural_periods_s": model.natural_periods[:2],
-        "aerodynamic_damping": damping_ratio(motions[1]) - damping_ratio(motions[0]),
-    }
+    outcome = dataclasses.replace(
+        result.outcome,
+        natural_periods_s=model.natural_periods[:2].tolist(),
+        aerodynamic_damping=damping_ratio(motions[1]) - damping_ratio(motions[0]),
+    )
     arrays = {
         "decay_time": Labelled("decay_time", model.dt * np.arange(motions.shape[1]), "s"),
         "decay": Labelled("rotor decay_time", motions, "m"),
     }
-    return Result(result.summary | summary, result.warnings, result._arrays | arrays)
+    return result_of(outcome, result.findings, arrays_of(result) | arrays)

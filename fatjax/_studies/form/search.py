@@ -1,16 +1,16 @@
 """The first-order reliability method: the most likely point of failure."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import equinox as eqx
 import jax
 import jax.numpy as jnp
 import numpy as np
-from jaxtyping import Bool, Float, Int
+from jaxtyping import Array, Bool, Float, Int
+from numpy.typing import ArrayLike
+from scipy.special import ndtr
 
-from fatjax import _arrays as ar
-from fatjax._arrays import Array
 from fatjax._checks import require, require_count, require_positive
 from fatjax._errors import InputError
 
@@ -32,7 +32,7 @@ class DesignPoints(NamedTuple):
     @property
     def probability(self) -> Float[np.ndarray, "*start"]:
         """Of failure, if this is the only design point and the surface is flat."""
-        return ar.normal_cdf(-self.beta)
+        return ndtr(-self.beta)
 
     def best(self) -> "DesignPoints":
         """The nearest that converged, with a positive `beta` if any has one. Check `converged`: none may have."""
@@ -91,7 +91,7 @@ def _search(
 
 def form(
     limit_state: LimitState,
-    starts: Float[Any, "*start variable"],
+    starts: ArrayLike,
     *,
     line_search: bool = True,
     screening: float = 0.0,
@@ -115,7 +115,7 @@ def form(
     require_count("most_iterations", most_iterations)
     if np.ndim(starts) not in (1, 2):
         raise InputError("starts must be one point, or a row for each.")
-    found = _search(
-        limit_state, jnp.atleast_2d(jnp.asarray(starts, float)), line_search, screening, tolerance, most_iterations
+    points = jnp.atleast_2d(jnp.asarray(starts, float))
+    return DesignPoints(
+        *map(np.asarray, _search(limit_state, points, line_search, screening, tolerance, most_iterations))
     )
-    return DesignPoints(*map(np.asarray, found))

@@ -6,8 +6,8 @@ import equinox as eqx
 import jax
 import jax.numpy as jnp
 import numpy as np
+from jaxtyping import Array
 
-from fatjax._arrays import Array
 from fatjax._checks import require, require_count
 from fatjax._studies.form.search import LimitState
 

@@ -7,16 +7,17 @@ from typing import Literal, NamedTuple
 import equinox as eqx
 import jax.numpy as jnp
 import numpy as np
-from jaxtyping import Float
+from jaxtyping import Array, Float
 
 from fatjax import _arrays as ar
-from fatjax._arrays import Array, Scalar
+from fatjax._arrays import Scalar
 from fatjax._checks import require_not_negative, require_positive
 from fatjax._counting.cycles import Cycles
 from fatjax._errors import InputError, check_choice
 from fatjax._methods.distribution import RangeDistribution
 from fatjax._resistance.crack_law import CrackLaw
 from fatjax._studies.result import YEAR_S, Result
+from fatjax._studies.site.outcome import SiteLife
 
 _LEVELS = 2048
 _SLOWEST = 1e-25  # mm a year, which stands for an arrested crack and keeps logarithms finite
@@ -53,7 +54,7 @@ class Loading:
         return cls(np.sqrt(edges[1:] * edges[:-1]), YEAR_S * counts.clip(0), mean)
 
     @classmethod
-    def from_site(cls, result: Result, mean: float | None = None) -> "Loading":
+    def from_site(cls, result: Result[SiteLife], mean: float | None = None) -> "Loading":
         """From `site_fatigue(..., ranges=True)`. The ranges are those that its S-N curve was read with."""
         if "cycles_per_year" not in result:
             raise InputError("This result has no ranges. Run site_fatigue with ranges=True.")
@@ -63,9 +64,9 @@ class Loading:
 class Moments(NamedTuple):
     """For each stage, the yearly sum of range^exponent over the ranges above each of evenly spaced ln(range)."""
 
-    above: Float[Array, "stage level"]
-    lowest: Array
-    step: Array
+    above: Float[np.ndarray, "stage level"]
+    lowest: float
+    step: float
 
     @classmethod
     def of(cls, loading: Loading, law: CrackLaw) -> "Moments":
@@ -107,33 +108,14 @@ class Crack(eqx.Module):
         if not callable(self.geometry):
             require_positive("geometry", self.geometry)
 
-    def _history(self, moments: Moments, steps: int) -> tuple[Float[Array, " depth"], Float[Array, " depth"]]:
-        """The logarithms of depths from the initial to the critical one, and the years until each is reached."""
-        law, logs = self.law, jnp.linspace(jnp.log(self.initial_mm), jnp.log(self.critical_mm), steps + 1)
-        geometry = self.geometry(jnp.exp(logs)) if callable(self.geometry) else self.geometry
-        per_stress = jnp.log(self._factor * geometry) + (np.log(np.pi) + logs) / 2
-        cuts = [jnp.log(jnp.maximum(law.threshold, 1e-9)) - per_stress]
-        if len(law.exponents) == 2:
-            knee = (jnp.log(law.coefficients[1]) - jnp.log(law.coefficients[0])) / (law.exponents[0] - law.exponents[1])
-            cuts.append(jnp.maximum(knee - per_stress, cuts[0]))
-        rate = _SLOWEST
-        for stage, (size, m, cut) in enumerate(zip(law.coefficients, law.exponents, cuts, strict=True)):
-            share = moments.beyond(stage, cut) - (moments.beyond(stage, cuts[1]) if stage + 1 < len(cuts) else 0)
-            rate = rate + jnp.exp(jnp.log(size) + m * per_stress) * jnp.maximum(share, 0)
-        # Between two depths the growth is taken as a power law, which is exact within one stage.
-        pace = logs - jnp.log(rate)
-        change = jnp.where(abs(jnp.diff(pace)) < 1e-6, 1e-6, jnp.diff(pace))
-        years = jnp.exp(pace[:-1]) * jnp.expm1(change) / change * jnp.diff(logs)
-        return logs, jnp.append(0, jnp.cumsum(years))
-
     def life(self, loading: Loading) -> float:
         """In years; infinite if the crack stops."""
-        years = float(self._history(Moments.of(loading, self.law), 400)[1][-1])
+        years = float(history(self, Moments.of(loading, self.law), 400)[1][-1])
         return years if years < NEVER else np.inf
 
     def depth(self, loading: Loading, years: Float[np.ndarray, "..."]) -> Float[np.ndarray, "..."]:
         """In mm, up to the critical depth."""
-        logs, times = self._history(Moments.of(loading, self.law), 400)
+        logs, times = history(self, Moments.of(loading, self.law), 400)
         return np.exp(np.interp(years, times, logs))
 
     def calibrated(
@@ -144,7 +126,9 @@ class Crack(eqx.Module):
 
         check_choice("way to calibrate", by, "initial", "geometry")
         require_positive("life_years", life_years)
-        name, limits = ("initial_mm", (1e-6, 0.999 * self.critical_mm)) if by == "initial" else ("_factor", (1e-3, 1e4))
+        name, limits = (
+            ("initial_mm", (1e-6, 0.999 * float(self.critical_mm))) if by == "initial" else ("_factor", (1e-3, 1e4))
+        )
 
         def excess(log: float) -> float:
             return np.log(min(dataclasses.replace(self, **{name: np.exp(log)}).life(loading), NEVER) / life_years)
@@ -154,3 +138,32 @@ class Crack(eqx.Module):
         if abs(excess(root)) > 0.01:
             raise InputError(f"No {by} value gives a life of {life_years:.3g} years with this law and loading.")
         return dataclasses.replace(self, **{name: float(np.exp(root))})
+
+
+def geometry_factor(crack: Crack) -> Scalar:
+    """What calibration, or a draw of the stress, multiplies the geometry by."""
+    return crack._factor
+
+
+def with_geometry_factor(crack: Crack, factor: Scalar) -> Crack:
+    return eqx.tree_at(lambda tree: tree._factor, crack, factor)
+
+
+def history(crack: Crack, moments: Moments, steps: int) -> tuple[Float[Array, " depth"], Float[Array, " depth"]]:
+    """The logarithms of depths from the initial to the critical one, and the years until each is reached."""
+    law, logs = crack.law, jnp.linspace(jnp.log(crack.initial_mm), jnp.log(crack.critical_mm), steps + 1)
+    geometry = crack.geometry(jnp.exp(logs)) if callable(crack.geometry) else crack.geometry
+    per_stress = jnp.log(geometry_factor(crack) * geometry) + (np.log(np.pi) + logs) / 2
+    cuts = [jnp.log(jnp.maximum(law.threshold, 1e-9)) - per_stress]
+    if len(law.exponents) == 2:
+        knee = (jnp.log(law.coefficients[1]) - jnp.log(law.coefficients[0])) / (law.exponents[0] - law.exponents[1])
+        cuts.append(jnp.maximum(knee - per_stress, cuts[0]))
+    rate = _SLOWEST
+    for stage, (size, m, cut) in enumerate(zip(law.coefficients, law.exponents, cuts, strict=True)):
+        share = moments.beyond(stage, cut) - (moments.beyond(stage, cuts[1]) if stage + 1 < len(cuts) else 0)
+        rate = rate + jnp.exp(jnp.log(size) + m * per_stress) * jnp.maximum(share, 0)
+    # Between two depths the growth is taken as a power law, which is exact within one stage.
+    pace = logs - jnp.log(rate)
+    change = jnp.where(abs(jnp.diff(pace)) < 1e-6, 1e-6, jnp.diff(pace))
+    years = jnp.exp(pace[:-1]) * jnp.expm1(change) / change * jnp.diff(logs)
+    return logs, jnp.append(0, jnp.cumsum(years))

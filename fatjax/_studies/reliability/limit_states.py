@@ -5,16 +5,17 @@ import dataclasses
 import equinox as eqx
 import jax.numpy as jnp
 import numpy as np
-from jaxtyping import Float
+from jaxtyping import Array, Float
+from scipy.special import ndtr
 
-from fatjax._arrays import Array
 from fatjax._checks import require
 from fatjax._resistance.curve import SNCurve
-from fatjax._studies.reliability.crack import Crack, Loading, Moments
+from fatjax._studies.reliability.crack import Crack, Loading, Moments, geometry_factor, history, with_geometry_factor
 
 DEPTH_STEPS = 24
 _ON_STRESS = ("climate", "load_model", "stress_concentration")
 _LOG_FACTORS = np.linspace(-6, 6, 481)
+_NORMALS = np.linspace(-12, 12, 4801)
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
@@ -42,8 +43,13 @@ class Uncertainty:
             require(lambda size: (size >= 0) & (size <= 5), value, f"uncertainty.{name} must be from 0 to 5")
 
 
+def _log_spread(variation: float) -> float:
+    """The standard deviation of a lognormal factor's logarithm."""
+    return np.sqrt(np.log1p(variation**2))
+
+
 def _log_factor(variation: float, normal: Array) -> Array:
-    spread = np.sqrt(np.log1p(variation**2))
+    spread = _log_spread(variation)
     return spread * normal - spread**2 / 2
 
 
@@ -60,7 +66,7 @@ class _Life(eqx.Module):
 
 
 class CurveLife(_Life):
-    log_damage: Float[Array, " factor"]
+    log_damage: Float[np.ndarray, " factor"]
     """Of a year, at each of `_LOG_FACTORS` on the stress."""
 
     sources = (*_ON_STRESS, "sn_curve", "miner")
@@ -79,6 +85,17 @@ class CurveLife(_Life):
             - jnp.interp(self._log_stress(u), _LOG_FACTORS, self.log_damage)
         )
 
+    def fails_by(self, years: float) -> float:
+        """The probability, by integration: ln(stress) is normal, and so is ln(life) at a given stress."""
+        given = self.uncertainty
+        spreads = np.array([_log_spread(getattr(given, name)) for name in _ON_STRESS])
+        powers = np.array([self.stress_per_hs, 1, 1])
+        log_stress = np.linalg.norm(powers * spreads) * _NORMALS - powers @ spreads**2 / 2
+        scatter, miner = np.log(10) * given.sn_log10_std, _log_spread(given.miner)
+        log_life = scatter * given.sn_margin - miner**2 / 2 - np.interp(log_stress, _LOG_FACTORS, self.log_damage)
+        failing = ndtr((np.log(years) - log_life) / max(np.hypot(scatter, miner), 1e-9))
+        return float(np.average(failing, weights=np.exp(-(_NORMALS**2) / 2)))
+
 
 class CrackLife(_Life):
     crack: Crack
@@ -89,21 +106,16 @@ class CrackLife(_Life):
     def history(self, u: Float[Array, " variable"]) -> tuple[Array, Array]:
         """The stages' coefficients move together, as those of one steel."""
         crack, law = self.crack, self.crack.law
-        drawn = (
-            tuple(
-                size * jnp.exp(_log_factor(scatter, u[3]))
-                for size, scatter in zip(law.coefficients, law.scatter, strict=True)
-            ),
-            law.threshold * jnp.exp(_log_factor(law.threshold_scatter, u[4])),
-            jnp.minimum(
-                crack.initial_mm * jnp.exp(_log_factor(self.uncertainty.initial_depth, u[5])), 0.999 * crack.critical_mm
-            ),
-            crack._factor * jnp.exp(self._log_stress(u)),
+        stages = zip(law.coefficients, law.scatter, strict=True)
+        coefficients = tuple(size * jnp.exp(_log_factor(scatter, u[3])) for size, scatter in stages)
+        threshold = law.threshold * jnp.exp(_log_factor(law.threshold_scatter, u[4]))
+        initial = crack.initial_mm * jnp.exp(_log_factor(self.uncertainty.initial_depth, u[5]))
+        drawn = eqx.tree_at(
+            lambda tree: (tree.law.coefficients, tree.law.threshold, tree.initial_mm),
+            with_geometry_factor(crack, geometry_factor(crack) * jnp.exp(self._log_stress(u))),
+            (coefficients, threshold, jnp.minimum(initial, 0.999 * crack.critical_mm)),
         )
-        crack = eqx.tree_at(
-            lambda each: (each.law.coefficients, each.law.threshold, each.initial_mm, each._factor), crack, drawn
-        )
-        return crack._history(self.moments, DEPTH_STEPS)
+        return history(drawn, self.moments, DEPTH_STEPS)
 
     def __call__(self, u: Float[Array, " variable"]) -> Array:
         return jnp.log(self.history(u)[1][-1])

@@ -4,6 +4,7 @@ import numpy as np
 from jaxtyping import Float
 
 from fatjax._counting.rainflow import rainflow
+from fatjax._data.sites import Site
 from fatjax._resistance.component import Component
 from fatjax._studies.damage_job import component_damage
 from fatjax._studies.result import YEAR_S, Labelled
@@ -38,3 +39,8 @@ def slow_cycle_rate(extremes: Float[np.ndarray, "state 2"], step: float, compone
     joined = component_damage(component, rainflow(extremes.ravel(), "repeat").trimmed())
     apart = component.curve.damage(component.effective_range(np.ptp(extremes, axis=1), extremes.mean(axis=1))).sum()
     return max(0.0, float(joined - apart)) / (len(extremes) * step)
+
+
+def slow_rate(site: Site, extremes: Float[np.ndarray, "state 2"], component: Component) -> float:
+    """Zero for a site that is no time-ordered series."""
+    return 0.0 if site.time is None else slow_cycle_rate(extremes, step_s(site.time), component)

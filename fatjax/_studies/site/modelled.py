@@ -1,219 +1,210 @@
-"""A load model's damage over a site."""
+"""A load model's damage over a site, at every hot spot."""
 
-import dataclasses
-import functools
 from collections.abc import Callable
 from typing import NamedTuple
 
-import equinox as eqx
 import jax
-import jax.numpy as jnp
 import numpy as np
-from jaxtyping import Float
+from jaxtyping import Bool, Float, Int
 
-from fatjax._arrays import Array
-from fatjax._counting.rainflow import rainflow
 from fatjax._data.sites import Site, binned
-from fatjax._engine.engine import Engine, Grid, Runner
+from fatjax._engine.engine import Grid, Runner
 from fatjax._environment.sea import SeaState, picked
-from fatjax._methods.base import Method
-from fatjax._methods.damage import checks
+from fatjax._findings import Code, Finding, as_findings
 from fatjax._models.base import LoadModel
-from fatjax._resistance.component import Component
-from fatjax._studies.damage_job import Analysis, DamageJob, Damages, require_finite
-from fatjax._studies.site.response import SiteDamage, binned_counts
-from fatjax._studies.site.sampling import Sampled, sample
-from fatjax._studies.site.spectral import Expected, Quadrature, SpectralJob, annual_damage, knows_spectra
+from fatjax._models.structure import all_hot_spots, assessed_hot_spots, knows_spectra
+from fatjax._studies import method_ranges
+from fatjax._studies.assess.diagnosis import implausible_stress
+from fatjax._studies.damage_job import require_finite
+from fatjax._studies.hot_spots import details
+from fatjax._studies.line_sizes import size_findings
+from fatjax._studies.site import chronology, sensitivities
+from fatjax._studies.site.case import SiteCase
+from fatjax._studies.site.counting import Counted, CountingJob
+from fatjax._studies.site.damage import HotSpotDamage, SiteDamage
+from fatjax._studies.site.groups import groups_of
+from fatjax._studies.site.sampling import Goal, Population, Sampled, sample
+from fatjax._studies.site.sensitivities import Sensitivities
+from fatjax._studies.site.spectral import Expected, Quadrature, SpectralJob
 
-_BATCH, _PILOT_STATES, _GRADIENT_STATES = 32, 96, 2000
-_STEP = 0.02
+_BATCH, _PILOT_STATES = 32, 96
 _PILOT = 2**31  # the first realisation of the pilot, which the estimate never uses
 
-
-class Counted(NamedTuple):
-    damages: Damages
-    parameters: Float[Array, "record parameter"]
-    extremes: Float[Array, "record 2"]
-    cycle_rates: Float[Array, "record range"] | None
+States = Int[np.ndarray, " record"]
 
 
-class CountingJob(DamageJob):
-    ranges: bool = eqx.field(static=True)
+class _Control(NamedTuple):
+    """What is known of each sea state before any is drawn."""
 
-    def __init__(
-        self, model: LoadModel, component: Component, analysis: Analysis, methods: tuple[Method, ...], ranges: bool
-    ) -> None:
-        super().__init__(model, component, analysis, methods)
-        self.ranges = ranges
-
-    def record(self, condition: SeaState, noise: Array) -> tuple:  # pyright: ignore[reportIncompatibleMethodOverride]
-        response, per_unit, rates = self.model(condition, noise), self.component.stress_per(self.model.unit), None
-        stress, mean = response.fluctuation * per_unit, response.mean * per_unit
-        if self.ranges:
-            cycles = rainflow(stress, self.analysis.residue, peaks=self.analysis.peaks)
-            rates = (
-                binned_counts(self.component.effective_range(cycles.range, cycles.mean + mean), cycles.count)
-                / self.model.duration
-            )
-        parameters = noise[: self.model.random_parameters + 1]  # one more, because JAX cannot map to an empty array
-        return self.analyse(response), parameters, jnp.stack([stress.min(), stress.max()]) + mean, rates
-
-    def finish(self, records: tuple) -> Counted:  # pyright: ignore[reportIncompatibleMethodOverride]
-        if not self.methods:
-            return Counted(Damages(records[0][0], records[0][0][:, None], []), *records[1:])
-        return Counted(super().finish(records[0]), *records[1:])
+    rates: Float[np.ndarray, "state hot_spot"]
+    extremes: Float[np.ndarray, "state hot_spot 2"]
+    of_records: Callable[[States, Counted], Float[np.ndarray, "record hot_spot"]]
+    """Its damage per second for drawn records."""
+    pilot_records: int
 
 
-def _with_stress(component: Component, factor: Array) -> Component:
-    return eqx.tree_at(lambda tree: tree.stress_concentration, component, component.stress_concentration * factor)
+class _ByMethods(NamedTuple):
+    rates: Float[np.ndarray, "hot_spot method"]
+    outside: list[Bool[np.ndarray, "case hot_spot check"]]
+    damage: Float[np.ndarray, "case hot_spot"]
+    """What each case, a sea state or a record, adds to the site's."""
 
 
-def _range_warnings(methods: tuple[Method, ...], outside: list[np.ndarray], damage: np.ndarray) -> list[str]:
-    """Ranges that are left where it matters."""
-    shares = [damage @ flags / (damage.sum() or 1) for flags in outside]
-    return [
-        f"{method.name} {check}, for {share:.0%} of the damage."
-        for method, its_shares in zip(methods, shares, strict=True)
-        for check, share in zip(checks(method), its_shares, strict=True)
-        if share >= 0.005
-    ]
+def _important(damage: Float[np.ndarray, " state"]) -> Int[np.ndarray, " state"]:
+    """The fewest sea states that do 99.9% of the damage."""
+    order = np.argsort(-damage)
+    return order[: np.searchsorted(np.cumsum(damage[order]), 0.999 * damage.sum()) + 1]
 
 
-@dataclasses.dataclass
-class Modelled:
-    """`methods` starts with the control."""
+class _Sampler:
+    """Simulates one model at one site."""
 
-    model: LoadModel
-    site: Site
-    component: Component
-    methods: tuple[Method, ...]
-    analysis: Analysis
-    engine: Engine
-    tolerance: float
-    most_records: int
-    ranges: bool
+    def __init__(self, model: LoadModel, case: SiteCase) -> None:
+        self.model, self.case, self.site = model, case, case.site
+        self.details = details(assessed_hot_spots(model), case.components)
+        case.require_room_for(len(self.details))
+        self.groups = groups_of(self.details)
+        self.methods = (case.control, *(method for method in case.methods if method.name != case.control.name))
+        self.factors = np.array([float(detail.component.design_fatigue_factor) for detail in self.details])
+        if not case.by_utilisation:
+            self.factors = np.ones_like(self.factors)
+        on_records = () if knows_spectra(model) else self.methods
+        self._job = CountingJob(model, self.groups, on_records, case.analysis, case.ranges)
+        self._runner = Runner(case.engine, self._job, _BATCH, 1)
 
-    @functools.cached_property
-    def _runner(self) -> Runner:
-        methods = () if knows_spectra(self.model) else self.methods
-        job = CountingJob(self.model, _with_stress(self.component, np.ones(())), self.analysis, methods, self.ranges)
-        return Runner(self.engine, job, _BATCH, 1)
-
-    def _count(self, sea: SeaState, states: np.ndarray, first: int, stress: float = 1.0) -> Counted:
-        job = eqx.tree_at(lambda tree: tree.component, self._runner.job, _with_stress(self.component, np.array(stress)))
-        counted = self._runner(sea, np.column_stack([states, first + np.arange(states.size)]), job)
+    def count(self, sea: SeaState, states: States, first: int, stress: float = 1.0) -> Counted:
+        items = np.column_stack([states, first + np.arange(states.size)])
+        counted: Counted = self._runner(sea, items, self._job.with_stress(stress))
         require_finite(counted.damages.rainflow, picked(sea, states))
         return jax.tree.map(lambda leaf: leaf.astype(float) if leaf.dtype.kind == "f" else leaf, counted)
 
-    def _sample(self, control: np.ndarray, guide: Callable | None) -> tuple[Sampled, Counted]:
-        sea, rounds = self.site.sea_states, []
-
-        def simulate(states: np.ndarray, done: int) -> tuple[np.ndarray, np.ndarray]:
-            rounds.append(self._count(sea, states, done))
-            return rounds[-1].damages.rainflow, guide(states, rounds[-1]) if guide else control[states]
-
-        limits = (self.tolerance, self.most_records, self.engine.seed)
-        sampled = sample(simulate, self.site.probability, control, sea.hs, np.argsort(sea.tp, kind="stable"), *limits)
-        return sampled, jax.tree.map(lambda *parts: np.concatenate(parts), *rounds)
-
     def expected(self) -> tuple[Expected, Quadrature]:
-        sea, split = self.site.sea_states, None if self.analysis.spectra == "known" else self.analysis.split
+        sea, analysis = self.site.sea_states, self.case.analysis
         quadrature = Quadrature.of(self.model, sea.hs.size)
-        job = SpectralJob(self.model, self.component, self.methods, quadrature, split)
-        expected = jax.tree.map(lambda leaf: leaf[:, 0], Grid(self.engine, job, sea, 1).run())
+        split = None if analysis.spectra == "known" else analysis.split
+        job = SpectralJob(self.model, self.groups, self.methods, quadrature, split)
+        expected: Expected = jax.tree.map(lambda leaf: leaf[:, 0], Grid(self.case.engine, job, sea, 1).run())
         require_finite(expected.rates, sea)
         return expected, quadrature
 
-    def _gradients(self) -> dict[str, float]:
-        sea, cell = binned(self.site, self.model.uses, _GRADIENT_STATES)
-        site = Site(sea, np.bincount(cell, self.site.probability))
+    def slow_rates(self, control: _Control) -> Float[np.ndarray, " hot_spot"]:
+        extremes = zip(np.swapaxes(control.extremes, 0, 1), self.details, strict=True)
+        return np.array([chronology.slow_rate(self.site, own, detail.component) for own, detail in extremes])
 
-        def damage(factors: dict[str, Array]) -> Array:
-            climate = site.shifted(**{name: factor for name, factor in factors.items() if name != "stress"})
-            return jnp.log(
-                annual_damage(self.model, climate, _with_stress(self.component, factors["stress"]), self.methods[0])
-            )
+    def sample(self, control: _Control, slow_rates: np.ndarray) -> tuple[Sampled, Counted]:
+        sea, rounds = self.site.sea_states, []
 
-        with jax.enable_x64(True):
-            return {
-                name: float(value)
-                for name, value in jax.jit(jax.grad(damage))(dict.fromkeys(self._factors, 1.0)).items()
-            }
+        def simulate(states: States, done: int) -> tuple[np.ndarray, np.ndarray]:
+            rounds.append(self.count(sea, states, done))
+            return rounds[-1].damages.rainflow, control.of_records(states, rounds[-1])
 
-    @property
-    def _factors(self) -> list[str]:
-        return ["hs", "tp", "stress", *(name for name in self.model.uses if name == "wind_speed")]
+        probability, hs, tp = np.asarray(self.site.probability), np.asarray(sea.hs), np.asarray(sea.tp)
+        goal = Goal(self.case.tolerance, self.case.most_records, self.factors, slow_rates)
+        sampled = sample(simulate, Population(probability, hs, tp, control.rates), goal, self.case.engine.seed)
+        return sampled, jax.tree.map(lambda *parts: np.concatenate(parts), *rounds)
 
-    def _differences(self, sampled: Sampled, counted: np.ndarray) -> dict[str, float]:
-        """The first records again, with the same noise and one quantity a little larger."""
-        states, weights, found = sampled.states[: 2 * _BATCH], sampled.weights[: 2 * _BATCH], {}
-        for name in self._factors:
-            site = self.site if name == "stress" else self.site.shifted(**{name: 1 + _STEP})
-            again = self._count(site.sea_states, states, 0, 1 + _STEP * (name == "stress")).damages.rainflow
-            found[name] = float(np.log(weights @ again / (weights @ counted[: states.size])) / np.log1p(_STEP))
-        return found
+    def differences(self, sampled: Sampled, counted: Counted) -> Sensitivities:
+        """From the first records again."""
+        states, weights = sampled.states[: 2 * _BATCH], sampled.weights[: 2 * _BATCH]
 
-    def _details(self, sampled: Sampled, pilot: int) -> dict:
-        records = sampled.states.size + pilot
-        return {
-            "control": self.methods[0].name,
-            "records": records,
-            "simulated_hours": records * self.model.duration / 3600,
-        }
+        def again(site: Site, stress: float) -> np.ndarray:
+            return weights @ np.asarray(self.count(site.sea_states, states, 0, stress).damages.rainflow)
 
-    def _from_spectra(self, state_s: float, sensitivities: bool) -> SiteDamage:
-        (expected, quadrature), probability = self.expected(), self.site.probability
-        control = expected.rates[:, 0].astype(float)
+        usual = weights @ np.asarray(counted.damages.rainflow[: states.size])
+        return sensitivities.by_differences(self.model, self.site, usual, again)
 
-        def guide(states: np.ndarray, counted: Counted) -> np.ndarray:
-            return np.sum(expected.first_at_nodes[states] * quadrature.basis(counted.parameters), axis=1)
 
-        sampled, counted = self._sample(control, guide)
-        rates = {method.name: probability @ rate for method, rate in zip(self.methods, expected.rates.T, strict=True)}
-        reach = expected.std * np.sqrt(2 * np.log(np.maximum(expected.crossing_rate * state_s, np.e)))
-        return SiteDamage(
-            {"RFC": sampled.rate} | rates,
-            sampled.half_width,
-            control,
-            expected.mean[:, None] + reach[:, None] * [-1, 1],
-            self._gradients() if sensitivities and control.any() else {},
-            self._details(sampled, 0),
-            _range_warnings(self.methods, expected.outside, probability * control),
-            None if counted.cycle_rates is None else sampled.weights @ counted.cycle_rates,
+def _control_from_spectra(expected: Expected, quadrature: Quadrature, site: Site) -> _Control:
+    def of_records(states: States, counted: Counted) -> np.ndarray:
+        basis = quadrature.basis(np.asarray(counted.parameters))
+        return np.sum(expected.first_at_nodes[states] * basis[:, None], axis=-1)
+
+    crossings = expected.crossing_rate * chronology.step_s(site.time)
+    reach = expected.std * np.sqrt(2 * np.log(np.maximum(crossings, np.e)))
+    extremes = np.stack([expected.mean - reach, expected.mean + reach], axis=-1)
+    return _Control(np.asarray(expected.rates[..., 0], float), extremes.astype(float), of_records, 0)
+
+
+def _control_from_pilot(sampler: _Sampler) -> _Control:
+    """With no spectra known, the control is the method's damage on a pilot record near each sea state."""
+    near, cell = binned(sampler.site, sampler.model.uses, _PILOT_STATES)
+    pilot = sampler.count(near, np.arange(near.hs.size), _PILOT)
+    growth = (sampler.site.sea_states.hs + 0.1) / (near.hs[cell] + 0.1)
+    rates = np.asarray(pilot.damages.methods[cell, :, 0] * growth[:, None] ** 2)
+    return _Control(rates, np.asarray(pilot.extremes[cell]), lambda states, _: rates[states], near.hs.size)
+
+
+def _methods_from_spectra(expected: Expected, control: _Control, site: Site) -> _ByMethods:
+    probability = np.asarray(site.probability)
+    outside = [np.asarray(flags) for flags in expected.outside]
+    return _ByMethods(np.tensordot(probability, expected.rates, 1), outside, probability[:, None] * control.rates)
+
+
+def _methods_from_records(sampled: Sampled, counted: Counted) -> _ByMethods:
+    """Each method's ratio to rainflow on the records, times rainflow's estimate."""
+    damage = sampled.weights[:, None] * np.asarray(counted.damages.rainflow)
+    totals = damage.sum(axis=0)
+    scale = np.divide(sampled.rates, totals, out=np.zeros_like(totals), where=totals > 0)
+    rates = np.tensordot(sampled.weights, counted.damages.methods, 1) * scale[:, None]
+    return _ByMethods(rates, [np.asarray(flags) for flags in counted.damages.outside], damage)
+
+
+def _findings(sampler: _Sampler, control: _Control, sampled: Sampled) -> list[Finding]:
+    """The model's own are for the sea states that matter to the most used hot spot."""
+    model, site = sampler.model, sampler.site
+    leading = np.argmax(sampler.factors * sampled.rates)
+    important = _important(np.asarray(site.probability) * control.rates[:, leading])
+    findings = size_findings(model, sampler.details) + as_findings(model.caveats(picked(site.sea_states, important)))
+    if len(all_hot_spots(model)) > len(sampler.details):
+        what = f"Only {sampler.details[0].name} was assessed, of {len(all_hot_spots(model))}. Another may govern."
+        findings.append(Finding(Code.ONE_HOT_SPOT, "caution", what, "Drop model.line to assess them all."))
+    if not sampled.converged:
+        what = f"The tolerance was not met in {sampled.states.size + control.pilot_records:,} records."
+        findings.append(Finding(Code.TOLERANCE_NOT_MET, "caution", what, "Raise most_records."))
+    return findings
+
+
+def modelled_damage(model: LoadModel, case: SiteCase) -> SiteDamage:
+    sampler, site = _Sampler(model, case), case.site
+    spectra = sampler.expected() if knows_spectra(model) else None
+    control = _control_from_pilot(sampler) if spectra is None else _control_from_spectra(*spectra, site)
+    slow_rates = sampler.slow_rates(control)
+    sampled, counted = sampler.sample(control, slow_rates)
+    if spectra is None:
+        by_methods = _methods_from_records(sampled, counted)
+    else:
+        by_methods = _methods_from_spectra(spectra[0], control, site)
+
+    slopes: Sensitivities = {}
+    if case.sensitivities and by_methods.damage.any():
+        if spectra is None:
+            slopes = sampler.differences(sampled, counted)
+        else:
+            slopes = sensitivities.by_gradients(model, site, sampler.groups, case.control)
+
+    hot_spots, names = [], [method.name for method in sampler.methods]
+    for row, detail in enumerate(sampler.details):
+        damage, outside = by_methods.damage[:, row], [flags[:, row] for flags in by_methods.outside]
+        important = _important(np.asarray(site.probability) * control.rates[:, row])
+        own = HotSpotDamage(
+            detail=detail,
+            rates=dict(zip(["RFC", *names], map(float, [sampled.rates[row], *by_methods.rates[row]]), strict=True)),
+            half_width=float(sampled.half_widths[row]),
+            by_state=control.rates[:, row],
+            slow_rate=float(slow_rates[row]),
+            sensitivities={name: float(values[row]) for name, values in slopes.items()} if damage.any() else {},
+            cycle_rates=None
+            if counted.cycle_rates is None
+            else sampled.weights @ np.asarray(counted.cycle_rates[:, row]),
+            findings=implausible_stress(abs(control.extremes[important, row]).max(), detail.component),
+            method_findings=method_ranges.by_damage(sampler.methods, outside, damage),
         )
-
-    def _from_records(self, sensitivities: bool) -> SiteDamage:
-        """With no spectra known, the control is the method's damage on a pilot record near each sea state."""
-        near, cell = binned(self.site, self.model.uses, _PILOT_STATES)
-        pilot = self._count(near, np.arange(near.hs.size), _PILOT)
-        growth = (self.site.sea_states.hs + 0.1) / (near.hs[cell] + 0.1)
-        control = pilot.damages.methods[cell, 0] * growth**2
-        sampled, counted = self._sample(control, None)
-        damages, total = counted.damages, sampled.weights @ counted.damages.rainflow
-        ratios = sampled.weights @ damages.methods / (total or np.inf)
-        return SiteDamage(
-            {"RFC": sampled.rate}
-            | {method.name: sampled.rate * r for method, r in zip(self.methods, ratios, strict=True)},
-            sampled.half_width,
-            control,
-            pilot.extremes[cell],
-            self._differences(sampled, damages.rainflow) if sensitivities and total else {},
-            self._details(sampled, near.hs.size),
-            _range_warnings(self.methods, damages.outside, sampled.weights * damages.rainflow),
-            None if counted.cycle_rates is None else sampled.weights @ counted.cycle_rates,
-        )
-
-    def damage(self, state_s: float, sensitivities: bool) -> SiteDamage:
-        found = (
-            self._from_spectra(state_s, sensitivities)
-            if knows_spectra(self.model)
-            else self._from_records(sensitivities)
-        )
-        if found.half_width > self.tolerance * found.rates["RFC"]:
-            found.warnings.insert(
-                0, f"The tolerance was not met in {found.details['records']:,} records. Raise most_records."
-            )
-        shares = self.site.probability * found.by_state
-        order = np.argsort(-shares)
-        important = order[: np.searchsorted(np.cumsum(shares[order]), 0.999 * shares.sum()) + 1]
-        return found._replace(warnings=self.model.caveats(picked(self.site.sea_states, important)) + found.warnings)
+        hot_spots.append(own)
+    records = sampled.states.size + control.pilot_records
+    return SiteDamage(
+        hot_spots=hot_spots,
+        records=records,
+        simulated_hours=records * model.duration / 3600,
+        findings=_findings(sampler, control, sampled),
+        control=case.control.name,
+    )

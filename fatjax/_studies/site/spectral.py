@@ -1,6 +1,5 @@
 """Spectral damage in each sea state, for a load model that knows its spectra."""
 
-import functools
 import itertools
 from typing import NamedTuple
 
@@ -8,11 +7,10 @@ import equinox as eqx
 import jax
 import jax.numpy as jnp
 import numpy as np
-from jaxtyping import Bool, Float
-from scipy.special import ndtri
+from jaxtyping import Array, Bool, Float
+from scipy.special import ndtr, ndtri
 
 from fatjax import _arrays as ar
-from fatjax._arrays import Array, Scalar
 from fatjax._data.sites import Site
 from fatjax._engine.program import Job
 from fatjax._environment.sea import SeaState
@@ -22,10 +20,13 @@ from fatjax._methods.base import Method
 from fatjax._methods.damage import estimate_all
 from fatjax._methods.effective import spectral_factor
 from fatjax._methods.registry import MethodLike
-from fatjax._models.base import LoadModel
-from fatjax._resistance.component import Component
+from fatjax._models.base import LoadModel, LoadSpectra
+from fatjax._models.structure import assessed_hot_spots, knows_spectra, spectra_of
 from fatjax._spectra.psd import PSD
+from fatjax._studies.hot_spots import ComponentsLike, details, specifications
 from fatjax._studies.result import YEAR_S
+from fatjax._studies.site import format_1
+from fatjax._studies.site.groups import Group, groups_of, hot_spot_count, joined
 
 _FEW_STATES = 20_000
 _VALUES_A_SPECTRUM = 512
@@ -54,24 +55,34 @@ class Quadrature(NamedTuple):
 
     def basis(self, normals: Float[np.ndarray, "record parameter"]) -> Float[np.ndarray, "record node"]:
         """Lagrange's polynomials. Their means are exactly `weights`, so a control built on them has no bias."""
-        powers = ar.normal_cdf(normals[:, : self.parameters])[..., None] ** np.arange(self.order)
+        powers = ndtr(normals[:, : self.parameters])[..., None] ** np.arange(self.order)
         along = powers @ np.linalg.inv(np.vander(ar.gauss_legendre(self.order)[0], increasing=True))
         return along[:, np.arange(self.parameters), self._indices()].prod(axis=-1)
 
 
 class Expected(NamedTuple):
-    rates: Float[Array, "state method"]
-    outside: list[Bool[Array, "state check"]]
-    first_at_nodes: Float[Array, "state node"]
-    """The first method's damage per second at each node of the quadrature."""
-    mean: Float[Array, " state"]
-    std: Float[Array, " state"]
-    crossing_rate: Float[Array, " state"]
+    """Of the stress in a sea state, with damages per second."""
+
+    rates: Float[ar.Array, "*state hot_spot method"]
+    outside: list[Bool[ar.Array, "*state hot_spot check"]]
+    first_at_nodes: Float[ar.Array, "*state hot_spot node"]
+    """The first method's damage at each node of the quadrature."""
+    mean: Float[ar.Array, "*state hot_spot"]
+    std: Float[ar.Array, "*state hot_spot"]
+    crossing_rate: Float[ar.Array, "*state hot_spot"]
+
+
+class _AtNode(NamedTuple):
+    rates: Float[ar.Array, "hot_spot method"]
+    outside: list[Bool[ar.Array, "hot_spot check"]]
+    mean: Float[ar.Array, " hot_spot"]
+    std: Float[ar.Array, " hot_spot"]
+    crossing_rate: Float[ar.Array, " hot_spot"]
 
 
 class SpectralJob(Job):
     model: LoadModel
-    component: Component
+    groups: tuple[Group, ...]
     methods: tuple[Method, ...]
     quadrature: Quadrature = eqx.field(static=True)
     split: float | None = eqx.field(static=True)
@@ -83,45 +94,69 @@ class SpectralJob(Job):
 
     @property
     def samples(self) -> int:
-        return _VALUES_A_SPECTRUM * self.quadrature.weights.size
+        return _VALUES_A_SPECTRUM * self.quadrature.weights.size * hot_spot_count(self.groups)
 
-    def record(self, condition: SeaState, noise: Array) -> Expected:
-        def at(parameters: Array) -> tuple:
-            spectra, per_unit = self.model.spectra(condition, parameters), self.component.stress_per(self.model.unit)
-            assert spectra is not None
-            frequency, mean = spectra.psd.frequency, spectra.mean * per_unit
-            stress = PSD(frequency, spectra.psd.density * per_unit**2)
-            scale = spectral_factor(self.component, stress, mean) ** 2
-            psd, split = PSD(frequency, stress.density * scale), self.split
-            if split is None and spectra.low is not None:
-                low = spectra.low * per_unit**2 * scale
-                split = PSD(frequency, low), PSD(frequency, jnp.maximum(psd.density - low, 0))
-            found = estimate_all(self.methods, psd, self.component.curve, frequency[-1] if split is None else split)
-            sizes = jnp.asarray(mean, float), ar.sqrt(stress.variance), stress.zero_crossing_rate
-            return ar.stack([each.rate for each in found]), [each.outside for each in found], sizes
+    @property
+    def identity(self) -> eqx.Module:
+        if hot_spot_count(self.groups) > 1:
+            return self
+        model, component = format_1.one_load(self.model), self.groups[0].component
+        return format_1.SpectralJob(model, component, self.methods, self.quadrature, self.split)
 
-        rates, outside, sizes = jax.vmap(at)(jnp.asarray(self.quadrature.normals))
-        average = functools.partial(ar.matmul, jnp.asarray(self.quadrature.weights))
-        return Expected(average(rates), [flags.any(axis=0) for flags in outside], rates[:, 0], *map(average, sizes))
+    def _of_group(self, group: Group, spectra: LoadSpectra) -> _AtNode:
+        frequency, per_unit = spectra.psd.frequency, group.component.stress_per(group.unit)
+        density, mean, low = group.own((spectra.psd.density, spectra.mean, spectra.low))
+        stress, mean = PSD(frequency, density * per_unit**2), jnp.asarray(mean * per_unit, float)
+        scale = spectral_factor(group.component, stress, mean)[..., None] ** 2
+        effective = PSD(frequency, stress.density * scale)
+        if self.split is not None:
+            split = self.split
+        elif low is None:
+            split = frequency[-1]
+        else:
+            low = low * per_unit**2 * scale
+            split = PSD(frequency, low), PSD(frequency, jnp.maximum(effective.density - low, 0))
+        estimates = estimate_all(self.methods, effective, group.component.curve, split)
+        rates, outside = ar.stack([estimate.rate for estimate in estimates]), [flags for _, flags in estimates]
+        return _AtNode(rates, outside, mean, ar.sqrt(stress.variance), stress.zero_crossing_rate)
 
+    def record(self, condition: SeaState, noise: Float[Array, " noise"] | None) -> Expected:
+        def at_node(parameters: Float[Array, " parameter"]) -> _AtNode:
+            spectra = spectra_of(self.model, condition, parameters)
+            return joined(self.groups, [self._of_group(group, spectra) for group in self.groups], axis=0)
 
-def knows_spectra(model: LoadModel) -> bool:
-    return type(model).spectra is not LoadModel.spectra
+        def average(values: Float[ar.Array, "node ..."]) -> Array:
+            return jnp.tensordot(jnp.asarray(self.quadrature.weights), values, 1, precision="highest")
+
+        nodes = jax.vmap(at_node)(jnp.asarray(self.quadrature.normals))
+        outside = jax.tree.map(lambda flags: flags.any(axis=0), nodes.outside)
+        sizes = average(nodes.mean), average(nodes.std), average(nodes.crossing_rate)
+        return Expected(average(nodes.rates), outside, nodes.rates[..., 0].T, *sizes)
 
 
 @eqx.filter_jit
-def _rates(job: SpectralJob, sea: SeaState) -> Float[Array, " state"]:
-    one = jax.checkpoint(lambda state: job.record(state, None).rates[0])  # pyright: ignore[reportPrivateImportUsage]
-    return jax.lax.map(one, sea, batch_size=min(256, sea.hs.size))
+def _rates(job: SpectralJob, sea: SeaState) -> Float[Array, "state hot_spot"]:
+    in_state = jax.checkpoint(lambda state: job.record(state, None).rates[:, 0])  # pyright: ignore[reportPrivateImportUsage]
+    return jax.lax.map(in_state, sea, batch_size=min(256, sea.hs.size))
 
 
-def annual_damage(model: LoadModel, site: Site, component: Component, method: MethodLike = "learned") -> Scalar:
+def annual_damages(
+    model: LoadModel, site: Site, groups: tuple[Group, ...], method: Method
+) -> Float[Array, " hot_spot"]:
+    job = SpectralJob(model, groups, (method,), Quadrature.of(model, site.probability.size), None)
+    return YEAR_S * jnp.sum(site.probability[:, None] * _rates(job, site.sea_states), axis=0)
+
+
+def annual_damage(
+    model: LoadModel, site: Site, component: ComponentsLike, method: MethodLike = "learned"
+) -> Float[Array, "*hot_spot"]:
     """A year's damage by one spectral method, differentiable in the model, the site and the component.
 
-    It reports no method's range: `site_fatigue` does. The model must know its spectra.
+    A model with several hot spots gives one for each, and takes components as `site_fatigue` does. It reports no
+    method's range: `site_fatigue` does. The model must know its spectra.
     """
     if not knows_spectra(model):
         raise InputError(f"{type(model).__name__} has no spectra of its own. site_fatigue works with any model.")
-    quadrature = Quadrature.of(model, site.probability.size)
-    job = SpectralJob(model, component, (registry.get(method),), quadrature, None)
-    return YEAR_S * jnp.sum(site.probability * _rates(job, site.sea_states))
+    groups = groups_of(details(assessed_hot_spots(model), specifications(component)))
+    damages = annual_damages(model, site, groups, registry.get(method))
+    return damages if len(damages) > 1 else damages[0]

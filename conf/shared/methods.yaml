@@ -1,2 +1,0 @@
-# @package _global_
-methods: all # or a list of abbreviations, fit files and classes

@@ -1,9 +1,0 @@
-# @package _global_
-defaults:
-  - reading
-
-split: auto # or Hz
-psd: welch # or thomson
-segment_s: null
-residue: half
-peaks: sampled

@@ -1,0 +1,119 @@
+"""The topics of "What was assessed" that come from the settings of several commands."""
+
+import collections
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fatjax._cli.call import Call, in_words
+from fatjax._cli.settings import RecordSettings, SimulationSettings
+from fatjax._data.facts import Fact
+from fatjax._data.hot_spots import HotSpot
+from fatjax._findings import some_of
+from fatjax._models.base import LoadModel
+from fatjax._models.floating.model import FloatingTurbine
+from fatjax._report.assessed import Topic
+
+CONVENTIONS = Fact("Conventions", "S-N curves take the stress range; damage is Miner's sum; a year is 365.25 days")
+_RESIDUES = {"half": "the residue counts as half cycles (ASTM E1049)", "repeat": "the history repeats"}
+_PEAKS = {"sampled": "as sampled", "parabolic": "refined between samples by a parabola"}
+_FILES_LISTED = 20
+
+
+class Read(Protocol):
+    """A channel of a file, as results describe it."""
+
+    @property
+    def file(self) -> str: ...
+    @property
+    def read_as(self) -> str: ...
+    @property
+    def duration_s(self) -> float: ...
+    @property
+    def dt_s(self) -> float | None: ...
+    @property
+    def start_s(self) -> float | None: ...
+
+
+def span(values: ArrayLike, unit: str = "") -> str:
+    """One value, or the lowest and the highest."""
+    low, high = f"{np.min(values):.5g}", f"{np.max(values):.5g}"
+    return f"{low if low == high else f'{low} to {high}'} {unit}".strip()
+
+
+def _counting(call: Call[object], prefix: str, residue: str, peaks: str) -> list[Fact]:
+    return [
+        Fact("Rainflow", _RESIDUES[residue], default=f"{prefix}residue" not in call.given),
+        Fact("Peaks", _PEAKS[peaks], default=f"{prefix}peaks" not in call.given),
+        CONVENTIONS,
+    ]
+
+
+def simulated_analysis(call: Call[SimulationSettings]) -> list[Fact]:
+    analysis = call.settings.analysis
+    facts = _counting(call, "analysis.", analysis.residue, analysis.peaks)
+    if analysis.bins is not None:
+        facts.append(call.fact("Ranges", "analysis.bins", "rounded up into {} bins"))
+    return [*facts, call.fact("Precision", "precision")]
+
+
+def record_analysis(call: Call[RecordSettings]) -> list[Fact]:
+    spectral = [call.fact("PSD estimate", "psd"), call.fact("Split between bands, in Hz", "split")]
+    return _counting(call, "", call.settings.residue, call.settings.peaks) + spectral
+
+
+def _floating_defaults(model: FloatingTurbine, arguments: dict[str, object]) -> list[Fact]:
+    parts = [part for part in ("platform", "hydrodynamics", "mooring") if arguments.get(part) is None]
+    built_in = "the OC4 semisubmersible's" if type(model) is FloatingTurbine else "the model's own"
+    lines = f"{span(model.mooring.length, 'm')} long, {span(model.mooring.weight, 'N/m')} in water"
+    return [
+        *(Fact(f"model.{part}", built_in, default=True) for part in parts),
+        Fact("Lines", f"quasi-static; {lines}, EA {span(model.mooring.stiffness, 'N')}"),
+        Fact("Directions", "wind and waves travel towards it, anticlockwise from x; the wind speed is at the hub"),
+    ]
+
+
+def model_topic(call: Call[SimulationSettings], model: LoadModel, hot_spots: Sequence[HotSpot]) -> Topic:
+    name, arguments = type(model).__name__, call.values["model"]
+    chosen = bool(call.given & {"model", "model._target_", "study"})
+    facts = [Fact("Load model", name, default=not chosen)]
+    facts += [Fact(spot.name, f"in {spot.unit}" + (f"; {spot.place}" if spot.place else "")) for spot in hot_spots]
+    keys = [key for key, value in arguments.items() if value is not None and key != "_target_"]
+    facts += [call.fact(f"model.{key}", f"model.{key}") for key in keys]
+    brief = f"the {name} model" + ("" if chosen else " (default)")
+    if isinstance(model, FloatingTurbine):
+        facts += _floating_defaults(model, arguments)
+        mooring = in_words(arguments.get("mooring") or "its default mooring")
+        brief += f", {some_of([spot.name for spot in hot_spots])} of {mooring}"
+    return Topic("Load", facts, brief)
+
+
+def records_topic(call: Call[RecordSettings], records: Sequence[Read], channels: Sequence[str]) -> Topic:
+    """`channels` has the name of each record's."""
+    files = list(dict.fromkeys(record.file for record in records))
+    facts = [Fact("Files", some_of(files, _FILES_LISTED))]
+    readings: dict[str, list[str]] = collections.defaultdict(list)
+    for record, channel in zip(records, channels, strict=True):
+        if channel not in readings[record.read_as]:
+            readings[record.read_as].append(channel)
+    facts += [Fact(some_of(names, _FILES_LISTED), read_as) for read_as, names in readings.items()]
+    series = [record for record in records if record.dt_s is not None]
+    starts = span([record.start_s or 0.0 for record in series or records], "s")
+    if series:
+        facts.append(Fact("Counted from", starts, default="start_s" not in call.given))
+        facts.append(Fact("Time step", span([record.dt_s or 0.0 for record in series], "s")))
+    is_default = not series and "duration_s" not in call.given
+    facts.append(Fact("Duration", span([record.duration_s for record in records], "s"), default=is_default))
+    if len(series) < len(records) and call.settings.mean is not None:
+        facts.append(call.fact("Mean load of a PSD", "mean"))
+    where = Path(files[0]).name if len(files) == 1 else f"{len(files)} files"
+    names = list(dict.fromkeys(channels))
+    brief = f"{'channels' if len(names) > 1 else 'channel'} {some_of(names)} in {where}"
+    if series:
+        brief += f", {span([record.duration_s for record in series], 's')} from {starts}"
+    if len(readings) == 1:
+        brief += f"; {next(iter(readings))}"
+    return Topic("Load", facts, brief)

@@ -1,0 +1,82 @@
+"""The key=value words of a command line: their quoting, and short errors in place of Hydra's."""
+
+import re
+from collections.abc import Mapping, Sequence
+
+from hydra.core.override_parser.overrides_parser import OverridesParser
+from hydra.core.override_parser.types import Override, Quote, QuotedString
+from hydra.errors import HydraException
+
+from fatjax._errors import InputError, nearest
+
+# Values of these keys are users' text, whatever Hydra's grammar would make of their brackets and spaces.
+_TEXT_KEYS = {
+    *("out", "channel", "unit", "time", "time_unit", "sheet", "decimal", "frequency_unit", "method", "methods"),
+    *("weights", "probabilities", "rao", "simulations", "groups", "control", "name"),
+    *(f"model.{key}" for key in ("platform", "hydrodynamics", "qtf", "mooring")),
+    *(f"columns.{key}" for key in ("hs", "period", "probability", "wind_speed", "direction")),
+}
+
+
+def quote(text: str) -> str:
+    literal = re.sub(r"(\\*)\$\{", lambda match: match[1] * 2 + r"\${", text)
+    return QuotedString(literal, Quote.single).with_quotes()
+
+
+def _protect(value: str, sweeping: bool) -> str:
+    if value == "null" or re.fullmatch(r"""(['"]).*\1|\[.*['"].*\]""", value):
+        return value
+    if value.startswith("[") and value.endswith("]"):
+        return f"[{','.join(quote(item.strip()) for item in value[1:-1].split(',') if item.strip())}]"
+    return ",".join(map(quote, value.split(","))) if sweeping and value != "," else quote(value)
+
+
+def for_hydra(overrides: Sequence[str], sweeping: bool = False) -> list[str]:
+    """The overrides with text quoted, and with `model=my_module.MyModel` spelled out."""
+    words = []
+    for override in overrides:
+        key, _, value = override.partition("=")
+        if key in _TEXT_KEYS or (key == "hot_spots" and not value.startswith("[")):
+            words.append(f"{key}={_protect(value, sweeping)}")
+        elif key == "model" and "." in value:
+            words += ["model=custom", f"model._target_={value}"]
+        else:
+            words.append(override)
+    return words
+
+
+def parse(overrides: Sequence[str], sweeping: bool) -> list[Override]:
+    parsed = []
+    for word in for_hydra(overrides, sweeping):
+        try:
+            override = OverridesParser.create().parse_override(word)
+        except HydraException:
+            raise InputError(f"Cannot read {word!r}. Write a list as [1,2], and put odd text in quotes.") from None
+        if override.is_sweep_override() and not sweeping:
+            raise InputError(f"{word} has several values: write a list as [a,b], a decimal as 1.5, or add --multirun.")
+        parsed.append(override)
+    return parsed
+
+
+def _kind(value: object) -> str:
+    if isinstance(value, (int, float)):
+        return "true or false" if isinstance(value, bool) else "a number"
+    return {str: "text", list: "a list"}.get(type(value), "null" if value is None else "a group of keys")
+
+
+def check(override: Override, defaults: Mapping[str, object]) -> None:
+    """The key must be known, and its value of the kind of its default."""
+    key = override.key_or_group
+    if override.is_add() or override.is_force_add() or key.startswith("hydra"):
+        return
+    if key not in defaults:
+        raise InputError(f"Unknown key {key!r}.{nearest(key, defaults)} --cfg lists the keys.")
+    if override.is_delete():
+        raise InputError(f"{key} cannot be removed. Give it a value.")
+    wanted = _kind(defaults[key])
+    for value in override.sweep_iterator() if override.is_choice_sweep() else [override.value()]:
+        given = _kind(value.text if isinstance(value, QuotedString) else value)
+        free = override.is_sweep_override() and not override.is_choice_sweep()
+        lenient = wanted in ("null", "text") or key in _TEXT_KEYS or "${" in str(value)
+        if not free and given != wanted and (not lenient or given in ("true or false", "a group of keys")):
+            raise InputError(f"{key} takes {'other values' if lenient else wanted}, got {override.input_line}.")

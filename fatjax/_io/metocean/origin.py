@@ -1,0 +1,74 @@
+"""What the user is told of how a metocean file was read."""
+
+import numpy as np
+
+from fatjax._data.facts import Fact
+from fatjax._environment.periods import PERIODS
+from fatjax._findings import Code, Finding
+from fatjax._io.metocean import columns
+from fatjax._io.metocean.columns import Raw, SiteReading
+
+_TITLES = {"hs": "Hs", "period": "Period", "wind_speed": "Wind speed", "direction": "Direction"}
+_UNITS = {"hs": "m", "period": "s", "wind_speed": "m/s", "direction": "degrees"}
+_FEW_SEASONS = 3  # months with few rows, from which a series cannot stand for a year
+
+
+def _stated_unit(raw: Raw, quantity: str) -> str | None:
+    """The brackets of a heading such as "Wave height (Hs)" hold no unit."""
+    unit = raw.columns[quantity].unit
+    return None if unit is None or columns.quantity_of(unit) in ("hs", *PERIODS) else unit
+
+
+def column_facts(raw: Raw, options: SiteReading) -> list[Fact]:
+    facts = [Fact("Layout", raw.layout)]
+    for quantity, title in _TITLES.items():
+        if quantity in raw.columns:
+            unit = _stated_unit(raw, quantity) or f"{_UNITS[quantity]} (assumed)"
+            kind = f", as {raw.period.capitalize()}" if quantity == "period" else ""
+            facts.append(Fact(title, f"{raw.columns[quantity].name}, in {unit}{kind}"))
+    if "probability" in raw.columns:
+        facts.append(Fact("Probability", raw.columns["probability"].name))
+    if "probability" in raw.quantities:
+        meaning = {"lower": "lower edges", "upper": "upper edges"}.get(options.labels or "", "centres")
+        facts.append(Fact("Bins", f"bare labels are their {meaning}", default=options.labels is None))
+    return facts
+
+
+def conversion_findings(raw: Raw, tp: np.ndarray, options: SiteReading) -> list[Finding]:
+    """The units that were assumed or converted, and a period that became Tp."""
+    findings, assumed = [], []
+    for quantity in (quantity for quantity in _TITLES if quantity in raw.columns):
+        unit = _stated_unit(raw, quantity)
+        if unit is None:
+            assumed.append(f"{_TITLES[quantity]} in {_UNITS[quantity]}")
+        elif columns.factor(quantity, unit) != 1:
+            what = f"{_TITLES[quantity]} was converted from {unit} to {_UNITS[quantity]}."
+            findings.append(Finding(Code.UNIT_CONVERTED, "note", what, "Mend the heading if that unit is wrong."))
+    if assumed:
+        what = f"Where the file gives no unit, it was read as: {', '.join(assumed)}."
+        findings.append(Finding(Code.UNIT_ASSUMED, "note", what, "Put any other unit in the heading, as Hs [ft]."))
+    period = raw.period.capitalize()
+    if raw.period != "tp" and options.spectrum == "torsethaugen":
+        what = f"{period} hardly settles a Torsethaugen spectrum's Tp. The shortest that fits was taken."
+        findings.append(Finding(Code.PERIOD_CONVERTED, "caution", what, "Use a table of Tp."))
+    elif raw.period != "tp":
+        ratio = np.median(tp / raw.quantities["period"])
+        what = f"{period} was converted to Tp through the spectrum's shape: Tp is about {ratio:.3f} {period}."
+        findings.append(Finding(Code.PERIOD_CONVERTED, "note", what, "spectrum= and gamma= set that shape."))
+    return findings
+
+
+def series_findings(time: np.ndarray) -> list[Finding]:
+    """Ways in which a dated series may not stand for a whole year."""
+    findings = []
+    months = np.bincount(time.astype("datetime64[s]").astype("datetime64[M]").astype(int) % 12, minlength=12)
+    thin = int(np.sum(months < 0.5 * months.mean()))
+    if thin:
+        what = f"The series has few or no rows in {thin} months of the year, so it may not stand for a whole year."
+        severity = "serious" if thin >= _FEW_SEASONS else "caution"
+        findings.append(Finding(Code.SEASONS_MISSING, severity, what, "Use whole years."))
+    steps = np.diff(time)
+    if np.mean(abs(steps / np.median(steps) - 1) > 0.4) > 0.15:
+        what = "The time step of the series changes. Each row counts the same, so dense stretches weigh more."
+        findings.append(Finding(Code.TIME_UNEVEN, "caution", what, "Thin the series to one step."))
+    return findings

@@ -1,0 +1,141 @@
+"""What the reports of `site` and `reliability` share: the hot spots, the verdict, and the sum behind the damage."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from fatjax._report.document import Column, Section, Table, shown
+from fatjax._report.plots import COLOURS, INK, Figures
+from fatjax._studies.result import YEAR_S, Result, life_years
+from fatjax._studies.site.outcome import Design, HotSpotLife, Run, SiteLife
+
+_MOST_DRAWN = 30
+_MOST_STATES_LISTED = 20_000
+
+
+def verdict(design: Design) -> str:
+    outcome = {True: "passes", False: "does not pass", None: "no verdict while a serious finding stands"}[design.passes]
+    if design.passes is False and design.utilisation <= 1:
+        outcome += " at the upper end of the interval"
+    terms = f"{design.utilisation:.3g} in {design.life_years:g} years, with a factor of {design.fatigue_factor:g}"
+    return f"{outcome} (utilisation {terms})"
+
+
+def _row(life: HotSpotLife) -> dict[str, object]:
+    low, high = life.annual_damage_interval
+    interval = f"{shown(life_years(high), ',.4g')} to {shown(life_years(low), ',.4g')}"
+    return {**vars(life), "annual_damage_low": low, "annual_damage_high": high, "life_interval": interval}
+
+
+def hot_spot_table(lives: Sequence[HotSpotLife], governing: str, others: Sequence[Column] = ()) -> Table:
+    """In brief, with the governing one first and then by their utilisation."""
+    columns = [
+        Column("name", "Hot spot"),
+        Column("life_years", "Life [years]", ",.4g"),
+        Column("life_interval", "95% interval", "s"),
+        Column("utilisation", "Utilisation", ".3g"),
+        *others,
+    ]
+    if any(life.place for life in lives):
+        columns.append(Column("place", "Place"))
+    ordered = sorted(lives, key=lambda life: (life.name != governing, -life.utilisation))
+    return Table("hot_spots", columns, [_row(life) for life in ordered], most_printed=5)
+
+
+def hot_spot_section(lives: Sequence[HotSpotLife], brief: Table) -> Section:
+    columns = [
+        *brief.columns,
+        Column("component", "Component"),
+        Column("fatigue_factor", "Design fatigue factor", "g"),
+        Column("annual_damage", "Annual damage", ".4e"),
+        Column("annual_damage_low", "from", ".3e"),
+        Column("annual_damage_high", "to", ".3e"),
+    ]
+    if any(life.slow_cycles_annual_damage for life in lives):
+        columns.append(Column("slow_cycles_annual_damage", "Slow cycles", ".3e"))
+    figures = Figures()
+    drawn = sorted((life for life in lives if life.utilisation > 0), key=lambda life: -life.utilisation)[:_MOST_DRAWN]
+    if len(drawn) > 1:
+        with figures.by_name("Each hot spot", "Utilisation [-]", [life.name for life in drawn], log="x") as axes:
+            axes.axvline(1, color=INK, linewidth=1, label="limit")
+            axes.plot([life.utilisation for life in drawn], range(len(drawn)), "o", color=COLOURS[0], markersize=6)
+    text = (
+        "By rainflow, with the governing one first. The life is 1 / the annual damage. The utilisation is the design "
+        "life x the design fatigue factor x the annual damage, with any slow cycles. The interval covers the sampling."
+    )
+    return Section("Hot spots", text, figures, [brief._replace(columns=columns)])
+
+
+def _runs_section(runs: Sequence[Run]) -> Section:
+    columns = [
+        Column("hot_spot", "Hot spot"),
+        Column("file", "File"),
+        Column("hs_m", "Hs [m]", ".4g"),
+        Column("tp_s", "Tp [s]", ".4g"),
+        Column("duration_s", "Duration [s]", ",.6g"),
+        Column("damage", "Damage", ".5e"),
+        Column("times_a_year", "Times a year", ",.6g"),
+        Column("findings", "Findings"),
+    ]
+    text = (
+        "A hot spot's annual damage is the sum over its runs of the damage x the times a year. That is the probability "
+        "of the sea states that a run stands for, scaled for any that were not simulated, x a year / the duration of "
+        "all its seeds."
+    )
+    rows = [vars(run) | {"findings": " ".join(run.warnings)} for run in runs]
+    return Section("The sum", text, tables=[Table("runs", columns, rows)], folded=True)
+
+
+def cells_table(result: Result[SiteLife]) -> Table:
+    hs, tp, probability = result["hs_edge"], result["tp_edge"], result["probability_map"]
+    columns = [
+        Column("hs_from_m", "Hs from [m]", ".4g"),
+        Column("hs_to_m", "to", ".4g"),
+        Column("tp_from_s", "Tp from [s]", ".4g"),
+        Column("tp_to_s", "to", ".4g"),
+        Column("probability", "Probability", ".4e"),
+        Column("damage_share", "Share of the damage", ".4e"),
+    ]
+    rows = []
+    for row, column in np.argwhere(probability > 0):
+        values = (
+            *hs[row : row + 2],
+            *tp[column : column + 2],
+            probability[row, column],
+            result["damage_map"][row, column],
+        )
+        rows.append(dict(zip((heading.key for heading in columns), values, strict=True)))
+    return Table("cells", columns, rows)
+
+
+def _states_table(result: Result[SiteLife]) -> Table:
+    """With those that do the most damage first."""
+    values = {
+        Column("hs_m", "Hs [m]", ".4g"): result["hs"],
+        Column("tp_s", "Tp [s]", ".5g"): result["tp"],
+        Column("wind_speed", "Wind [m/s]", ".4g"): result["wind_speed"],
+        Column("direction", "Direction", ".4g"): result["direction"],
+    }
+    values = {column: own for column, own in values.items() if own.any()}
+    values[Column("probability", "Probability", ".5e")] = result["probability"]
+    for name, rates in zip(result["hot_spot"], result["hot_spot_damage_rate"], strict=True):
+        values[Column(f"annual_damage.{name}", f"Damage a year, {name}", ".5e")] = rates * YEAR_S
+    order = np.argsort(-result["probability"] * result["damage_rate"], kind="stable")
+    return Table("sea_states", list(values), [{column.key: own[at] for column, own in values.items()} for at in order])
+
+
+def sum_section(result: Result[SiteLife]) -> Section:
+    life = result.outcome
+    if life.runs is not None:
+        return _runs_section(life.runs)
+    scaled = (
+        f"They are those of {life.control}, scaled by one factor for each hot spot to add up to rainflow's estimate."
+    )
+    if life.sea_states * len(life.hot_spots) > _MOST_STATES_LISTED:
+        text = f"By bins, for {life.governing}. results.nc has each sea state's probability and damages. {scaled}"
+        return Section("The sum", text, tables=[cells_table(result)], folded=True)
+    text = (
+        "A hot spot's annual damage is the sum over the sea states of the probability x the damage that a year of that "
+        f"sea state would do. {scaled}"
+    )
+    return Section("The sum", text, tables=[_states_table(result)], folded=True)

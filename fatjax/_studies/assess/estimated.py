@@ -1,0 +1,121 @@
+"""A user's load by the spectral methods."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fatjax import _arrays as ar
+from fatjax._data.records import Load, LoadSpectrum, Record
+from fatjax._errors import InputError
+from fatjax._methods.base import Method
+from fatjax._methods.combined import bands_of, combined_spectrum
+from fatjax._methods.damage import checks, damage_interval, estimate_all
+from fatjax._methods.effective import spectral_factor
+from fatjax._resistance.component import Component
+from fatjax._resistance.curve import SNCurve
+from fatjax._spectra.estimators import multitaper, welch
+from fatjax._spectra.hermite import Hermite, braccesi_factor
+from fatjax._spectra.psd import PSD
+from fatjax._spectra.valley import valley
+from fatjax._studies.assess.counted import governing_slope, stress_per_unit
+from fatjax._studies.assess.diagnosis import Statistics
+from fatjax._studies.assess.options import Options
+from fatjax._studies.assess.outcome import CombinedSpectrum
+
+_SEGMENT_S, _LONGEST_SEGMENT = 2048.0, 2**18
+_MOST_SAMPLES_FOR_ROUTES = 2**20
+
+
+class Described(NamedTuple):
+    """A load as the spectral methods see it, in its own unit."""
+
+    psd: PSD
+    statistics: Statistics
+    split: float
+
+
+class Estimated(NamedTuple):
+    psd: PSD
+    """Of the effective stress."""
+    damage: dict[str, float]
+    out_of_range: dict[str, list[str]]
+    non_gaussian_factors: dict[str, float]
+    learned_interval: tuple[float, float] | None
+    combined_spectrum: dict[str, CombinedSpectrum] | None
+
+
+def _welch(record: Record, options: Options) -> PSD:
+    segment = min(round(_SEGMENT_S / record.dt), record.values.size // 2, _LONGEST_SEGMENT)
+    if options.segment_s is not None:
+        segment = round(options.segment_s / record.dt)
+    return welch(record.values, record.dt, max(segment, 4), overlap=0.75)
+
+
+def describe(load: Load, options: Options) -> Described:
+    if isinstance(load, LoadSpectrum):
+        psd = PSD(*(np.asarray(ar.to_numpy(part), float) for part in (load.psd.frequency, load.psd.density)))
+        statistics = Statistics(np.nan if load.mean is None else load.mean, float(np.sqrt(psd.variance)), 0.0, 3.0)
+    else:
+        psd = _welch(load, options) if options.psd == "welch" else multitaper(load.values, load.dt)
+        statistics = Statistics.of(load.values)
+    return Described(psd, statistics, float(valley(psd) if options.split == "auto" else options.split))
+
+
+def _scaled(psd: PSD, factor: float) -> PSD:
+    return PSD(psd.frequency, psd.density * factor**2)
+
+
+def _effective_stress_per_unit(load: Load, described: Described, component: Component) -> float:
+    """With the corrections for the thickness and the mean load."""
+    per_unit, mean = stress_per_unit(load, component), described.statistics.mean
+    if component.depends_on_mean and np.isnan(mean):
+        raise InputError("This component's damage depends on the mean load, which a PSD lacks. Pass mean=.")
+    return per_unit * float(spectral_factor(component, _scaled(described.psd, per_unit), mean * per_unit))
+
+
+def _non_gaussian_factors(statistics: Statistics, slope: float) -> dict[str, float]:
+    if not statistics.std > 0:
+        return {"braccesi": 1.0, "hermite": 1.0}
+    try:
+        hermite = float(Hermite(statistics.skewness, statistics.kurtosis).damage_factor(slope))
+    except InputError:
+        hermite = np.nan
+    with np.errstate(over="ignore"):
+        return {"braccesi": float(braccesi_factor(statistics.skewness, statistics.kurtosis, slope)), "hermite": hermite}
+
+
+def _routes(record: Record, factor: float, by_welch: PSD, split: float, curve: SNCurve) -> dict[str, CombinedSpectrum]:
+    routes = {"welch": bands_of(by_welch, split)}
+    if 16 <= record.values.size <= _MOST_SAMPLES_FOR_ROUTES:
+        for route in ("filter", "thomson"):
+            routes[route] = combined_spectrum(record.values * factor, record.dt, split, route)
+    return {
+        route: CombinedSpectrum(**bands._asdict(), damage=float(bands.damage_rate(curve)) * record.duration_s)
+        for route, bands in routes.items()
+    }
+
+
+def estimate(
+    load: Load, described: Described, component: Component, methods: tuple[Method, ...], options: Options
+) -> Estimated:
+    factor, curve = _effective_stress_per_unit(load, described, component), component.curve
+    psd = _scaled(described.psd, factor)
+    factors = _non_gaussian_factors(described.statistics, governing_slope(curve, described.statistics.std * factor))
+    applied = 1.0 if options.non_gaussian is None else factors[options.non_gaussian]
+    if not np.isfinite(applied):
+        raise InputError(f"It is too far from Gaussian for non_gaussian={options.non_gaussian}. Drop that key.")
+
+    damage, out_of_range = {}, {}
+    for method, (rate, outside) in zip(methods, estimate_all(methods, psd, curve, described.split), strict=True):
+        damage[method.name] = float(rate) * applied * load.duration_s
+        if outside.any():
+            out_of_range[method.name] = [check for check, failed in zip(checks(method), outside, strict=True) if failed]
+    interval = None
+    if "learned" in damage:
+        low, high = (float(rate) * applied * load.duration_s for rate in damage_interval(psd, curve))
+        interval = low, high
+    routes = None
+    if isinstance(load, Record):
+        by_welch = psd if options.psd == "welch" else _scaled(_welch(load, options), factor)
+        routes = _routes(load, factor, by_welch, described.split, curve)
+    return Estimated(psd, damage, out_of_range, factors, interval, routes)

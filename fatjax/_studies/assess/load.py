@@ -1,0 +1,107 @@
+"""The assessment of one load: counted, estimated, diagnosed and pictured."""
+
+import dataclasses
+from typing import NamedTuple
+
+from fatjax._counting.cycles import Cycles
+from fatjax._data.records import Load, LoadSpectrum, Record
+from fatjax._errors import InputError
+from fatjax._findings import Finding, as_findings
+from fatjax._methods.base import Method
+from fatjax._resistance.component import Component
+from fatjax._spectra.psd import PSD
+from fatjax._studies.assess import diagnosis, pictures
+from fatjax._studies.assess.counted import Counted, count, stress_per_unit
+from fatjax._studies.assess.estimated import Described, Estimated, describe, estimate
+from fatjax._studies.assess.options import Options
+from fatjax._studies.assess.outcome import RecordOutcome
+from fatjax._studies.result import YEAR_S, Labelled, life_years
+
+
+class AssessedLoad(NamedTuple):
+    outcome: RecordOutcome
+    findings: list[Finding]
+    pictures: dict[str, Labelled]
+    psd: PSD
+    """Of the effective stress, or of the load where there is no component."""
+    split: float
+    cycles: Cycles | None
+    """With the ranges that the curve was read with."""
+
+
+def _bare_outcome(load: Load, described: Described, findings: list[Finding]) -> RecordOutcome:
+    return RecordOutcome(
+        file=load.file,
+        channel=load.channel,
+        unit=load.unit,
+        read_as=load.read_as,
+        duration_s=load.duration_s,
+        **described.statistics._asdict(),
+        damage={"RFC": None},
+        split_hz=described.split if described.split < described.psd.frequency[-1] else None,
+        warnings=[finding.text for finding in findings],
+    )
+
+
+def _with_cycles(outcome: RecordOutcome, record: Record, counted: Counted) -> RecordOutcome:
+    return dataclasses.replace(
+        outcome,
+        dt_s=record.dt,
+        start_s=record.start_s,
+        cycles=float(counted.cycles.count.sum()),
+        equivalent_load=counted.equivalent_loads,
+        scatter=diagnosis.scatter(counted.damages),
+    )
+
+
+def _with_damage(outcome: RecordOutcome, counted: Counted | None, estimated: Estimated) -> RecordOutcome:
+    damage = {"RFC": None if counted is None else float(counted.damages.sum())} | estimated.damage
+    years = outcome.duration_s / YEAR_S
+    return dataclasses.replace(
+        outcome,
+        damage=damage,
+        life_years={name: life_years((value or 0.0) / years) for name, value in damage.items()},
+        non_gaussian_factor=estimated.non_gaussian_factors,
+        out_of_range=estimated.out_of_range,
+        learned_interval=estimated.learned_interval,
+        combined_spectrum=estimated.combined_spectrum,
+    )
+
+
+def _diagnosed(
+    record: Record, described: Described, counted: Counted, component: Component | None, options: Options
+) -> list[Finding]:
+    findings = diagnosis.of_record(record, described.statistics)
+    if described.statistics.std == 0:
+        return findings
+    findings += diagnosis.of_cycles(record, counted, refined=options.peaks == "parabolic")
+    if component is not None:
+        findings += diagnosis.of_spectrum(described.psd, described.statistics)
+    return findings
+
+
+def assess_load(load: Load, component: Component | None, methods: tuple[Method, ...], options: Options) -> AssessedLoad:
+    if component is None and isinstance(load, LoadSpectrum):
+        raise InputError("A PSD has no cycles to count, so it needs a component.")
+    per_unit = None if component is None else stress_per_unit(load, component)
+    described, findings = describe(load, options), as_findings(load.notes)
+    drawn = pictures.blank() | pictures.of_spectrum(described.psd)
+    if component is not None and per_unit is not None:
+        findings += diagnosis.of_stress(load, described.statistics, per_unit, component)
+
+    counted = None
+    if isinstance(load, Record):
+        counted = count(load, described.statistics.std, component, options)
+        findings += _diagnosed(load, described, counted, component, options)
+        drawn |= pictures.of_record(load, counted.cycles, counted.effective)
+    outcome = _bare_outcome(load, described, findings)
+    if isinstance(load, Record) and counted is not None:
+        outcome = _with_cycles(outcome, load, counted)
+    cycles = None if counted is None else counted.effective
+    if component is None:
+        return AssessedLoad(outcome, findings, drawn, described.psd, described.split, cycles)
+
+    estimated = estimate(load, described, component, methods, options)
+    drawn |= pictures.of_methods(estimated.psd, component.curve, load.duration_s, cycles)
+    outcome = _with_damage(outcome, counted, estimated)
+    return AssessedLoad(outcome, findings, drawn, estimated.psd, described.split, cycles)

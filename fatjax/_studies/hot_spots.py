@@ -1,0 +1,128 @@
+"""Which component each hot spot has, and which hot spot governs."""
+
+import dataclasses
+import fnmatch
+from collections.abc import Mapping, Sequence
+from typing import Generic, NamedTuple, TypeAlias, TypeVar
+
+from fatjax._data.hot_spots import HotSpot
+from fatjax._errors import InputError, naming, nearest
+from fatjax._findings import Code, Finding, grouped, located, some_of
+from fatjax._resistance.component import Component
+
+Value = TypeVar("Value", covariant=True)
+
+_TIE = 1e-6
+
+
+@dataclasses.dataclass(frozen=True)
+class ByName(Generic[Value]):
+    """A value for each hot spot: that of its own name, in any letter case, or else of the first pattern that fits."""
+
+    values: Mapping[str, Value]
+
+    def _key(self, name: str) -> str | None:
+        exact = [key for key in self.values if key.casefold() == name.casefold()]
+        fitting = [key for key in self.values if fnmatch.fnmatchcase(name.casefold(), key.casefold())]
+        return next(iter(exact + fitting), None)
+
+    def __getitem__(self, name: str) -> Value:
+        key = self._key(name)
+        if key is None:
+            raise InputError(f"Nothing is given for the hot spot {name!r}, only for: {', '.join(self.values)}.")
+        return self.values[key]
+
+    def require_used(self, names: Sequence[str]) -> None:
+        """A key that applies to no hot spot is a mistake, which would leave one with another's value."""
+        used = {self._key(name) for name in names}
+        for key in self.values:
+            if key not in used and key != "*":
+                raise InputError(
+                    f"{key!r} applies to no hot spot.{nearest(key, names)} They are: {some_of(names, 30)}."
+                )
+
+
+class Specification(NamedTuple):
+    """A component, and which of its options were the user's own choice."""
+
+    component: Component | None
+    given: frozenset[str]
+    preset: str = "custom"
+
+
+ComponentsLike: TypeAlias = Component | Mapping[str, Component] | ByName[Specification]
+
+
+def _specification(component: Component | None) -> Specification:
+    """Of a component made in Python, where an option counts as given unless it has its default."""
+    if component is None:
+        return Specification(None, frozenset())
+    if not isinstance(component, Component):
+        raise InputError(f"Expected a fatjax.Component, got {type(component).__name__}. fatjax.component makes one.")
+    given = {field.name for field in dataclasses.fields(Component) if getattr(component, field.name) is not None}
+    if isinstance(component.design_fatigue_factor, (int, float)) and component.design_fatigue_factor == 1:
+        given.remove("design_fatigue_factor")
+    return Specification(component, frozenset(given))
+
+
+def specifications(components: ComponentsLike | Mapping[str, Component | None] | None) -> ByName[Specification]:
+    """From one component for all hot spots, or a dict of them by name or pattern."""
+    if isinstance(components, ByName):
+        return components
+    by_name = components if isinstance(components, Mapping) else {"*": components}
+    return ByName({str(name): _specification(component) for name, component in by_name.items()})
+
+
+@dataclasses.dataclass(frozen=True)
+class Detail:
+    """A hot spot with its component."""
+
+    name: str
+    unit: str
+    place: str
+    component: Component
+    given: frozenset[str]
+    """The component's options that the user chose."""
+
+
+def details(hot_spots: Sequence[HotSpot], components: ByName[Specification]) -> list[Detail]:
+    """A component that is missing, or cannot take its load, is reported here, before any work."""
+    components.require_used([hot_spot.name for hot_spot in hot_spots])
+    matched = []
+    for hot_spot in hot_spots:
+        component, given, _ = components[hot_spot.name]
+        with naming(hot_spot.name if len(hot_spots) > 1 else ""):
+            if component is None:
+                raise InputError("This command needs an S-N curve: give component=stud_chain or another preset.")
+            if hot_spot.unit is None:
+                raise InputError(
+                    f"The file gives no unit for {hot_spot.name}. Pass unit=N, kN, MPa or whichever it is."
+                )
+            component.stress_per(hot_spot.unit)
+        matched.append(Detail(hot_spot.name, hot_spot.unit, hot_spot.place, component, given))
+    return matched
+
+
+def governing(usage: Sequence[float], labels: Sequence[str]) -> int:
+    """The index of the largest usage. Between equals the label decides, so that their order does not."""
+    largest = max(usage)
+    return min((index for index, value in enumerate(usage) if value >= largest * (1 - _TIE)), key=labels.__getitem__)
+
+
+def about_each(findings: Mapping[str, Sequence[Finding]]) -> list[Finding]:
+    """Findings by hot spot as one list. Each names its hot spots, unless all have the very same."""
+    first, *others = findings.values()
+    shared = [finding for finding in first if all(finding in own for own in others)]
+    singular = (
+        located(finding, hot_spot=name) for name, own in findings.items() for finding in own if finding not in shared
+    )
+    return shared + grouped(singular)
+
+
+def factor_findings(component: Component, given: frozenset[str]) -> list[Finding]:
+    if "design_fatigue_factor" in given or component.design_fatigue_factor != 1:
+        return []
+    what = "The design fatigue factor was left at 1, so the utilisation has no margin."
+    return [
+        Finding(Code.NO_FATIGUE_FACTOR, "caution", what, "Give your standard's as component.design_fatigue_factor.")
+    ]

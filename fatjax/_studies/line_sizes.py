@@ -1,0 +1,60 @@
+"""Whether a component's size agrees with the weight of the mooring line that it stands for."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from fatjax._findings import Code, Finding
+from fatjax._models.base import LoadModel
+from fatjax._models.floating.model import FloatingTurbine
+from fatjax._resistance.component import Component
+from fatjax._studies.hot_spots import Detail, about_each
+
+# The weight in water over the squared diameter, in N/m per mm^2, of the lightest and the heaviest make.
+# Chain is studless or stud, at 0.0199 or 0.0219 kg/m per mm^2 in air. Wire rope is stranded or spiral.
+_WEIGHTS = {"chain": (0.170, 0.187), "rope": (0.031, 0.044)}
+_SLACK = 0.02
+
+
+def diameters_for(weight: float, section: str) -> tuple[float, float]:
+    """The least and the greatest nominal diameter in mm of a steel line of this weight in water, in N/m."""
+    lightest, heaviest = _WEIGHTS[section]
+    return math.sqrt(weight / heaviest), math.sqrt(weight / lightest)
+
+
+def _sized_by_diameter(component: Component) -> bool:
+    own_size = component.area_mm2 if component.basis == "stress" else component.breaking_load_n
+    return own_size is None
+
+
+def _findings(detail: Detail, weight: float) -> list[Finding]:
+    component = detail.component
+    if component.section is None or component.diameter_mm is None or not _sized_by_diameter(component):
+        return []
+    diameter = float(component.diameter_mm)
+    least, greatest = diameters_for(weight, component.section)
+    agrees = least * (1 - _SLACK) <= diameter <= greatest * (1 + _SLACK)
+    weighs = f"{weight:,.0f} N/m in water, as steel {component.section} of {least:.0f} to {greatest:.0f} mm does"
+    miss = abs(math.log(diameter / greatest))
+    if "diameter_mm" in detail.given:
+        what = f"The size is {diameter:g} mm, but the simulated line weighs {weighs}."
+        cure = "Check component.diameter_mm against model.mooring."
+        return [] if agrees else [Finding(Code.SIZE_CONTRADICTS_MOORING, "caution", what, cure, size=miss)]
+    cure = "Give its nominal size as component.diameter_mm."
+    if not agrees:
+        what = f"The size of {diameter:g} mm is a default, and the mooring contradicts it: the line weighs {weighs}."
+        return [Finding(Code.SIZE_CONTRADICTS_MOORING, "serious", what, cure, size=miss)]
+    what = f"The size of {diameter:g} mm is a default. The line weighs {weighs}."
+    return [Finding(Code.DEFAULT_SIZE, "caution", what, cure)]
+
+
+def size_findings(model: LoadModel, details: Sequence[Detail]) -> list[Finding]:
+    """For the lines of a floating model. Other models know nothing of a size."""
+    if not isinstance(model, FloatingTurbine):
+        return []
+    weights = np.broadcast_to(model.mooring.weight, len(model.hot_spots))
+    lines = {hot_spot.name: index for index, hot_spot in enumerate(model.hot_spots)}
+    return about_each(
+        {detail.name: _findings(detail, float(weights[lines.get(detail.name, model.line)])) for detail in details}
+    )

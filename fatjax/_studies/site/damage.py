@@ -1,0 +1,56 @@
+"""What any kind of response says of a site."""
+
+import dataclasses
+
+import numpy as np
+from jaxtyping import Float
+
+from fatjax import _arrays as ar
+from fatjax._findings import Finding
+from fatjax._studies.hot_spots import Detail
+from fatjax._studies.site.outcome import Run
+
+RANGES = 10 ** np.linspace(-4, 4, 401)
+"""The centres of the bins of the long-term distribution, in the S-N curve's unit."""
+
+
+def binned_counts(ranges: Float[ar.Array, " cycle"], counts: Float[ar.Array, " cycle"]) -> Float[ar.Array, " range"]:
+    xp, step = ar.namespace(ranges), np.log(RANGES[1] / RANGES[0])
+    place = xp.round(xp.log(xp.clip(ranges, RANGES[0], RANGES[-1]) / RANGES[0]) / step).astype(int)
+    if xp is np:
+        return np.bincount(place, counts, minlength=RANGES.size)
+    return xp.bincount(place, counts, length=RANGES.size)
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True)
+class HotSpotDamage:
+    """One hot spot's damage over the site. Rates are per second."""
+
+    detail: Detail
+    rates: dict[str, float]
+    """By rainflow ("RFC") and by each method."""
+    half_width: float
+    """Of rainflow's 95% interval."""
+    by_state: Float[np.ndarray, " state"]
+    """The rate in each sea state, up to a common factor."""
+    slow_rate: float
+    """Of the slow cycles between sea states."""
+    sensitivities: dict[str, float]
+    """d ln(damage) / d ln(quantity)."""
+    cycle_rates: Float[np.ndarray, " range"] | None
+    """In each bin of `RANGES`, if they were counted."""
+    findings: list[Finding]
+    method_findings: list[Finding] = dataclasses.field(default_factory=list)
+    """They are reported for the governing hot spot alone, as the methods' damages are."""
+    share_not_simulated: float | None = None
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True)
+class SiteDamage:
+    hot_spots: list[HotSpotDamage]
+    records: int
+    simulated_hours: float
+    findings: list[Finding]
+    """Those that are about no one hot spot."""
+    control: str | None = None
+    runs: list[Run] | None = None
