@@ -51,7 +51,7 @@ def read_entries(path: str) -> list[dict[str, Any]]:
     with naming(path):
         content = _parsed(path)
         if isinstance(content, dict):
-            if content.get("format_version", FORMAT_VERSION) != FORMAT_VERSION:
+            if str(content.get("format_version", FORMAT_VERSION)) != str(FORMAT_VERSION):
                 raise InputError(f"Its format_version is {content['format_version']!r}. Update fatjax to read it.")
             stray = [key for key in content if key not in ("format_version", "hot_spots")]
             if stray:

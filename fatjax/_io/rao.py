@@ -18,6 +18,8 @@ from fatjax._io.records import Reading, settle_unit
 from fatjax._io.selection import distinct, select_all
 from fatjax._io.table import Channel, Table
 
+_ROW_NUMBER = re.compile(r"|1|i|n|no|nr|id|index|row|unnamed0")  # a first column with no heading is called 1
+
 
 class TabledRAO(NamedTuple):
     """One load's amplitude per metre of wave amplitude."""
@@ -107,11 +109,21 @@ def _tabled(
     return _on_grid(heading, np.tile(axis.frequency, len(load.columns)), amplitude, own_units[0])
 
 
+def _is_label(table: Table, index: int) -> bool:
+    """A column with no unit that holds remarks, or that numbers the rows."""
+    name, unit = table.channels[index]
+    if unit is not None:
+        return False
+    values = table.read([index])[0].values
+    numbers_rows = _ROW_NUMBER.fullmatch(names.letters(name)) is not None and bool(np.all(np.diff(values) == 1))
+    return numbers_rows or not np.isfinite(values).any()
+
+
 def _load_indices(table: Table, among: list[int], options: Reading) -> tuple[list[int], list[Finding]]:
     """The columns that hold amplitudes of loads, and a note of those that do not."""
     chosen = among if options.channel is None else select_all(table, options.channel, among)
     channels = [table.channels[at] for at in chosen]
-    indices = [at for at in chosen if not is_no_load(table.channels[at], channels)]
+    indices = [at for at in chosen if not is_no_load(table.channels[at], channels) and not _is_label(table, at)]
     if not indices:
         raise InputError(f"No column is a load per metre of wave, such as kN/m. It has: {names.listing(table, among)}.")
     refuse_complex([table.channels[at] for at in indices])

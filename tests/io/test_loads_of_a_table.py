@@ -85,6 +85,14 @@ def test_a_load_is_never_passed_over(raos, headings, message):
         raos(headings)
 
 
+@pytest.mark.parametrize("first", ["", "Index"])
+def test_row_numbers_and_remarks_are_no_loads(tmp_path, first):
+    rows = "".join(f"{row},{4 + row},7,{'peak' * (row == 2)}\n" for row in range(5))
+    (tmp_path / "rao.csv").write_text(f"{first},Period [s],Tension,Remarks\n{rows}")
+    table = read_raos(str(tmp_path / "rao.csv"), Reading(unit="kN"))
+    assert (list(table.loads), [finding.code for finding in table.findings]) == (["Tension"], ["columns_skipped"])
+
+
 def test_each_load_of_a_table_with_a_column_of_headings(tmp_path):
     rows = "".join(f"{heading},{period},{heading + 1},7\n" for heading in (0, 90, 180) for period in (4, 20))
     (tmp_path / "rao.csv").write_text("Heading [deg],Period [s],Line 1 [kN/m],Line 2 [MN/m]\n" + rows)
