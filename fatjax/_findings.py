@@ -69,6 +69,7 @@ class Code(enum.StrEnum):
     DEFAULT_SIZE = enum.auto()
     SIZE_CONTRADICTS_MOORING = enum.auto()
     NO_FATIGUE_FACTOR = enum.auto()
+    KEY_UNUSED = enum.auto()
     # Studies
     METHOD_OUT_OF_RANGE = enum.auto()
     NO_DAMAGE = enum.auto()

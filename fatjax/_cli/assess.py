@@ -3,7 +3,7 @@
 from fatjax._cli import building, components, described
 from fatjax._cli.call import Call, as_list, options_from
 from fatjax._cli.components import Entry
-from fatjax._cli.loads import Files, named_channels
+from fatjax._cli.loads import Files
 from fatjax._cli.settings import AssessSettings
 from fatjax._data.facts import Fact
 from fatjax._data.hot_spots import HotSpot
@@ -24,7 +24,7 @@ def _options(settings: AssessSettings, entries: ByName[Entry]) -> ByName[Options
     for name, entry in entries.values.items():
         with naming(f"hot_spots, {name}" if entry.others else ""):
             options[name] = options_from(settings, Options, slopes=as_list(entry.others.get("slopes", settings.slopes)))
-    return ByName(options)
+    return ByName(options if "*" in options else options | {"*": options_from(settings, Options)})
 
 
 def _analysis(call: Call[AssessSettings]) -> list[Fact]:
@@ -45,9 +45,11 @@ def _analysis(call: Call[AssessSettings]) -> list[Fact]:
 
 def _topics(call: Call[AssessSettings], outcome: Assessment, specified: ByName[Specification]) -> list[Topic]:
     records = outcome.records
-    hot_spots = list(dict.fromkeys(HotSpot(record.channel, record.unit) for record in records))
+    spellings = {record.channel.casefold(): record.channel for record in reversed(records)}
+    channels = [spellings[record.channel.casefold()] for record in records]
+    hot_spots = list(dict.fromkeys(map(HotSpot, channels, (record.unit for record in records))))
     return [
-        described.records_topic(call, records, [record.channel for record in records]),
+        described.records_topic(call, records, channels),
         *component_topics(hot_spots, specified),
         Topic("Analysis", _analysis(call)),
     ]
@@ -55,7 +57,10 @@ def _topics(call: Call[AssessSettings], outcome: Assessment, specified: ByName[S
 
 def run(call: Call[AssessSettings]) -> Document:
     settings, entries = call.settings, components.entries(call, ["slopes"])
-    files, specified = Files(settings, call.files, named_channels(entries)), components.specifications(entries)
+    files, specified = (
+        Files(settings, call.files, components.named_channels(entries)),
+        components.specifications(entries),
+    )
     shares = file_shares(
         files.numbers("weights", settings.weights), files.numbers("probabilities", settings.probabilities)
     )
@@ -67,6 +72,8 @@ def run(call: Call[AssessSettings]) -> Document:
         try:
             loads = read_with(file, files.reading)
             with naming(file):
+                if settings.channel is None:  # an entry may have chosen a column by its number, which is not its name
+                    specified.require_used([load.channel for load in loads])
                 batch.add(loads)
         except InputError as error:
             batch.fail(file, error)

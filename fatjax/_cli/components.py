@@ -25,6 +25,8 @@ class Entry(NamedTuple):
     specification: Specification
     others: dict[str, Any]
     """The keys that are the command's own, such as `slopes`."""
+    listed: bool = True
+    """False for the run's own component."""
 
 
 def _component(settings: ComponentSettings) -> Component | None:
@@ -71,7 +73,9 @@ def _own_specification(call: Call[Settings], keys: Mapping[str, Any]) -> Specifi
     if has_none and usual.design_fatigue_factor is not None:
         component = _component(dataclasses.replace(settings, design_fatigue_factor=usual.design_fatigue_factor))
         given.add("design_fatigue_factor")
-    return Specification(component, frozenset(given), settings.preset)
+    return Specification(
+        component, frozenset(given), settings.preset, _given(call) - {"preset", "design_fatigue_factor"}
+    )
 
 
 def _listed(settings: HotSpotSettings) -> list[dict[str, Any]]:
@@ -96,10 +100,20 @@ def entries(call: Call[Settings], other_keys: Sequence[str] = ()) -> ByName[Entr
                 raise InputError("It is listed twice.")
             others = {key: keys.pop(key) for key in other_keys if key in keys}
             by_name[name] = Entry(_own_specification(call, keys), others)
-    if "*" not in by_name:
-        by_name["*"] = Entry(specification(call), {})
-    return ByName(by_name)
+    if "*" in by_name:
+        return ByName(by_name)
+    try:
+        return ByName(by_name | {"*": Entry(specification(call), {}, listed=False)})
+    except InputError as error:
+        if not by_name:
+            raise
+        return ByName(by_name, otherwise=str(error))  # the run's keys need only be whole with an entry's
 
 
 def specifications(by_name: ByName[Entry]) -> ByName[Specification]:
-    return ByName({name: entry.specification for name, entry in by_name.values.items()})
+    return ByName({name: entry.specification for name, entry in by_name.values.items()}, by_name.otherwise)
+
+
+def named_channels(by_name: ByName[Entry]) -> list[str] | None:
+    """The names and patterns of `hot_spots`, which choose the channels where `channel` does not."""
+    return [name for name, entry in by_name.values.items() if entry.listed] or None

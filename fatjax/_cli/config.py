@@ -74,18 +74,26 @@ def _plain(config: DictConfig) -> dict[str, Any]:
     return cast(dict[str, Any], OmegaConf.to_container(config, resolve=True))
 
 
-def _own_values(own_folder: str | None, choices: Mapping[str, str | None]) -> dict[str, dict[str, Any]]:
-    """By config group, what the user's own file for it sets, under dotted keys."""
+def _file_values(folder: Path, group: str, name: str) -> dict[str, Any]:
+    """What one of the user's own config files sets, with those that it starts from, under dotted keys."""
+    path = folder / group / f"{name.removesuffix('.yaml')}.yaml"
+    if not path.is_file():
+        return {}
+    content = cast(dict[str, Any], OmegaConf.to_container(OmegaConf.load(path)))
+    parents = [entry for entry in content.pop("defaults", []) if isinstance(entry, str)]
+    prefix = "" if "@package _global_" in path.read_text(encoding="utf-8") else f"{group}."
+    own = {key: value for key, value in _leaves(content, prefix) if value is not None and not isinstance(value, dict)}
     values = {}
-    for group, name in choices.items():
-        path = Path(own_folder or FOLDER, group, f"{name}.yaml")
-        if own_folder is not None and path.is_file():
-            is_global = "@package _global_" in path.read_text(encoding="utf-8")
-            content = cast(dict[str, Any], OmegaConf.to_container(OmegaConf.load(path)))
-            content.pop("defaults", None)
-            leaves = _leaves(content, "" if is_global else f"{group}.")
-            values[group] = {key: value for key, value in leaves if value is not None and not isinstance(value, dict)}
+    for entry in parents if "_self_" in parents else [*parents, "_self_"]:
+        values |= own if entry == "_self_" else _file_values(folder, group, entry.removeprefix(f"/{group}/"))
     return values
+
+
+def _own_values(own_folder: str | None, choices: Mapping[str, str | None]) -> dict[str, dict[str, Any]]:
+    """By config group."""
+    if own_folder is None:
+        return {}
+    return {group: _file_values(Path(own_folder), group, str(name)) for group, name in choices.items()}
 
 
 def as_call(

@@ -10,16 +10,10 @@ from fatjax._errors import InputError
 from fatjax._io import batches
 from fatjax._io.records import Reading
 from fatjax._io.table import Dialect
-from fatjax._studies.hot_spots import ByName
 
 
 def with_progress(paths: Sequence[str]) -> Iterable[str]:
     return tqdm(paths, unit=" files", disable=None if len(paths) > 1 else True, leave=False)
-
-
-def named_channels(entries: ByName[object]) -> list[str] | None:
-    """The names and patterns of `hot_spots`, which choose the channels where `channel` does not."""
-    return [name for name in entries.values if name != "*"] or None
 
 
 class Files:

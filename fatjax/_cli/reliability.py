@@ -79,9 +79,9 @@ def _topic(call: Call[FailureSettings], outcome: SiteReliability) -> Topic:
 def run(call: Call[FailureSettings]) -> Document:
     inputs, case = responses.inputs(call), _case(call.settings)
     site_case = responses.site_case(call, inputs, methods=(), sensitivities=True)
-    (component, *_), *others = site_case.components.values.values()
-    if component is not None and not others:
-        case.crack_of(component)  # with one component, a crack that it cannot have is refused before any work
+    first, *others = site_case.components.values.values()
+    if first.component is not None and not others:
+        case.crack_of(first.component)  # with one component, a crack that it cannot have is refused before any work
     result, fatigue = site_reliability(inputs.response, site_case, case)
     topics = [*responses.topics(call, inputs, fatigue.outcome), _topic(call, result.outcome)]
     return reliability_document(result, fatigue, topics)

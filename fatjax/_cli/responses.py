@@ -7,7 +7,7 @@ from typing import NamedTuple
 from fatjax._cli import building, climate, components, described
 from fatjax._cli.call import Call, in_words, options_from, without_nulls
 from fatjax._cli.components import Entry
-from fatjax._cli.loads import named_channels, with_progress
+from fatjax._cli.loads import with_progress
 from fatjax._cli.settings import MetoceanSettings, ModelSettings, ResponseSettings
 from fatjax._data.facts import Fact
 from fatjax._data.hot_spots import HotSpot
@@ -71,7 +71,7 @@ def _raos(table: RAOTable, settings: ResponseSettings, entries: ByName[Entry]) -
     entries.require_used(list(table.loads))
     raos = {}
     for name, load in table.loads.items():
-        (component, *_), own = entries[name]
+        component, own = entries[name].specification.component, entries[name].others
         terms = without_nulls(vars(settings.model)) | own
         with naming(name if len(table.loads) > 1 else ""):
             if component is not None and component.depends_on_mean and "mean" not in terms:
@@ -123,7 +123,7 @@ def _from_simulations(call: Call[MetoceanSettings], settings: ResponseSettings, 
     entries, has_site = components.entries(call), bool(call.files)
     reading = dataclasses.replace(climate.site_reading(call.settings, ()), sheet=None)
     table = simulation_table(path, dataclasses.replace(reading, period=None) if has_site else reading, not has_site)
-    runs = _runs(table.files, _reading(settings, named_channels(entries)))
+    runs = _runs(table.files, _reading(settings, components.named_channels(entries)))
     simulations = Simulations(table.sea_states, runs, vars(options_from(settings, Options)))
     site = (
         climate.site_for(call, simulations.uses) if table.site is None else climate.adjusted(table.site, call.settings)
@@ -177,6 +177,7 @@ def topics(call: Call[MetoceanSettings], given: Inputs, life: SiteLife) -> list[
         sampling = [call.fact("Control", "control"), call.fact("Tolerance", "tolerance"), call.fact("Seed", "seed")]
         analysis = described.simulated_analysis(call) + sampling
     hot_spots = [HotSpot(hot_spot.name, hot_spot.unit) for hot_spot in life.hot_spots]
+    hot_spots += [HotSpot(run.hot_spot, run.unit) for run in life.runs or ()]  # each run has a unit of its own
     return [
         climate.site_topic(call, given.site, given.response.uses, has_waves=life.runs is None),
         *loads,

@@ -13,7 +13,7 @@ from fatjax._findings import Code, Finding, grouped, located, some_of
 from fatjax._io import names, spectra
 from fatjax._io.formats import open_table
 from fatjax._io.metocean.columns import quantity_of
-from fatjax._io.rao_columns import DEGREES, LoadColumns, is_no_load, load_columns, refuse_complex
+from fatjax._io.rao_columns import DEGREES, LoadColumns, is_load_unit, is_no_load, load_columns, refuse_complex
 from fatjax._io.records import Reading, settle_unit
 from fatjax._io.selection import distinct, select_all
 from fatjax._io.table import Channel, Table
@@ -109,6 +109,12 @@ def _tabled(
     return _on_grid(heading, np.tile(axis.frequency, len(load.columns)), amplitude, own_units[0])
 
 
+def _holds_headings(channel: Channel) -> bool:
+    """As a column called "Heading" does, and one called "Heading 0" does not."""
+    numbered = any(letter.isdigit() for letter in channel.name)
+    return quantity_of(channel.name) == "direction" and not numbered and not is_load_unit(channel.unit)
+
+
 def _is_label(table: Table, index: int) -> bool:
     """A column with no unit that holds remarks, or that numbers the rows."""
     name, unit = table.channels[index]
@@ -148,7 +154,7 @@ def _facts(table: Table, axis: _Axis, loads: dict[str, TabledRAO]) -> list[Fact]
 def _rao_table(table: Table, options: Reading, meaning: str | None) -> RAOTable:
     axis = _axis(table, options)
     others = [at for at in range(len(table.channels)) if at != axis.column]
-    by_heading = [at for at in others if quantity_of(table.channels[at].name) == "direction"]
+    by_heading = [at for at in others if _holds_headings(table.channels[at])]
     indices, findings = _load_indices(table, [at for at in others if at not in by_heading], options)
     chosen = distinct(table, indices)
     indices = [selected.column for selected in chosen]
@@ -156,7 +162,11 @@ def _rao_table(table: Table, options: Reading, meaning: str | None) -> RAOTable:
     units = [_unit(channel, options.unit) for channel in channels]
     columns = table.read(indices)
     spectra.require_numbers(table, indices, columns)
-    row_headings = table.read(by_heading[:1])[0].values if by_heading else np.zeros(axis.frequency.size)
+    row_headings = np.zeros(axis.frequency.size)
+    if by_heading:
+        in_radians = names.folded(table.channels[by_heading[0]].unit or "") == "rad"
+        row_headings = table.read(by_heading[:1])[0].values
+        row_headings = np.degrees(row_headings).round(1) if in_radians else row_headings
 
     groups, assumed = load_columns(channels, "loads" if by_heading else meaning)
     values = [column.values for column in columns]

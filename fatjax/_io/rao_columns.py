@@ -7,20 +7,24 @@ from typing import NamedTuple
 import numpy as np
 
 from fatjax._errors import InputError
-from fatjax._findings import Code, Finding, some_of
+from fatjax._findings import Code, Finding, Severity, some_of
 from fatjax._io import names
 from fatjax._io.table import Channel
 from fatjax._models.rao import covers_the_circle
+from fatjax._resistance import units
 
 DEGREES = ("deg", "°")
-_NUMBER = r"(?<![\d.])(-?\d+(?:\.\d+)?)"
+_NUMBER = r"(?<![\d.])(?P<number>\d+(?:\.\d+)?)"
+_WORD = r"(?P<word>heading|direction|dir|beta)[\s_=:-]*"
 _MARKED = (
-    re.compile(rf"(?:(?:heading|direction|dir|beta)[\s_=:]*)?{_NUMBER}[\s_]*(?:degrees?|deg|°)", re.IGNORECASE),
-    re.compile(rf"(?:heading|direction|dir|beta)[\s_=:]*{_NUMBER}", re.IGNORECASE),
+    re.compile(rf"(?:{_WORD})?{_NUMBER}[\s_]*(?:degrees?|deg|°)", re.IGNORECASE),
+    re.compile(rf"{_WORD}{_NUMBER}", re.IGNORECASE),
 )
+_SEAS = re.compile(r"(head|beam|following|(bow|stern)?(quarter|quartering)|bow|stern|oblique)(sea|seas|waves)?")
+_PLACES = re.compile(r"(?<![a-z])(stress|node|elem|element|point|section|arc|station|position|azimuth|theta|m|mm)s?\b")
 _MOTION = re.compile(r"\(?(m|cm|mm|ft|deg|°|rad)(/s(\^?2|²)?)?\)?\s*/\s*(m|ft)", re.IGNORECASE)
 _AXIS = re.compile(r"(angular|circular|wave)?(freq|frequency|omega|ω|period|number|length)(hz|rads|s)?")
-_COMPLEX_PART = re.compile(r"(?<![a-z])(im|imag|imaginary)(?![a-z])")
+_COMPLEX_PART = re.compile(r"(?<![a-z])(im|imag|imaginary|quadrature|out.of.phase)(?![a-z])")
 
 
 class Label(NamedTuple):
@@ -30,6 +34,10 @@ class Label(NamedTuple):
     angle: float
     marked: bool
     """Whether the name says that the number is an angle."""
+    of_waves: bool
+    """Whether it says that the angle is a heading."""
+    before: str
+    """The part of the name before the number, with any hyphens."""
 
 
 class LoadColumns(NamedTuple):
@@ -41,18 +49,43 @@ class LoadColumns(NamedTuple):
 
 
 def _label(channel: Channel) -> Label | None:
+    """With the angle's size alone."""
     marks = [match for pattern in _MARKED for match in pattern.finditer(channel.name)]
-    match = marks[0] if marks else next(reversed(list(re.finditer(_NUMBER, channel.name))), None)
-    if match is None:
+    numbers = marks[:1] or list(re.finditer(_NUMBER, channel.name))
+    if not numbers:
         return None
-    rest = f"{channel.name[: match.start()]} {channel.name[match.end() :]}"
+    match = numbers[-1]
+    rest = f"{channel.name[: match.start()].rstrip('-')} {channel.name[match.end() :]}"
     load = " ".join(re.sub(r"\(\s*\)|\[\s*\]", "", rest).split()).strip(" _-,:=@")
-    return Label(load, float(match[1]), bool(marks) or names.folded(channel.unit or "") in DEGREES)
+    marked = bool(marks) or names.folded(channel.unit or "") in DEGREES
+    of_waves = bool(match.groupdict().get("word"))
+    return Label(load, float(match["number"]), marked, of_waves, channel.name[: match.start("number")])
+
+
+def _signed(label: Label, labels: Sequence[Label]) -> Label:
+    """A hyphen is a minus sign, unless every column of that load has one there, as in T-0, T-90 and T-180."""
+    siblings = [other for other in labels if names.folded(other.load) == names.folded(label.load)]
+    is_separator = all(re.search(r"[A-Za-z\d-]-$", other.before) for other in siblings)
+    before = label.before[:-1] if is_separator else label.before
+    return label._replace(angle=-label.angle) if before.endswith("-") and label.angle else label
+
+
+def _labels(channels: Sequence[Channel]) -> list[Label | None]:
+    labels = [_label(channel) for channel in channels]
+    numbered = [label for label in labels if label is not None]
+    return [None if label is None else _signed(label, numbered) for label in labels]
+
+
+def is_load_unit(unit: str | None) -> bool:
+    per_metre = re.fullmatch(r"\(?(.+?)\)?\s*/\s*m", unit or "", re.IGNORECASE)
+    return per_metre is not None and units.find(per_metre[1]) is not None
 
 
 def is_no_load(channel: Channel, among: Sequence[Channel]) -> bool:
     """A phase, a motion or a second axis of frequency."""
     unit = names.folded(channel.unit or "")
+    if is_load_unit(channel.unit):
+        return names.letters(channel.name) == "phase"
     if "phase" in names.folded(channel.name) or _MOTION.fullmatch(unit):
         return True
     if unit in DEGREES:  # a heading's column may be headed "45 [deg]", but not beside columns with units of load
@@ -84,17 +117,25 @@ def _are_headings(labels: Sequence[Label]) -> bool:
     return marked or _could_be_headings(labels) or (only_numbers and _look_like_angles(labels))
 
 
-def _taken_as_headings(titles: Sequence[str], labels: Sequence[Label]) -> Finding:
-    """The less the names say so, the more serious it is."""
+def _doubt(labels: Sequence[Label]) -> Severity:
+    """That these columns are headings, and not lines round a hull or places on a structure."""
+    loads = {names.folded(label.load) for label in labels}
     angles = np.sort([label.angle for label in labels])
     steps = np.diff(angles)
     usual = 0 in angles and (np.ptp(steps) < 1e-6 or not (angles % 15).any()) and 180 % steps.min() == 0
-    if all(label.marked for label in labels) or (usual and not any(label.load for label in labels)):
-        severity = "note"
-    else:
-        severity = "caution" if usual else "serious"
+    if all(label.of_waves for label in labels) and len(loads) == 1:
+        return "note"
+    if loads == {""} and (usual or all(label.marked for label in labels)):
+        return "note"
+    one_load = len(loads) == 1 or all(_SEAS.fullmatch(names.letters(load)) for load in loads)
+    return "caution" if usual and one_load and not any(map(_PLACES.search, loads)) else "serious"
+
+
+def _taken_as_headings(titles: Sequence[str], labels: Sequence[Label]) -> Finding:
     what = f"The columns {some_of(titles)} were taken for one load at {len(titles)} wave headings."
-    return Finding(Code.RAO_COLUMNS, severity, what, "Pass rao_columns=headings to confirm, or rao_columns=loads.")
+    return Finding(
+        Code.RAO_COLUMNS, _doubt(labels), what, "Pass rao_columns=headings to confirm, or rao_columns=loads."
+    )
 
 
 def _families(labels: Sequence[Label | None], meaning: str | None) -> list[dict[int, Label]]:
@@ -115,7 +156,7 @@ def load_columns(channels: Sequence[Channel], meaning: str | None) -> tuple[list
 
     `meaning` is "loads" or "headings", where the user has said what numbered columns are.
     """
-    labels = [None if meaning == "loads" else _label(channel) for channel in channels]
+    labels = [None] * len(channels) if meaning == "loads" else _labels(channels)
     loads, findings = [], []
     for family in _families(labels, meaning):
         members, titles = list(family.values()), [channels[at].name for at in family]

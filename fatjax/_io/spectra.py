@@ -58,15 +58,19 @@ def density_unit(text: str | None, of_frequency: float) -> tuple[str | None, flo
 def require_numbers(table: Table, indices: Sequence[int], columns: Sequence[Column]) -> None:
     """Every cell must be a number that is not negative."""
     for index, column in zip(indices, columns, strict=True):
-        for row in np.flatnonzero(~(np.isfinite(column.values) & (column.values >= 0)))[:1]:
-            cell = (column.texts or {}).get(int(row), f"{column.values[row]:g}")
-            name, place = table.channels[index].name, table.place(int(row))
+        usable = np.isfinite(column.values) & (column.values >= 0)
+        if not usable.all():
+            row = int(usable.argmin())
+            cell = (column.texts or {}).get(row, f"{column.values[row]:g}")
+            name, place = table.channels[index].name, table.place(row)
             raise InputError(f"{name} is {cell!r} at {place}. It must be a number that is not negative.")
 
 
 def rising(table: Table, frequency: np.ndarray) -> slice:
     """The order that makes the frequencies rise."""
     order = slice(None, None, -1 if frequency[-1] < frequency[0] else 1)
-    for row in np.flatnonzero(np.diff(frequency) * order.step <= 0)[:1]:
-        raise InputError(f"The frequency repeats or turns back at {table.place(int(row) + 1)}. Sort the rows.")
+    turning = np.diff(frequency) * order.step <= 0
+    if turning.any():
+        place = table.place(int(turning.argmax()) + 1)
+        raise InputError(f"The frequency repeats or turns back at {place}. Sort the rows.")
     return order

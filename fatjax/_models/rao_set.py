@@ -41,6 +41,8 @@ class RAOSet(Structure):
             differing = [field for field in _SHARED if getattr(rao, field) != getattr(first, field)]
             if (rao.spreading is None) != (first.spreading is None):
                 differing.append("spreading")
+            if type(rao) is not type(first):
+                differing.append("class")
             if differing:
                 raise InputError(f"The RAOs of {self.names[0]} and {name} must have the same {differing[0]}.")
         self.dt, self.duration = first.dt, first.duration

@@ -13,7 +13,7 @@ from fatjax._studies.assess.ranking import recommended
 from fatjax._studies.hot_spots import ByName, Specification
 from fatjax._studies.result import Result, plain
 
-_RECORDS_SHOWN = 3
+_RECORDS_SHOWN, _MOST_RECORDS_LISTED = 3, 5000
 _NOT_IN_FULL = ("warnings", "out_of_range", "combined_spectrum", "learned_interval")
 _FILE, _CHANNEL, _UNIT = Column("file", "File"), Column("channel", "Channel"), Column("unit", "Unit")
 
@@ -58,7 +58,12 @@ def _records(outcome: Assessment, table: Table) -> Section:
             "duration x that frequency / N at the stress of its equivalent load for m."
         )
     columns = [*table.columns, Column("share_of_time", "Share of the time", ".4g"), Column("findings", "Findings")]
-    return Section("Records", text, tables=[table._replace(columns=columns)])
+    return Section(
+        "Records",
+        text,
+        tables=[table._replace(columns=columns, most_shown=_MOST_RECORDS_LISTED)],
+        folded=len(table.rows) > 50,
+    )
 
 
 def _total_table(outcome: Assessment) -> Table:

@@ -112,7 +112,7 @@ def _brief(component: Component, facts: Sequence[Fact]) -> str:
 
 
 def _topic(specification: Specification, hot_spots: Sequence[HotSpot], alone: bool) -> Topic:
-    component, given, preset = specification
+    component, given, preset = specification.component, specification.given, specification.preset
     names = list(dict.fromkeys(hot_spot.name for hot_spot in hot_spots))
     title = "Component" if alone else f"Component of {some_of(names)}"
     facts = [Fact("Hot spots", some_of(names, _NAMES_LISTED))]

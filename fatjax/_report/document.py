@@ -45,6 +45,8 @@ class Table(NamedTuple):
     columns: Sequence[Column]
     rows: Sequence[Mapping[str, Any]]
     most_printed: int = 8
+    most_shown: int = 200
+    """In the report. The CSV file has all."""
 
     def cells(self, most: int) -> list[list[str]]:
         return [[shown(row.get(column.key), column.format) for column in self.columns] for row in self.rows[:most]]

@@ -10,7 +10,7 @@ from fatjax._studies.result import YEAR_S, Result, life_years
 from fatjax._studies.site.outcome import Design, HotSpotLife, Run, SiteLife
 
 _MOST_DRAWN = 30
-_MOST_STATES_LISTED = 20_000
+_MOST_TERMS = 20_000  # of a sum that the report lists in full
 
 
 def verdict(design: Design) -> str:
@@ -83,7 +83,7 @@ def _runs_section(runs: Sequence[Run]) -> Section:
         "all its seeds."
     )
     rows = [vars(run) | {"findings": " ".join(run.warnings)} for run in runs]
-    return Section("The sum", text, tables=[Table("runs", columns, rows)], folded=True)
+    return Section("The sum", text, tables=[Table("runs", columns, rows, most_shown=_MOST_TERMS)], folded=True)
 
 
 def cells_table(result: Result[SiteLife]) -> Table:
@@ -105,7 +105,7 @@ def cells_table(result: Result[SiteLife]) -> Table:
             result["damage_map"][row, column],
         )
         rows.append(dict(zip((heading.key for heading in columns), values, strict=True)))
-    return Table("cells", columns, rows)
+    return Table("cells", columns, rows, most_shown=_MOST_TERMS)
 
 
 def _states_table(result: Result[SiteLife]) -> Table:
@@ -121,7 +121,8 @@ def _states_table(result: Result[SiteLife]) -> Table:
     for name, rates in zip(result["hot_spot"], result["hot_spot_damage_rate"], strict=True):
         values[Column(f"annual_damage.{name}", f"Damage a year, {name}", ".5e")] = rates * YEAR_S
     order = np.argsort(-result["probability"] * result["damage_rate"], kind="stable")
-    return Table("sea_states", list(values), [{column.key: own[at] for column, own in values.items()} for at in order])
+    rows = [{column.key: own[at] for column, own in values.items()} for at in order]
+    return Table("sea_states", list(values), rows, most_shown=_MOST_TERMS)
 
 
 def sum_section(result: Result[SiteLife]) -> Section:
@@ -131,7 +132,7 @@ def sum_section(result: Result[SiteLife]) -> Section:
     scaled = (
         f"They are those of {life.control}, scaled by one factor for each hot spot to add up to rainflow's estimate."
     )
-    if life.sea_states * len(life.hot_spots) > _MOST_STATES_LISTED:
+    if life.sea_states * len(life.hot_spots) > _MOST_TERMS:
         text = f"By bins, for {life.governing}. results.nc has each sea state's probability and damages. {scaled}"
         return Section("The sum", text, tables=[cells_table(result)], folded=True)
     text = (

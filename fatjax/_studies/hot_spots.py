@@ -3,11 +3,14 @@
 import dataclasses
 import fnmatch
 from collections.abc import Mapping, Sequence
-from typing import Generic, NamedTuple, TypeAlias, TypeVar
+from typing import Generic, TypeAlias, TypeVar
 
 from fatjax._data.hot_spots import HotSpot
+from fatjax._environment.sea import SeaState
 from fatjax._errors import InputError, naming, nearest
-from fatjax._findings import Code, Finding, grouped, located, some_of
+from fatjax._findings import Code, Finding, as_findings, grouped, located, some_of
+from fatjax._models.base import LoadModel
+from fatjax._models.structure import all_hot_spots, called_hot_spot
 from fatjax._resistance.component import Component
 
 Value = TypeVar("Value", covariant=True)
@@ -20,6 +23,8 @@ class ByName(Generic[Value]):
     """A value for each hot spot: that of its own name, in any letter case, or else of the first pattern that fits."""
 
     values: Mapping[str, Value]
+    otherwise: str = ""
+    """Why a name that no key fits has no value, if there is more to say than that."""
 
     def _key(self, name: str) -> str | None:
         exact = [key for key in self.values if key.casefold() == name.casefold()]
@@ -29,7 +34,10 @@ class ByName(Generic[Value]):
     def __getitem__(self, name: str) -> Value:
         key = self._key(name)
         if key is None:
-            raise InputError(f"Nothing is given for the hot spot {name!r}, only for: {', '.join(self.values)}.")
+            listed = ", ".join(self.values)
+            raise InputError(
+                f"Nothing is given for the hot spot {name!r}, only for: {listed}. {self.otherwise}".strip()
+            )
         return self.values[key]
 
     def require_used(self, names: Sequence[str]) -> None:
@@ -42,12 +50,15 @@ class ByName(Generic[Value]):
                 )
 
 
-class Specification(NamedTuple):
+@dataclasses.dataclass(frozen=True)
+class Specification:
     """A component, and which of its options were the user's own choice."""
 
     component: Component | None
     given: frozenset[str]
     preset: str = "custom"
+    given_for_all: frozenset[str] = frozenset()
+    """The options that the user gave the whole run. A hot spot with a component of its own may not have taken them."""
 
 
 ComponentsLike: TypeAlias = Component | Mapping[str, Component] | ByName[Specification]
@@ -90,7 +101,7 @@ def details(hot_spots: Sequence[HotSpot], components: ByName[Specification]) -> 
     components.require_used([hot_spot.name for hot_spot in hot_spots])
     matched = []
     for hot_spot in hot_spots:
-        component, given, _ = components[hot_spot.name]
+        component, given = components[hot_spot.name].component, components[hot_spot.name].given
         with naming(hot_spot.name if len(hot_spots) > 1 else ""):
             if component is None:
                 raise InputError("This command needs an S-N curve: give component=stud_chain or another preset.")
@@ -117,6 +128,27 @@ def about_each(findings: Mapping[str, Sequence[Finding]]) -> list[Finding]:
         located(finding, hot_spot=name) for name, own in findings.items() for finding in own if finding not in shared
     )
     return shared + grouped(singular)
+
+
+def one_load_findings(model: LoadModel, sea: SeaState) -> list[Finding]:
+    """The model's caveats, for a study that takes one load of it."""
+    findings, count = as_findings(model.caveats(sea)), len(all_hot_spots(model))
+    if count > 1:
+        what = f"Of the model's {count} hot spots, this study takes only {called_hot_spot(model).name}."
+        findings.append(Finding(Code.ONE_HOT_SPOT, "note", what, "site assesses them all."))
+    return findings
+
+
+def unused_findings(components: ByName[Specification], names: Sequence[str]) -> list[Finding]:
+    """Of options for the whole run that none of these hot spots took, or has a value of its own for."""
+    used = [components[name] for name in names if components[name].component is not None]
+    for_all = {key for specification in used for key in specification.given_for_all}
+    unused = sorted(for_all.difference(*(specification.given for specification in used)))
+    if not unused:
+        return []
+    keys = ", ".join(f"component.{key}" for key in unused)
+    what = f"No hot spot took {keys}, because each starts from a component of its own in hot_spots."
+    return [Finding(Code.KEY_UNUSED, "serious", what, "Move that into the entries, or drop it.")]
 
 
 def factor_findings(component: Component, given: frozenset[str]) -> list[Finding]:

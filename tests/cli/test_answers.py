@@ -138,6 +138,22 @@ def test_blades_and_lines_in_one_run(cli):
     assert run.summary["governing"] == "FAIRTEN2"
 
 
+def test_a_catch_all_entry_chooses_channels_too(cli):
+    spots = 'hot_spots=[{name:FAIRTEN1,diameter_mm:90},{name:"*",component:none}]'
+    records = cli("assess", "1_1.0.csv", spots, "methods=NB").summary["records"]
+    assert [record["channel"] for record in records] == ["FAIRTEN1", "FAIRTEN2", "RootMyb1"]
+
+
+def test_the_runs_keys_join_an_entrys_or_are_reported_unused(cli):
+    words = ("site", *RUNS, "component.corrosion_allowance_mm=10")
+    joined = cli(*words, "hot_spots=[{name:FAIRTEN*,diameter_mm:105}]").summary
+    assert joined["annual_damage"]["RFC"] == pytest.approx(annual(20, np.pi * 100**2 / 2, 3, 1.2e11))
+    apart = cli(*words, "hot_spots=[{name:FAIRTEN*,component:stud_chain,diameter_mm:105}]").summary
+    assert (joined["design"]["passes"], apart["design"]["passes"]) == (True, None)
+    assert apart["findings"][0]["code"] == "key_unused"
+    assert "is taken off diameter_mm" in cli(*words, "hot_spots=[{name:FAIRTEN1,diameter_mm:105}]").stderr
+
+
 def test_a_repeated_channel_counts_once(cli):
     table = np.loadtxt("3_1.0.csv", delimiter=",", skiprows=1)[:, [0, 1, 1]]
     np.savetxt("twice.csv", table, delimiter=",", header="Time,FAIRTEN1 [kN],FAIRTEN1 [kN]", comments="")
@@ -178,7 +194,11 @@ def test_one_mean_for_loads_of_different_units_is_refused(cli):
 
 def test_the_users_own_component_file_outranks_a_models_default_size(cli):
     Path("mine/component").mkdir(parents=True)
-    Path("mine/component/ours.yaml").write_text("defaults: [studless_chain]\ndiameter_mm: 90\n")
+    Path("mine/component/base.yaml").write_text(
+        "defaults: [studless_chain]\ndiameter_mm: 90\nstress_concentration: 2\n"
+    )
+    Path("mine/component/ours.yaml").write_text("defaults: [base, _self_]\nstress_concentration: 1.2\n")
     words = ("hs=2", "tp=9", "realisations=2", "model.duration=600", "methods=TB", "scores=false")
     stated = facts(cli("benchmark", *words, "component=ours", "--config-dir", "mine").summary)
     assert (stated["Diameter"], stated["Component"]) == (("90 mm", False), ("studless chain", False))
+    assert stated["Stress concentration"] == ("1.2", False)

@@ -39,12 +39,21 @@ ONE_LOAD = {0: 1, 90: 2, 180: 3}
         (in_kn("T", "T"), {"T": {0: 1}, "T (2)": {0: 2}}, [("channel_repeated", "caution")]),
         (in_kn("T", "M"), {"T": {0: 1}, "M": {0: 2}}, []),
         (in_kn("0", "90", "180"), {"RAO": ONE_LOAD}, [("rao_columns", "note")]),
-        (in_kn("Line1 0deg", "Line1 90deg", "Line1 180deg"), {"Line1": ONE_LOAD}, [("rao_columns", "note")]),
+        (in_kn("Line1 0deg", "Line1 90deg", "Line1 180deg"), {"Line1": ONE_LOAD}, [("rao_columns", "caution")]),
+        (in_kn("Heading 0", "Heading 90", "Heading 180"), {"RAO": ONE_LOAD}, [("rao_columns", "note")]),
+        (in_kn("T1 heading 0", "T1 heading 90", "T1 heading 180"), {"T1": ONE_LOAD}, [("rao_columns", "note")]),
+        (in_kn("T-0deg", "T-90deg", "T-180deg"), {"T": ONE_LOAD}, [("rao_columns", "caution")]),
+        (in_kn("H0", "H90", "H180", "H-90"), {"H": ONE_LOAD | {-90: 4}}, [("rao_columns", "caution")]),
+        (in_kn("0", "90", "180", "-90"), {"RAO": ONE_LOAD | {-90: 4}}, [("rao_columns", "note")]),
+        (in_kn("Bow line 0deg", "Port line 90deg", "Aft line 180deg"), {"RAO": ONE_LOAD}, [("rao_columns", "serious")]),
+        (in_kn("Stress 0deg", "Stress 90deg", "Stress 180deg"), {"Stress": ONE_LOAD}, [("rao_columns", "serious")]),
+        (in_kn("0 m", "90 m", "180 m"), {"m": ONE_LOAD}, [("rao_columns", "serious")]),
+        (in_kn("Line", "Line in phase with heave"), {"Line": {0: 1}, "Line in phase with heave": {0: 2}}, []),
         (in_kn("Following 0", "Beam 90", "Head 180"), {"RAO": ONE_LOAD}, [("rao_columns", "caution")]),
         (
             in_kn(*(f"{angle}\u00b0 line {line}" for angle in (0, 90, 180) for line in (1, 2))),
             {"line 1": {0: 1, 90: 3, 180: 5}, "line 2": {0: 2, 90: 4, 180: 6}},
-            [("rao_columns", "note")],
+            [("rao_columns", "caution")],
         ),
         (
             in_kn("Node 20", "Node 101", "Node 187", "Node 250", "Node 333"),
@@ -93,11 +102,15 @@ def test_row_numbers_and_remarks_are_no_loads(tmp_path, first):
     assert (list(table.loads), [finding.code for finding in table.findings]) == (["Tension"], ["columns_skipped"])
 
 
-def test_each_load_of_a_table_with_a_column_of_headings(tmp_path):
-    rows = "".join(f"{heading},{period},{heading + 1},7\n" for heading in (0, 90, 180) for period in (4, 20))
-    (tmp_path / "rao.csv").write_text("Heading [deg],Period [s],Line 1 [kN/m],Line 2 [MN/m]\n" + rows)
+@pytest.mark.parametrize(("unit", "factor"), [("deg", 1), ("rad", np.pi / 180)])
+def test_each_load_of_a_table_with_a_column_of_headings(tmp_path, unit, factor):
+    rows = "".join(
+        f"{heading * factor:.4f},{period},{heading + 1},7\n" for heading in (0, 90, 180) for period in (4, 20)
+    )
+    (tmp_path / "rao.csv").write_text(f"Heading [{unit}],Period [s],Line 1 [kN/m],Line 2 [MN/m]\n" + rows)
     first, second = read_raos(str(tmp_path / "rao.csv"), Reading()).loads.values()
     assert (first.amplitude[:, 0].tolist(), first.unit, second.unit) == ([1, 91, 181], "kN", "MN")
+    assert second.headings.tolist() == [0, 90, 180]
 
 
 @pytest.mark.parametrize("channel", ["T1", "t1", "T*", ["T1", "T?"], None])

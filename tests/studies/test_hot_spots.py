@@ -205,9 +205,10 @@ def test_records_of_one_file_and_channel_share_its_probability():
     assert total.annual_damage["RFC"] == pytest.approx(YEAR * 0.5 * (0.25 * 20**3 + 0.75 * 40**3) / 1.2e11)
 
 
-def test_a_channel_that_a_file_lacks_is_serious_where_files_have_probabilities():
+@pytest.mark.parametrize("probabilities", [None, [0.9, 0.1]])
+def test_a_channel_that_a_file_lacks_is_serious(probabilities):
     loads = [square(10, "T1", "MPa"), square(10, "T2", "MPa"), square(30, "T1", "MPa", file="b")]
-    finding = fj.assess(loads, DETAIL, methods="NB", probabilities=[0.9, 0.1]).findings[0]
+    finding = fj.assess(loads, DETAIL, methods="NB", probabilities=probabilities).findings[0]
     assert (finding.code, finding.severity, finding.hot_spots) == ("channel_missing", "serious", ("T2",))
 
 

@@ -55,12 +55,13 @@ def _checked(table: Table, quantity: str, index: int, column: Column) -> np.ndar
             columns.factor(quantity, table.channels[index].unit) == 1
         )
     values = np.where(marked, np.nan, values) * columns.factor(quantity, table.channels[index].unit)
-    for row in np.flatnonzero((values < -180 * (quantity == "direction")) | (values > _LARGEST.get(quantity, np.inf)))[
-        :1
-    ]:
+    lowest = -180 if quantity == "direction" else 0
+    impossible = (values < lowest) | (values > _LARGEST.get(quantity, np.inf))
+    if impossible.any():
+        row = int(impossible.argmax())
         what = "negative" if values[row] < 0 else "too large for its unit"
         raise InputError(
-            f"{name} is {column.values[row]:g} at {table.place(int(row))}, which is {what}. Mend or empty that cell."
+            f"{name} is {column.values[row]:g} at {table.place(row)}, which is {what}. Mend or empty that cell."
         )
     return np.where(values > 0, values, np.nan) if quantity == "period" else values
 

@@ -77,19 +77,23 @@ class Batch:
 
     def _totals(self) -> _Totals:
         records, channel_totals, findings = list(self._records), [], []
-        for members in totals.by_channel(records):
-            own, files = [records[index] for index in members], [self._file_of_record[index] for index in members]
-            shares = totals.record_shares(own, files, self.shares)
-            component, given, _ = self.components[own[0].channel]
-            channel_totals.append(totals.total(own, shares, component, self.design_life_years))
+        channels = totals.by_channel(records)
+        files_of = [[self._file_of_record[index] for index in members] for members in channels]
+        for members, files in zip(channels, files_of, strict=True):
+            own = [records[index] for index in members]
+            shares, specification = totals.record_shares(own, files, self.shares), self.components[own[0].channel]
+            channel_totals.append(totals.total(own, shares, specification.component, self.design_life_years))
             for index, share in zip(members, shares, strict=True):
                 records[index] = dataclasses.replace(records[index], share_of_time=share)
 
-            own_findings = totals.coverage_findings(shares.sum(), len(set(files)), self._files, self.shares is not None)
-            if component is not None and self.design_life_years is not None:
-                own_findings += hot_spots.factor_findings(component, given)
+            # Files with different channels may be unrelated, unless they have shares or a channel in common.
+            related = self.shares is not None or any(set(files) < set(others) for others in files_of)
+            own_findings = totals.coverage_findings(shares.sum(), len(set(files)), self._files, related)
+            if specification.component is not None and self.design_life_years is not None:
+                own_findings += hot_spots.factor_findings(specification.component, specification.given)
             findings += [located(finding, hot_spot=own[0].channel) for finding in own_findings]
-        return _Totals(records, channel_totals, grouped(findings))
+        unused = hot_spots.unused_findings(self.components, [total.channel for total in channel_totals])
+        return _Totals(records, channel_totals, unused + grouped(findings))
 
     def _without_totals(self) -> _Totals:
         count, first = len(self._failures), self._failures[0].error

@@ -105,14 +105,13 @@ def total(
     )
 
 
-def coverage_findings(covered: float, files: int, all_files: int, shares_given: bool) -> list[Finding]:
+def coverage_findings(covered: float, files: int, all_files: int, related: bool) -> list[Finding]:
     """Of a channel that `files` of the files have, whose records stand for the share `covered` of the time."""
-    rest = f"the records cover {covered:.1%} of the time. The rest does no damage."
     if files < all_files:
-        what, cure = f"Only {files} of {all_files} files have it", "Check that every file calls it the same."
-        if shares_given:
-            return [Finding(Code.CHANNEL_MISSING, "serious", f"{what}, so {rest}", cure)]
-        return [Finding(Code.CHANNEL_MISSING, "caution", f"{what}, and they stand for the whole time.", cure)]
+        what = f"Only {files} of {all_files} files have it, and they stand for {covered:.1%} of the time."
+        cure = "Check that every file has it, under the same name."
+        return [Finding(Code.CHANNEL_MISSING, "serious" if related else "caution", what, cure)]
     if covered < 1 / _ROUNDING:
-        return [Finding(Code.TIME_NOT_COVERED, "caution", f"T{rest[1:]}", "Pass weights= to scale them up.")]
+        what = f"The records cover {covered:.1%} of the time. The rest does no damage."
+        return [Finding(Code.TIME_NOT_COVERED, "caution", what, "Pass weights= to scale them up.")]
     return []

@@ -11,7 +11,7 @@ from fatjax._checks import require_positive
 from fatjax._engine.engine import Engine, Grid
 from fatjax._environment.sea import SeaState, listed
 from fatjax._errors import InputError
-from fatjax._findings import Code, Finding, as_findings
+from fatjax._findings import Code, Finding
 from fatjax._methods.registry import MethodLike, get_all
 from fatjax._models.base import LoadModel
 from fatjax._resistance.component import Component
@@ -21,6 +21,7 @@ from fatjax._studies.benchmark.errors import Errors, ErrorStatistics
 from fatjax._studies.benchmark.outcome import Benchmark, Convergence, GridRun, MethodBenchmark, MethodConvergence
 from fatjax._studies.benchmark.scores import score
 from fatjax._studies.damage_job import Analysis, DamageJob, Damages, require_finite
+from fatjax._studies.hot_spots import one_load_findings
 from fatjax._studies.result import Labelled, Result, result_of
 
 _TOLERANCE = 0.01
@@ -77,7 +78,7 @@ def _grid_run(grid: Grid, job: DamageJob, damages: Damages) -> GridRun:
 
 def _findings(job: DamageJob, sea: SeaState, damages: Damages) -> list[Finding]:
     outside = method_ranges.by_records(job.methods, damages.outside)
-    return as_findings(job.model.caveats(sea)) + Errors.of(damages).findings() + outside
+    return one_load_findings(job.model, sea) + Errors.of(damages).findings() + outside
 
 
 def _arrays(job: DamageJob, sea: SeaState, damages: Damages) -> dict[str, Labelled]:

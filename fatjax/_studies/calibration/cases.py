@@ -22,6 +22,7 @@ from fatjax._spectra.psd import PSD, variance_below
 from fatjax._studies.assess.load import assess_load
 from fatjax._studies.assess.options import Options
 from fatjax._studies.damage_job import Analysis, SpectraJob, require_finite
+from fatjax._studies.hot_spots import one_load_findings
 
 _MOST_VALUES = 50_000_000
 _POINTS = 1500
@@ -87,7 +88,7 @@ class Cases:
             f"{type(model).__name__} on {component.description}: {sea.hs.size} sea states (Hs {sea.hs.min():g} to "
             f"{sea.hs.max():g} m), {realisations} realisations of {model.duration:g} s, seed {engine.seed}"
         )
-        warnings = model.caveats(sea)
+        warnings = one_load_findings(model, sea)
         return cls(psd, counted, component.curve, split=split, weights=weights, source=source, warnings=warnings)
 
     @classmethod

@@ -14,7 +14,7 @@ from fatjax._checks import require_count, require_positive
 from fatjax._engine.engine import Engine, Grid
 from fatjax._environment.sea import SeaState, listed, picked
 from fatjax._errors import InputError
-from fatjax._findings import Code, Finding, as_findings
+from fatjax._findings import Code, Finding
 from fatjax._models.base import LoadModel
 from fatjax._resistance.component import Component
 from fatjax._studies.damage_job import Analysis, ModelJob, counted_damage, require_finite
@@ -22,6 +22,7 @@ from fatjax._studies.form.comparison import NAMES, SEEDS, compare
 from fatjax._studies.form.outcome import Exceedance, FormStudy, SeaStateTail
 from fatjax._studies.form.search import DesignPoints, form
 from fatjax._studies.form.subset import subset_simulation
+from fatjax._studies.hot_spots import one_load_findings
 from fatjax._studies.result import YEAR_S, Labelled, Result, result_of
 
 _TOLERANCE = 0.05  # rainflow damage has kinks, at which a gradient does not settle
@@ -201,7 +202,7 @@ def form_study(
         if id(variant) not in simulated:
             simulated[id(variant)] = _simulate(AnnualDamage(variant, component, analysis), sea, realisations, engine)
     pools, random = _Pools(*(simulated[id(variant)] for variant in models)), np.random.default_rng(engine.seed)
-    findings = as_findings(model.caveats(sea))
+    findings = one_load_findings(model, sea)
 
     def search(limit: Exceeds) -> DesignPoints:
         points = random.standard_normal((starts, model.noise_size))

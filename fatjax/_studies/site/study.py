@@ -52,6 +52,7 @@ def _findings(case: SiteCase, damage: SiteDamage, lives: list[HotSpotLife], gove
         *case.findings,
         *as_findings(case.site.notes),
         *damage.findings,
+        *hot_spots.unused_findings(case.components, list(by_hot_spot)),
         *hot_spots.about_each(by_hot_spot),
         *verdict.rival_findings(lives, lives[governing], case.design_life_years),
         *damage.hot_spots[governing].method_findings,
