@@ -127,12 +127,10 @@ def read_capytaine(
 
     with naming(os.fspath(file)), library_errors():
         data = xarray.load_dataset(file)
-        for name in (
-            "added_mass",
-            "radiation_damping",
-            "excitation_force",
-            *["hydrostatic_stiffness"] * (hydrostatic is None),
-        ):
+        needed = ["added_mass", "radiation_damping", "excitation_force"]
+        if hydrostatic is None:
+            needed.append("hydrostatic_stiffness")
+        for name in needed:
             if name not in data:
                 raise InputError(f"It has no {name}. Solve radiation and diffraction, with hydrostatics.")
         data = data.swap_dims({data["omega"].dims[0]: "omega"}).sortby(["omega", "wave_direction"])
