@@ -13,7 +13,15 @@ from fatjax._findings import Code, Finding, grouped, located, some_of
 from fatjax._io import names, spectra
 from fatjax._io.formats import open_table
 from fatjax._io.metocean.columns import quantity_of
-from fatjax._io.rao_columns import DEGREES, LoadColumns, is_load_unit, is_no_load, load_columns, refuse_complex
+from fatjax._io.rao_columns import (
+    DEGREES,
+    LoadColumns,
+    is_load_unit,
+    is_no_load,
+    load_columns,
+    per_metre,
+    refuse_complex,
+)
 from fatjax._io.records import Reading, settle_unit
 from fatjax._io.selection import distinct, select_all
 from fatjax._io.table import Channel, Table
@@ -71,13 +79,13 @@ def _axis(table: Table, options: Reading) -> _Axis:
 
 
 def _unit(channel: Channel, given: str | None) -> str:
-    stated = re.fullmatch(r"\(?(.+?)\)?\s*/\s*m", channel.unit or "", re.IGNORECASE)
+    stated = per_metre(channel.unit)
     if channel.unit is not None and stated is None and names.folded(channel.unit) not in DEGREES:
         raise InputError(
             f"{channel.name} is in {channel.unit}. An RAO's unit is a load per metre, such as kN/m. "
             "Mend it, or choose the loads with channel=."
         )
-    unit = settle_unit(Channel(channel.name, stated and stated[1]), given and given.removesuffix("/m"))
+    unit = settle_unit(Channel(channel.name, stated), given and given.removesuffix("/m"))
     if unit is None:
         raise InputError(
             f"It gives no unit for {channel.name}. Pass unit=kN, MPa or whichever it is per metre of wave, "

@@ -76,9 +76,14 @@ def _labels(channels: Sequence[Channel]) -> list[Label | None]:
     return [None if label is None else _signed(label, numbered) for label in labels]
 
 
+def per_metre(unit: str | None) -> str | None:
+    """What a unit such as kN/m is a metre's worth of."""
+    match = re.fullmatch(r"\(?(.+?)\)?\s*/\s*m", unit or "", re.IGNORECASE)
+    return None if match is None else match[1]
+
+
 def is_load_unit(unit: str | None) -> bool:
-    per_metre = re.fullmatch(r"\(?(.+?)\)?\s*/\s*m", unit or "", re.IGNORECASE)
-    return per_metre is not None and units.find(per_metre[1]) is not None
+    return units.find(per_metre(unit) or "") is not None
 
 
 def is_no_load(channel: Channel, among: Sequence[Channel]) -> bool:

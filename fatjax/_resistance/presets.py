@@ -121,17 +121,6 @@ SOURCES = {
 }
 """Where each preset's curve is published. The figures are from public transcriptions of these."""
 
-PRESET_OPTIONS = (
-    "detail",
-    "environment",
-    "edition",
-    "corrosion_grade",
-    "slope",
-    "intercept",
-    "knee_cycles",
-    "fatigue_limit",
-)
-
 
 def component(preset: str, **options: Any) -> Component:
     """A component from a standard. `options` are the preset's own, and any field of `Component`.

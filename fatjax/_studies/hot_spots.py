@@ -5,17 +5,19 @@ import fnmatch
 from collections.abc import Mapping, Sequence
 from typing import Generic, TypeAlias, TypeVar
 
+from fatjax._arrays import Scalar
 from fatjax._data.hot_spots import HotSpot
 from fatjax._environment.sea import SeaState
 from fatjax._errors import InputError, naming, nearest
 from fatjax._findings import Code, Finding, as_findings, grouped, located, some_of
 from fatjax._models.base import LoadModel
 from fatjax._models.structure import all_hot_spots, called_hot_spot
+from fatjax._resistance import units
 from fatjax._resistance.component import Component
 
 Value = TypeVar("Value", covariant=True)
 
-_TIE = 1e-6
+TIE = 1e-6  # hot spots that differ by less than this share are equals
 
 
 @dataclasses.dataclass(frozen=True)
@@ -96,6 +98,15 @@ class Detail:
     """The component's options that the user chose."""
 
 
+def stress_per_unit(name: str, unit: str | None, component: Component) -> Scalar:
+    """`Component.stress_per`, with errors that name the channel."""
+    if unit is None:
+        raise InputError(f"The file gives no unit for {name}. Pass unit=N, kN, MPa or whichever it is.")
+    if units.find(unit) is None:
+        raise InputError(f"{name} is in {unit}, which is no force, stress or moment. Choose another channel.")
+    return component.stress_per(unit)
+
+
 def details(hot_spots: Sequence[HotSpot], components: ByName[Specification]) -> list[Detail]:
     """A component that is missing, or cannot take its load, is reported here, before any work."""
     components.require_used([hot_spot.name for hot_spot in hot_spots])
@@ -105,19 +116,15 @@ def details(hot_spots: Sequence[HotSpot], components: ByName[Specification]) -> 
         with naming(hot_spot.name if len(hot_spots) > 1 else ""):
             if component is None:
                 raise InputError("This command needs an S-N curve: give component=stud_chain or another preset.")
-            if hot_spot.unit is None:
-                raise InputError(
-                    f"The file gives no unit for {hot_spot.name}. Pass unit=N, kN, MPa or whichever it is."
-                )
-            component.stress_per(hot_spot.unit)
-        matched.append(Detail(hot_spot.name, hot_spot.unit, hot_spot.place, component, given))
+            stress_per_unit(hot_spot.name, hot_spot.unit, component)
+        matched.append(Detail(hot_spot.name, str(hot_spot.unit), hot_spot.place, component, given))
     return matched
 
 
 def governing(usage: Sequence[float], labels: Sequence[str]) -> int:
     """The index of the largest usage. Between equals the label decides, so that their order does not."""
     largest = max(usage)
-    return min((index for index, value in enumerate(usage) if value >= largest * (1 - _TIE)), key=labels.__getitem__)
+    return min((index for index, value in enumerate(usage) if value >= largest * (1 - TIE)), key=labels.__getitem__)
 
 
 def about_each(findings: Mapping[str, Sequence[Finding]]) -> list[Finding]:

@@ -9,11 +9,10 @@ from jaxtyping import Float
 from fatjax._counting.cycles import Cycles, equivalent_load
 from fatjax._counting.rainflow import rainflow
 from fatjax._data.records import Load, Record, counted_samples
-from fatjax._errors import InputError
 from fatjax._methods.distribution import rayleigh
-from fatjax._resistance import units
 from fatjax._resistance.component import Component
 from fatjax._resistance.curve import SNCurve
+from fatjax._studies import hot_spots
 from fatjax._studies.assess.options import Options
 
 
@@ -30,13 +29,7 @@ class Counted(NamedTuple):
 
 
 def stress_per_unit(load: Load, component: Component) -> float:
-    if load.unit is None:
-        raise InputError(f"The file gives no unit for {load.channel}. Pass unit=N, kN, MPa or whichever it is.")
-    if units.find(load.unit) is None:
-        raise InputError(
-            f"{load.channel} is in {load.unit}, which is no force, stress or moment. Choose another channel."
-        )
-    return float(component.stress_per(load.unit))
+    return float(hot_spots.stress_per_unit(load.channel, load.unit, component))
 
 
 def governing_slope(curve: SNCurve, std: float) -> float:

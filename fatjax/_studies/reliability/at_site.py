@@ -6,6 +6,7 @@ from typing import Literal
 
 from fatjax._models.base import LoadModel
 from fatjax._resistance.component import Component
+from fatjax._studies.hot_spots import TIE
 from fatjax._studies.reliability.crack import Crack, Loading
 from fatjax._studies.reliability.inspection import Detection
 from fatjax._studies.reliability.limit_states import CurveLife, Uncertainty
@@ -19,8 +20,6 @@ from fatjax._studies.site.damage import RANGES, HotSpotDamage
 from fatjax._studies.site.outcome import SiteLife
 from fatjax._studies.site.runs import Simulations
 from fatjax._studies.site.study import site_damage, site_result
-
-_TIE = 1e-6
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
@@ -59,7 +58,7 @@ def _probability_by_curve(damage: HotSpotDamage, case: ReliabilityCase) -> float
 def _likeliest(hot_spots: list[HotSpotDamage], probabilities: list[float], years: int) -> int:
     """Between hot spots that are as good as sure to fail, or sure not to, the damage decides."""
     lives = [verdict.hot_spot_life(damage, years) for damage in hot_spots]
-    least = max(probabilities) * (1 - _TIE)
+    least = max(probabilities) * (1 - TIE)
     usage = [life.annual_damage if chance >= least else 0.0 for life, chance in zip(lives, probabilities, strict=True)]
     return verdict.governing(lives, usage)
 
