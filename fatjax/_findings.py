@@ -53,6 +53,7 @@ class Code(enum.StrEnum):
     RECORD_TOO_SHORT = enum.auto()
     PSD_VARIANCE = enum.auto()
     IMPLAUSIBLE_STRESS = enum.auto()
+    CHANNELS_IMPLIED = enum.auto()
     CHANNEL_MISSING = enum.auto()
     CHANNEL_NAMES_DIFFER = enum.auto()
     # Load models

@@ -77,5 +77,5 @@ def run(call: Call[AssessSettings]) -> Document:
                 batch.add(loads)
         except InputError as error:
             batch.fail(file, error)
-    result = batch.result(files.findings)
+    result = batch.result(components.channel_findings(settings.channel, entries) + files.findings)
     return assess_document(result, specified, _topics(call, result.outcome, specified), building.asked_for(call))

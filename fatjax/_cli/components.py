@@ -10,6 +10,7 @@ from fatjax._cli.call import Call, without_nulls
 from fatjax._cli.config import short_errors
 from fatjax._cli.settings import ComponentSettings, HotSpotSettings, Settings
 from fatjax._errors import InputError, check_choice, naming
+from fatjax._findings import Code, Finding, some_of
 from fatjax._io.hot_spots import read_entries
 from fatjax._resistance import presets
 from fatjax._resistance.component import Component
@@ -117,3 +118,12 @@ def specifications(by_name: ByName[Entry]) -> ByName[Specification]:
 def named_channels(by_name: ByName[Entry]) -> list[str] | None:
     """The names and patterns of `hot_spots`, which choose the channels where `channel` does not."""
     return [name for name, entry in by_name.values.items() if entry.listed] or None
+
+
+def channel_findings(channel: object, by_name: ByName[Entry]) -> list[Finding]:
+    """An entry that was meant to set one line apart would otherwise leave the others out unnoticed."""
+    named = named_channels(by_name)
+    if channel is not None or named is None or "*" in named:
+        return []
+    what = f"Only the channels that hot_spots names were read: {some_of(named)}. Another may govern."
+    return [Finding(Code.CHANNELS_IMPLIED, "caution", what, "Give channel= to confirm these, or to add others.")]

@@ -86,6 +86,7 @@ def _raos(table: RAOTable, settings: ResponseSettings, entries: ByName[Entry]) -
 
 def _shared_terms(table: RAOTable, settings: ResponseSettings, entries: ByName[Entry]) -> list[Finding]:
     """One mean or slow part for several loads is an assumption, and for loads in different units it has no meaning."""
+    findings = []
     for key in (key for key in _RAO_LOADS if getattr(settings.model, key) is not None):
         sharing = [name for name in table.loads if key not in entries[name].others]
         units = sorted({table.loads[name].unit for name in sharing})
@@ -94,8 +95,8 @@ def _shared_terms(table: RAOTable, settings: ResponseSettings, entries: ByName[E
             raise InputError(f"model.{key} has no one unit, as the loads are in {' and '.join(units)}. {cure}")
         if len(sharing) > 1:
             what = f"model.{key} was given to each of {some_of(sharing)} alike."
-            return [Finding(Code.SHARED_RAO_TERMS, "caution", what, cure, hot_spots=sharing)]
-    return []
+            findings.append(Finding(Code.SHARED_RAO_TERMS, "caution", what, cure, hot_spots=sharing))
+    return findings
 
 
 def _from_raos(call: Call[MetoceanSettings], settings: ResponseSettings, path: str) -> Inputs:
@@ -128,9 +129,8 @@ def _from_simulations(call: Call[MetoceanSettings], settings: ResponseSettings, 
     site = (
         climate.site_for(call, simulations.uses) if table.site is None else climate.adjusted(table.site, call.settings)
     )
-    return Inputs(
-        simulations, site, entries, table.findings, Topic("Table of runs", [Fact("File", path), *table.facts])
-    )
+    findings = components.channel_findings(settings.channel, entries) + table.findings
+    return Inputs(simulations, site, entries, findings, Topic("Table of runs", [Fact("File", path), *table.facts]))
 
 
 def inputs(call: Call[MetoceanSettings]) -> Inputs:

@@ -175,6 +175,11 @@ def _rao_table(table: Table, options: Reading, meaning: str | None) -> RAOTable:
         in_radians = names.folded(table.channels[by_heading[0]].unit or "") == "rad"
         row_headings = table.read(by_heading[:1])[0].values
         row_headings = np.degrees(row_headings).round(1) if in_radians else row_headings
+        if np.ptp(row_headings) == 0:
+            what = f"It has one heading, {row_headings[0]:g} degrees, which was used for waves of every direction."
+            findings.append(
+                Finding(Code.RAO_COLUMNS, "caution", what, "Check that it is the worst, or add the others.")
+            )
 
     groups, assumed = load_columns(channels, "loads" if by_heading else meaning)
     values = [column.values for column in columns]

@@ -85,7 +85,8 @@ def distinct(table: Table, indices: Sequence[int]) -> list[Selected]:
         namesakes.setdefault(folded(table.channels[index].name), []).append(index)
     selected = []
     for columns in namesakes.values():
-        groups = _copies(table, columns)
+        # Names that differ in letter case are numbered by their spelling, so that files may order them as they like.
+        groups = sorted(_copies(table, columns), key=lambda copies: table.channels[copies[0]].name, reverse=True)
         for number, copies in enumerate(groups, 1):
             name, notes = table.channels[copies[0]].name, []
             if len(copies) > 1:

@@ -138,6 +138,14 @@ def test_blades_and_lines_in_one_run(cli):
     assert run.summary["governing"] == "FAIRTEN2"
 
 
+@pytest.mark.parametrize("words", [("site", "simulations=runs.csv"), ("assess", "3_1.0.csv")])
+def test_an_entry_for_one_line_does_not_hide_the_others(cli, words):
+    words = (*words, "methods=NB", "component.diameter_mm=100", "hot_spots=[{name:FAIRTEN1,diameter_mm:90}]")
+    implied, chosen = cli(*words), cli(*words, "channel=FAIRTEN*")
+    assert (implied.summary["governing"], chosen.summary["governing"]) == ("FAIRTEN1", "FAIRTEN2")
+    assert "Another may govern" in implied.stdout and "Another may govern" not in chosen.stdout
+
+
 def test_a_catch_all_entry_chooses_channels_too(cli):
     spots = 'hot_spots=[{name:FAIRTEN1,diameter_mm:90},{name:"*",component:none}]'
     records = cli("assess", "1_1.0.csv", spots, "methods=NB").summary["records"]
@@ -190,6 +198,12 @@ def test_bad_hot_spots_are_refused(cli, spots, message):
 def test_one_mean_for_loads_of_different_units_is_refused(cli):
     Path("rao.csv").write_text("f [Hz],Line [kN/m],Tower [MPa/m]\n0.02,30,6\n0.5,30,6\n")
     assert "model.mean has no one unit" in cli(*RAO, "component.diameter_mm=100", "model.mean=900").stderr
+
+
+def test_a_later_term_for_loads_of_different_units_is_refused_too(cli):
+    Path("rao.csv").write_text("f [Hz],A [kN/m],B [kN/m],Tower [MPa/m]\n0.02,30,30,6\n0.5,30,30,6\n")
+    words = ("component.diameter_mm=100", "model.mean=900", "model.mean_per_hs2=40", "hot_spots=[{name:Tower,mean:50}]")
+    assert "model.mean_per_hs2 has no one unit" in cli(*RAO, *words).stderr
 
 
 def test_the_users_own_component_file_outranks_a_models_default_size(cli):

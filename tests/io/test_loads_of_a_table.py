@@ -125,3 +125,15 @@ def test_channels_of_one_name_that_differ_stay_apart(tmp_path):
     records = fj.read(tmp_path / "a.csv", "F*")
     assert [(record.channel, np.max(record.values)) for record in records] == [("Fx", 1), ("FX (2)", 2)]
     assert [total.time_covered for total in fj.assess(records, None, probabilities=[1.0]).outcome.totals] == [1, 1]
+
+
+def test_names_that_differ_in_case_keep_their_columns_in_any_order(tmp_path):
+    (tmp_path / "a.csv").write_text("Time,FX [kN],Fx [kN]\n" + "".join(f"{at},{at % 3},{at % 2}\n" for at in range(20)))
+    records = fj.read(tmp_path / "a.csv", "F*")
+    assert [(record.channel, np.max(record.values)) for record in records] == [("Fx", 1), ("FX (2)", 2)]
+
+
+def test_one_heading_for_every_direction_is_a_caution(tmp_path):
+    (tmp_path / "rao.csv").write_text("f [Hz],Heading [deg],Line [kN/m]\n0.05,180,20\n0.3,180,20\n")
+    (finding,) = read_raos(str(tmp_path / "rao.csv"), Reading()).findings
+    assert (finding.code, finding.severity) == ("rao_columns", "caution")
