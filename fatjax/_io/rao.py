@@ -54,7 +54,7 @@ class _Axis(NamedTuple):
 
 def _is_period(table: Table, index: int) -> bool:
     """A lone T may be a tension. Its unit tells, or else whether it falls as the frequency rises."""
-    name, unit = table.channels[index]
+    name, unit = table.channels[index].name, table.channels[index].unit
     if names.letters(name) not in ("t", "period", "waveperiod"):
         return False
     if unit is not None:
@@ -131,7 +131,7 @@ def _holds_headings(channel: Channel) -> bool:
 
 def _is_label(table: Table, index: int) -> bool:
     """A column with no unit that holds remarks, or that numbers the rows."""
-    name, unit = table.channels[index]
+    name, unit = table.channels[index].name, table.channels[index].unit
     if unit is not None:
         return False
     values = table.read([index])[0].values

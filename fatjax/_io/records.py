@@ -81,7 +81,7 @@ def _unit_origin(channel: Channel, unit: str | None) -> str:
 def _time_origin(table: Table, clock: int | None, options: Reading) -> str:
     if clock is None:
         return "time from the file's header" if table.clock is not None and options.time != "none" else "time from dt="
-    name, unit = table.channels[clock]
+    name, unit = table.channels[clock].name, table.channels[clock].unit
     return f"time from column {name}, in {options.time_unit or unit or 's (assumed)'}"
 
 
@@ -119,7 +119,7 @@ def _seconds(table: Table, index: int, column: Column, options: Reading) -> np.n
         if options.time_unit is None and table.channels[index].unit is None:
             what = "It has no header. Column 1 was taken for time in seconds."
             table.notes.append(Finding(Code.TIME_ASSUMED, "caution", what, "Pass time_unit= to confirm or change it."))
-    name, unit = table.channels[index]
+    name, unit = table.channels[index].name, table.channels[index].unit
     if unit is None and options.time_unit is None and time.size > 1:
         day_numbers = 20_000 < time[0] < 80_000 and np.nanmedian(np.diff(time)) < 0.005  # as spreadsheets keep dates
         if day_numbers or names.letters(name).startswith(("dat", "timestamp")):

@@ -16,7 +16,7 @@ _DENSITY = re.compile(r"\(?(.+?)\)?\s*(?:\^2|²|\*\*2|2)\s*[*·. ]?(/\s*hz|/\s*\
 
 
 def frequency_among(channels: Sequence[Channel]) -> int | None:
-    for index, (name, unit) in enumerate(channels):
+    for index, (name, unit, _) in enumerate(channels):
         in_hz = names.folded(unit or "") in _PER_HZ
         if (in_hz and index == 0) or (_FREQUENCY.fullmatch(names.letters(name)) and (in_hz or unit is None)):
             return index

@@ -31,6 +31,8 @@ class Dialect:
 class Channel(NamedTuple):
     name: str
     unit: str | None = None
+    standard_name: str | None = None
+    """What it is, in the words of the CF conventions, where the file says so."""
 
 
 class Column(NamedTuple):
@@ -54,6 +56,8 @@ class Table:
     skipped: Callable[[], int | None] = lambda: None
     """After reading, the first row that a blank or comment line follows."""
     notes: list[Finding] = dataclasses.field(default_factory=list)
+    cells: Callable[[int], Sequence[str]] | None = None
+    """A column's cells as text, for a format whose columns may hold words."""
 
 
 def numbered(count: int) -> list[Channel]:
@@ -89,9 +93,9 @@ def cut_short(what: str, dialect: Dialect) -> Finding:
     return Finding(Code.CUT_SHORT, "caution", f"{what}. Only the rows that are whole were used.", "Get the whole file.")
 
 
-def optional(module: str) -> Any:
+def optional(module: str, extra: str = "formats") -> Any:
     try:
         return importlib.import_module(module)
     except ImportError:
-        cure = f"pip install {module}, or pip install '.[formats]' in a clone of fatjax"
+        cure = f"pip install {module}, or pip install '.[{extra}]' in a clone of fatjax"
         raise InputError(f"This format needs the {module} package: {cure}.") from None

@@ -62,6 +62,9 @@ class SiteReading(Dialect):
     spectrum: WaveSpectrum = "jonswap"
     gamma: Scalar = 3.3
     needs: Sequence[str] = ()
+    station: str | int | None = None
+    latitude: float | None = None
+    longitude: float | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()

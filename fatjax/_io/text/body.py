@@ -128,6 +128,10 @@ class _Body:
                 texts[before + at] = cells[index][:40]
         return values
 
+    def cells(self, index: int) -> list[str]:
+        blocks = _blocks(self._content, self._start, self._stop)
+        return [cells[index] for block in blocks for _, cells in self._rows(block, 1, [])]
+
     def read(self, indices: Sequence[int]) -> list[Column]:
         stamps = {index: self._stamp_columns(index) for index in indices}
         parts: dict[int, list] = {index: [] for index in indices}
@@ -158,4 +162,5 @@ class _Body:
 
 def text_table(content: bytes, delimiter: str | None, dialect: Dialect) -> Table:
     body = _Body(content, delimiter, dialect)
-    return Table(body.layout.channels, body.read, body.place, body.layout.named, skipped=body.skipped, notes=body.notes)
+    channels, named = body.layout.channels, body.layout.named
+    return Table(channels, body.read, body.place, named, skipped=body.skipped, notes=body.notes, cells=body.cells)

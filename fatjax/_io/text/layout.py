@@ -143,9 +143,9 @@ def _with_header(layout: Layout, lines: Sequence[str], example: Sequence[str]) -
     chosen = (timed or unremarked or complete or [-1])[-1]
     units = next((row for row in rows[chosen + 1 :] if names.is_unit_row(row)), [""] * layout.width)
     channels = []
-    for at, (number, _) in enumerate(layout.channels):
-        name, unit = names.split_unit(rows[chosen][at]) if chosen >= 0 else ("", None)
-        channels.append(Channel(name or number, names.bare_unit(units[at]) or unit))
+    for at, number in enumerate(channel.name for channel in layout.channels):
+        heading = names.split_unit(rows[chosen][at]) if chosen >= 0 else Channel("")
+        channels.append(Channel(heading.name or number, names.bare_unit(units[at]) or heading.unit))
     used = max(layout.needed, filled(rows[chosen]) if chosen >= 0 else 0)
     return layout._replace(channels=channels[:used], named=chosen >= 0)
 
