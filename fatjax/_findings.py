@@ -39,6 +39,7 @@ class Code(enum.StrEnum):
     WIND_HEIGHT = enum.auto()
     DIRECTION_ASSUMED = enum.auto()
     DIRECTION_CONVENTION = enum.auto()
+    BEARING_ASSUMED = enum.auto()
     DIRECTIONS_MERGED = enum.auto()
     STATION = enum.auto()
     PARTITIONS = enum.auto()

@@ -10,15 +10,16 @@ from fatjax._cli import described
 from fatjax._cli.call import Call, in_words, options_from
 from fatjax._cli.settings import MetoceanSettings
 from fatjax._data.facts import Fact
-from fatjax._data.sites import Site
+from fatjax._data.sites import Site, overruled
 from fatjax._data.wind_bins import with_independent_wind
-from fatjax._environment.sea import changed
+from fatjax._environment.sea import changed, has_own_wind_direction, with_wind_direction
 from fatjax._environment.waves import fully_developed_wind
-from fatjax._findings import Code, Finding, Severity
+from fatjax._findings import Code, Finding, Severity, as_findings, revised, some_of
 from fatjax._io.metocean.columns import SiteReading
 from fatjax._io.metocean.site import read_site_with
 from fatjax._report.assessed import Topic
 
+_FILES_LISTED = 50
 _DEFAULT_SITE = Finding(
     Code.DEFAULT_SITE, "caution", "No site was given, so it is the North Atlantic.", "Give your site's file."
 )
@@ -35,7 +36,8 @@ def site_reading(settings: MetoceanSettings, uses: Sequence[str]) -> SiteReading
     has_wind = settings.wind_speed is not None or settings.weibull.scale is not None
     given = {"wind_speed": has_wind, "direction": settings.direction is not None}
     needs = tuple(name for name in uses if not given[name])
-    return options_from(settings, SiteReading, columns=vars(settings.columns), needs=needs)
+    columns = vars(settings.columns) | ({} if settings.wind_direction is None else {"wind_direction": "none"})
+    return options_from(settings, SiteReading, columns=columns, needs=needs)
 
 
 def _noted(site: Site, finding: Finding) -> Site:
@@ -47,13 +49,19 @@ def _with_developed_wind(site: Site, severity: Severity) -> Site:
     finding = Finding(
         Code.WIND_ASSUMED, severity, "The wind is that of a fully developed sea.", "Prefer the site's own."
     )
-    return _noted(dataclasses.replace(site, sea_states=sea), finding)
+    return _noted(dataclasses.replace(overruled(site, "wind_speed"), sea_states=sea), finding)
 
 
 def _with_constant(site: Site, name: str, value: float | str) -> Site:
     require(lambda number: np.isfinite(number) & (number >= 0), value, f"{name} must be 0 or more")
     sea = changed(site.sea_states, **{name: np.full(site.probability.size, float(value))})
-    return dataclasses.replace(site, sea_states=sea)
+    return dataclasses.replace(overruled(site, name), sea_states=sea)
+
+
+def _with_wind_towards(site: Site, direction: float) -> Site:
+    require(np.isfinite, direction, "wind_direction must be a number of degrees")
+    sea = with_wind_direction(site.sea_states, direction)
+    return dataclasses.replace(overruled(site, "wind_direction"), sea_states=sea)
 
 
 def with_constants(site: Site, settings: MetoceanSettings) -> Site:
@@ -62,7 +70,11 @@ def with_constants(site: Site, settings: MetoceanSettings) -> Site:
     elif settings.wind_speed is not None:
         site = _with_constant(site, "wind_speed", settings.wind_speed)
     if settings.direction is not None:
-        site = _with_constant(site, "direction", settings.direction)
+        site = overruled(_with_constant(site, "direction", settings.direction), "wind_direction")
+    if settings.wind_direction is not None:
+        site = _with_wind_towards(site, settings.wind_direction)
+    elif settings.direction is not None and has_own_wind_direction(site.sea_states):
+        site = _with_wind_towards(site, settings.direction)
     return site
 
 
@@ -83,11 +95,25 @@ def adjusted(site: Site, settings: MetoceanSettings, speeds: np.ndarray | None =
     return in_future(site, settings)
 
 
-def site_for(call: Call[MetoceanSettings], uses: Sequence[str], speeds: np.ndarray | None = None) -> Site:
+def with_severity(site: Site, code: Code, severity: Severity) -> Site:
+    """Where the response or another key tells how much a finding matters."""
+    notes = [revised(note, severity=severity) if note.code == code else note for note in as_findings(site.notes)]
+    return dataclasses.replace(site, notes=notes)
+
+
+def site_for(
+    call: Call[MetoceanSettings],
+    uses: Sequence[str],
+    speeds: np.ndarray | None = None,
+    usual_bearing: float | None = None,
+) -> Site:
     """For a response that depends on these of the wind speed and the direction, and is known at these `speeds`."""
     reading = site_reading(call.settings, uses)
     if call.files:
-        return adjusted(read_site_with(call.files[0], reading), call.settings, speeds)
+        site = read_site_with(call.files, reading, usual_bearing)
+        if call.settings.shift.wind_speed != 1:
+            site = with_severity(site, Code.WIND_HEIGHT, "note")
+        return adjusted(site, call.settings, speeds)
     site = _noted(Site.north_atlantic(spectrum=reading.spectrum, gamma=reading.gamma), _DEFAULT_SITE)
     if "wind_speed" in reading.needs:
         site = _with_developed_wind(site, "caution")
@@ -110,8 +136,12 @@ def _environment(call: Call[MetoceanSettings], site: Site, uses: Sequence[str], 
         text = f"{speeds}, of a fully developed sea" if developed else speeds
         facts.append(Fact("Wind speed used", text, default=developed and settings.wind_speed is None))
     if "direction" in uses:
-        text = f"{described.span(site.sea_states.direction, 'degrees')}, taken in the response's own convention"
+        by_compass = site.origin is not None and site.origin.coming_from and settings.direction is None
+        convention = "coming from, by the compass" if by_compass else "towards, anticlockwise from x"
+        text = f"{described.span(site.sea_states.direction, 'degrees')}, {convention}"
         facts.append(Fact("Direction used", text, default=site.origin is None and settings.direction is None))
+    if settings.wind_direction is not None:
+        facts.append(call.fact("Wind direction used", "wind_direction", "{} degrees, towards, anticlockwise from x"))
     for key in ("hs", "tp", "wind_speed"):
         if getattr(settings.shift, key) != 1:
             facts.append(call.fact(f"Factor on {key}", f"shift.{key}"))
@@ -126,7 +156,7 @@ def site_topic(call: Call[MetoceanSettings], site: Site, uses: Sequence[str], ha
     if origin is None:
         facts = [Fact("Site", "the North Atlantic, after Vanem and Bitner-Gregersen (2012)", default=True)]
     else:
-        facts = [Fact("File", call.files[0] if call.files else site.name), *origin.facts]
+        facts = [Fact("File", some_of(call.files, _FILES_LISTED) or site.name), *origin.facts]
     states = f"{sea.hs.size:,}, with Hs {described.span(sea.hs, 'm')} and Tp {described.span(sea.tp, 's')}"
     facts.append(Fact("Sea states", states))
     plural = "s" if sea.hs.size > 1 else ""
@@ -138,6 +168,8 @@ def site_topic(call: Call[MetoceanSettings], site: Site, uses: Sequence[str], ha
         shape = settings.spectrum
         if shape == "jonswap":
             shape = f"JONSWAP, gamma {in_words(settings.gamma or SiteReading.gamma)}"
+        if sea.parts is not None:
+            shape += f", for each of {sea.parts.hs.shape[-1]} partitions"
         facts.append(Fact("Wave spectrum", shape, default=not call.given & {"spectrum", "gamma"}))
         brief += f"; {shape}" + (" (default)" if facts[-1].default else "")
     return Topic("Site", facts + _environment(call, site, uses, has_waves), brief)

@@ -79,7 +79,7 @@ def _floating_defaults(model: FloatingTurbine, arguments: dict[str, object]) -> 
     return [
         *(Fact(f"model.{part}", built_in, default=True) for part in parts),
         Fact("Lines", f"quasi-static; {lines}, EA {span(model.mooring.stiffness, 'N')}"),
-        Fact("Directions", "wind and waves travel towards it, anticlockwise from x; the wind speed is at the hub"),
+        Fact("Directions", "towards, anticlockwise from x; the wind speed is at the hub"),
     ]
 
 

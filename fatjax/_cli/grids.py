@@ -58,7 +58,8 @@ def sea_states(settings: GridSettings) -> SeaState:
     own = without_nulls({key: getattr(settings, key) for key in _AXES})
     points = [_points({"gamma": 3.3, "direction": 0.0} | grid | own) for grid in grids]
     hs, tp, gamma, wind_speed, direction = (np.concatenate([grid[key] for grid in points]) for key in _AXES)
-    return SeaState(hs, tp, gamma=gamma, wind_speed=wind_speed, direction=direction)
+    wind = settings.wind_direction
+    return SeaState(hs, tp, gamma=gamma, wind_speed=wind_speed, direction=direction, wind_direction=wind)
 
 
 class GridStudy(NamedTuple):
@@ -87,6 +88,8 @@ class GridStudy(NamedTuple):
             if key in ("hs", "tp", "gamma", *self.model.uses):
                 chosen = bool(self.call.given & {key, "grids", "study"})
                 facts.append(Fact(item, described.span(getattr(sea, key), unit), default=not chosen))
+        if self.call.settings.wind_direction is not None:
+            facts.append(self.call.fact("Wind direction", "wind_direction", "{} degrees"))
         facts += [self.call.fact("Realisations", "realisations"), self.call.fact("Seed", "seed")]
         brief = f"{sea.hs.size}, with Hs {facts[0].value} and Tp {facts[1].value}"
         return Topic("Sea states", facts, brief)

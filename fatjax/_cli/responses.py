@@ -1,5 +1,7 @@
 """The response of `site` and `reliability`: a load model, a table of RAOs, or the user's own simulations."""
 
+import numpy as np
+
 from fatjax._cli import building, climate, components, described
 from fatjax._cli.call import Call
 from fatjax._cli.inputs import Inputs
@@ -10,12 +12,16 @@ from fatjax._data.hot_spots import HotSpot
 from fatjax._errors import InputError
 from fatjax._findings import Code, Finding
 from fatjax._methods.base import Method
+from fatjax._models.floating.model import FloatingTurbine
+from fatjax._models.monopile.model import Monopile
 from fatjax._models.structure import assessed_hot_spots
 from fatjax._models.synthetic import RM3
 from fatjax._report.assessed import Topic, component_topics
+from fatjax._report.roses import Plan
 from fatjax._studies.site.case import SiteCase
 from fatjax._studies.site.outcome import SiteLife
 
+_EAST = 90.0
 _SYNTHETIC = Finding(
     Code.SYNTHETIC_LOAD,
     "caution",
@@ -28,7 +34,10 @@ def _from_model(call: Call[MetoceanSettings], settings: ModelSettings) -> Inputs
     entries, model = components.entries(call), building.model(settings)
     load = described.model_topic(call, model, assessed_hot_spots(model))
     findings = [_SYNTHETIC] if isinstance(model, RM3) else []
-    return Inputs(model, climate.site_for(call, model.uses), entries, findings, load)
+    site = climate.site_for(call, model.uses, usual_bearing=_EAST if isinstance(model, FloatingTurbine) else None)
+    if isinstance(model, (FloatingTurbine, Monopile)) and "shift.wind_speed" not in call.given:
+        site = climate.with_severity(site, Code.WIND_HEIGHT, "serious")  # their wind is at the hub
+    return Inputs(model, site, entries, findings, load)
 
 
 def inputs(call: Call[MetoceanSettings]) -> Inputs:
@@ -63,6 +72,19 @@ def site_case(
         engine=building.engine(call),
         findings=tuple(given.findings),
     )
+
+
+def plan(call: Call[MetoceanSettings], given: Inputs) -> Plan | None:
+    """The structure from above, if the response depends on the direction."""
+    response, origin = given.response, given.site.origin
+    if "direction" not in response.uses:
+        return None
+    lines = {}
+    if isinstance(response, FloatingTurbine):
+        anchors = np.asarray(response.mooring.anchors)
+        lines = {spot.name: (x, y) for spot, (x, y, _) in zip(response.hot_spots, anchors, strict=True)}
+    bearing = call.settings.bearing if origin is None or origin.bearing is None else origin.bearing
+    return Plan(bearing, origin is not None and origin.coming_from and call.settings.direction is None, lines)
 
 
 def topics(call: Call[MetoceanSettings], given: Inputs, life: SiteLife) -> list[Topic]:

@@ -117,7 +117,8 @@ class GridSettings(ModelSettings, SimulationSettings):
     tp: Numbers | None = None  # s
     gamma: Numbers | None = None
     wind_speed: Numbers | None = None  # m/s; where a grid has none, that of a fully developed sea
-    direction: Numbers | None = None  # degrees
+    direction: Numbers | None = None  # degrees that the waves travel towards, anticlockwise from x
+    wind_direction: float | None = None  # likewise; along the waves by default
     grids: list[Any] = field(default_factory=list)
 
 
@@ -224,13 +225,21 @@ class CalibrateFilesSettings(FitSettings, FileSettings):
 
 @dataclass
 class ColumnSettings:
-    """Where the usual names do not do."""
+    """Where the usual names do not do. `none` says that no column is."""
 
     hs: str | None = None
     period: str | None = None
     probability: str | None = None
     wind_speed: str | None = None
     direction: str | None = None
+    wind_direction: str | None = None
+    station: str | None = None
+    sea_hs: str | None = None
+    sea_period: str | None = None
+    sea_direction: str | None = None
+    swell_hs: str | None = None
+    swell_period: str | None = None
+    swell_direction: str | None = None
 
 
 @dataclass
@@ -257,11 +266,19 @@ class MetoceanSettings(DialectSettings, HotSpotSettings, SimulationSettings):
     rows: str | None = None  # hs or period, if a matrix could be either way round
     labels: str | None = None  # lower or upper, if bare numbers are edges and not centres
     columns: ColumnSettings = field(default_factory=ColumnSettings)
+    station: str | None = None  # its name, where a file holds several
+    latitude: float | None = None  # degrees north; with longitude, the nearest point is taken
+    longitude: float | None = None  # degrees east
+    partitions: bool | None = None  # whether to use wind sea and swell, where the file also has the whole sea
+    directions: str | None = None  # the file's convention: from, towards, cartesian or structure
+    wind_directions: str | None = None  # likewise, for its wind
+    bearing: float | None = None  # of the structure's x axis, in degrees clockwise from north
 
     spectrum: str = "jonswap"  # or torsethaugen, ochi_hubble
     gamma: NumberOrWord | None = None  # 3.3; or a number, or dnv
     wind_speed: NumberOrWord | None = None  # m/s, in every sea state; or fully_developed, from Hs
-    direction: float | None = None  # degrees, in every sea state
+    direction: float | None = None  # in every sea state: degrees towards, anticlockwise from x
+    wind_direction: float | None = None  # likewise
     weibull: WeibullSettings = field(default_factory=WeibullSettings)
     shift: ClimateSettings = field(default_factory=lambda: ClimateSettings(1.0, 1.0, 1.0))  # factors on every sea state
     trend: ClimateSettings = field(default_factory=lambda: ClimateSettings(0.0, 0.0, 0.0))  # shares a decade

@@ -45,7 +45,7 @@ def _unvaried(
     for name in stated:
         if call.files and getattr(call.settings, name) is None and not getattr(site.sea_states, name).any():
             try:
-                own = read_site_if_it_has(call.files[0], climate.site_reading(call.settings, [name]))
+                own = read_site_if_it_has(call.files, climate.site_reading(call.settings, [name]))
             except InputError as error:
                 findings.append(unreadable_finding(name, error))
             else:
@@ -80,7 +80,8 @@ def _site(call: Call[MetoceanSettings], table: SimulationTable, path: str, uses:
     settings, reading = call.settings, climate.site_reading(call.settings, ())
     speeds = np.unique(table.sea_states.wind_speed) if "wind_speed" in uses else None
     if call.files:
-        return climate.site_for(call, uses, speeds)
+        site = climate.site_for(call, uses, speeds)
+        return climate.with_severity(site, Code.BEARING_ASSUMED, "note") if table.by_compass else site
     if settings.weibull.scale is None or speeds is None:
         return climate.adjusted(site_of_runs(table, path, reading), settings)
     site = _weibull_site(table, path, reading, settings.weibull)

@@ -12,4 +12,5 @@ def run(call: Call[LifeSettings]) -> Document:
     inputs = responses.inputs(call)
     case = responses.site_case(call, inputs, building.methods(call.settings), call.settings.sensitivities)
     result = site_result(case, site_damage(inputs.response, case))
-    return site_document(result, responses.topics(call, inputs, result.outcome), building.asked_for(call))
+    assessed = responses.topics(call, inputs, result.outcome)
+    return site_document(result, assessed, building.asked_for(call), responses.plan(call, inputs))

@@ -59,7 +59,7 @@ COMMANDS = {
     ),
     "site": Command(
         "Every hot spot's fatigue life from a scatter table, a hindcast or a buoy; the North Atlantic without a file.",
-        "[FILE]",
+        "[FILE ...]",
         """\
   model=NAME | rao=TABLE | simulations=TABLE   the response
   channel=PATTERN                    the hot spots among the simulations' channels, or the RAO's columns
@@ -68,6 +68,10 @@ COMMANDS = {
   interpolation=linear|log           between an RAO's rows
   weibull.scale=10  weibull.shape=2  the wind, in bins about the simulations' speeds
   period=tp|tz|te|tm01               if the file does not say
+  station=NAME | latitude=DEG longitude=DEG    where a file holds several places
+  bearing=DEG                        the compass bearing of the structure's x axis
+  directions=from|towards|cartesian|structure  the file's convention, if it does not say
+  partitions=true                    use wind sea and swell, where the file also has the whole sea
   spectrum=jonswap|torsethaugen|ochi_hubble  gamma=3.3|dnv
   tolerance=0.01  design_life_years=25  shift.hs=1.05  trend.hs=0.01""",
         "scatter.csv rao=tension.csv component.diameter_mm=100",
@@ -87,13 +91,13 @@ COMMANDS = {
         "",
         """\
   realisations=10  model.duration=10800
-  hs=[3] tp=[10] wind_speed=12 direction=30  model.current=0.5
+  hs=[3] tp=[10] wind_speed=12 direction=30 wind_direction=60  model.current=0.5
   model.mooring=MOORDYN_FILE  model.hydrodynamics=WAMIT_ROOT|FILE.nc  model.qtf=FILE.12d  model.platform=YAML""",
         "realisations=4 direction=30",
     ),
     "reliability": Command(
         "The probability of failure by year at a site, by the S-N curve and by crack growth, with inspections.",
-        "[FILE]",
+        "[FILE ...]",
         """\
   the keys of site, such as rao= and component=
   uncertainty.load_model=0.1  crack.law=air|free_corrosion|none  crack.critical_mm=30

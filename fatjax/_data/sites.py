@@ -1,7 +1,7 @@
 """A site's sea states, and how often each occurs."""
 
 import dataclasses
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from jaxtyping import Float
@@ -29,6 +29,12 @@ class Origin:
     rows_dropped: int | None = None
     period_in_file: str | None = None
     measured_spectra: bool = False
+    bearing: float | None = None
+    """Of the structure's x axis, where it was given or assumed."""
+    coming_from: bool = False
+    """Its directions are still the compass's, for want of a bearing."""
+    if_used: Mapping[str, Sequence[Finding]] = dataclasses.field(default_factory=dict)
+    """Findings that hold only for a response that depends on wind_speed, direction or wind_direction."""
 
 
 @dataclasses.dataclass(frozen=True)
@@ -115,6 +121,14 @@ class Site:
         return with_winds(self, edges[:-1][used] + 1, shares[used] / shares[used].sum())
 
 
+def overruled(site: Site, *quantities: str) -> Site:
+    """For a site whose file's values of these were replaced, so that what was found about them no longer holds."""
+    if site.origin is None:
+        return site
+    remaining = {key: findings for key, findings in site.origin.if_used.items() if key not in quantities}
+    return dataclasses.replace(site, origin=dataclasses.replace(site.origin, if_used=remaining))
+
+
 def _repeated(site: Site, shares: np.ndarray) -> Site:
     size = site.probability.size
     if size * shares.size > MOST_STATES:
@@ -131,7 +145,7 @@ def _repeated(site: Site, shares: np.ndarray) -> Site:
 
 def with_winds(site: Site, speeds: Float[np.ndarray, " wind"], shares: Float[np.ndarray, " wind"]) -> Site:
     """Each sea state at each of these wind speeds, for that share of its time."""
-    repeated = _repeated(site, shares)
+    repeated = _repeated(overruled(site, "wind_speed"), shares)
     sea = changed(repeated.sea_states, wind_speed=np.repeat(speeds, site.probability.size))
     notes = list(site.notes)
     if site.time is not None:

@@ -17,6 +17,7 @@ from jaxtyping import Int, PyTree
 from tqdm import tqdm
 
 from fatjax._checks import require_count
+from fatjax._engine import format_1
 from fatjax._engine.checkpoint import Checkpoints, Progress, fingerprint
 from fatjax._engine.program import Job, Layout, program, split_job
 from fatjax._errors import InputError, check_choice
@@ -139,7 +140,7 @@ class Runner:
         engine, group = self.engine, self.layout.group
         key = ""
         if engine._checkpoints is not None:
-            key = fingerprint(job.identity, conditions, items, group, engine.seed, engine.precision)
+            key = fingerprint(job.identity, format_1.known_as(conditions), items, group, engine.seed, engine.precision)
         progress, hidden = Progress(engine._checkpoints, key), None if engine.progress else True
         with tqdm(
             total=len(items) * group, initial=progress.done * group, unit=" records", disable=hidden, leave=False

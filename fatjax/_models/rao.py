@@ -13,7 +13,7 @@ from jaxtyping import Float
 from fatjax import _arrays as ar
 from fatjax._arrays import Array, ArrayLike, Scalar
 from fatjax._checks import require, require_not_negative, require_positive
-from fatjax._environment.sea import SeaState, listed, picked, thinned
+from fatjax._environment.sea import SeaState, has_directional_spectrum, listed, picked, thinned
 from fatjax._environment.waves import spreading
 from fatjax._errors import InputError
 from fatjax._findings import Code, Finding
@@ -68,9 +68,9 @@ class RAO(LoadModel):
         frequency: rising, in Hz. The response is zero outside them.
         amplitude: in `unit` per metre of wave amplitude, with a row for each heading.
         unit: of the load.
-        headings: rising, in degrees, in the convention of the sea states' direction. If they span 0 to 180
-            the body is taken to be symmetric.
-        spreading: the exponent of cos^n directional spreading; none by default.
+        headings: rising, in degrees: where the waves travel towards, anticlockwise from x, as the sea states'
+            direction is. If they span 0 to 180 the body is taken to be symmetric.
+        spreading: the exponent of cos^n directional spreading; none by default. A directional spectrum has its own.
         mean, mean_per_hs2: the mean load is `mean + mean_per_hs2 * hs^2`.
         low_std_per_hs2: the slow part's standard deviation over hs^2.
         low_period, low_damping: the slow part's natural period in s, and its share of critical damping.
@@ -135,14 +135,20 @@ class RAO(LoadModel):
         rows = self.amplitude.reshape(len(self.headings), -1)
         return Transfer(np.array(self.frequency), rows, self.interpolation)
 
-    def _towards(self, direction: Array, by_heading: list[Array]) -> list[Float[Array, "*batch cell"]]:
-        """Integrals of the squared amplitude for waves of this direction, from those of each heading."""
+    def _parts(self, sea: SeaState) -> SeaState | None:
+        """The sea's parts, where each must be taken at its own heading."""
+        return sea.parts if len(self.headings) > 1 else None
+
+    def _towards(self, sea: SeaState, by_heading: list[Array]) -> list[Float[Array, "*batch cell"]]:
+        """Integrals of the squared amplitude for the waves of this sea, or of its parts, from those of each heading."""
+        direction = (self._parts(sea) or sea).direction
+        exponent = None if has_directional_spectrum(sea) else self.spreading
         by_heading = [ar.like(rows, direction) for rows in by_heading]
         if len(self.headings) == 1:
             return [rows[0] for rows in by_heading]
         xp, (circle, order) = ar.namespace(direction), _circle(self.headings)
-        offsets = ar.like([0.0] if self.spreading is None else _ANGLES, direction)
-        shares = xp.ones_like(offsets) if self.spreading is None else spreading(offsets, self.spreading)
+        offsets = ar.like([0.0] if exponent is None else _ANGLES, direction)
+        shares = xp.ones_like(offsets) if exponent is None else spreading(offsets, exponent)
         angles = xp.clip((direction[..., None] + offsets - circle[0]) % 360 + circle[0], circle[0], circle[-1])
         rows = ar.like(np.eye(len(self.headings))[:, order], direction)
         blend = ar.interpolate(angles.reshape(-1), ar.like(circle, direction), rows).T.reshape(*angles.shape, -1)
@@ -164,9 +170,11 @@ class RAO(LoadModel):
         """In the array library of the sea states, which may be many."""
         lowest, highest = min(table.frequency[0], _LOW_REACH[0] / (self.low_period or 1e-9)), table.frequency[-1]
         grid = np.geomspace(lowest, highest, 1 + max(_FEWEST_CELLS, round(np.log(highest / lowest) / _STEP)))
-        waves = sea.psd(ar.like(with_middles(grid), sea.hs)).density
-        widths = np.diff(bin_edges(grid))
-        wave = response_variances(waves, self._towards(sea.direction, cell_moments(table, grid, 4)))
+        parts, widths = self._parts(sea), np.diff(bin_edges(grid))
+        waves = (parts or sea).psd(ar.like(with_middles(grid), sea.hs)).density
+        wave = response_variances(waves, self._towards(sea, cell_moments(table, grid, 4)))
+        if parts is not None:
+            wave = wave.sum(axis=-2)
         wave, low = wave / ar.like(widths, wave), self._slow(sea.hs, grid, widths)
         return LoadSpectra(PSD(grid, wave if low is None else wave + low, interpolation="bins"), self._mean(sea), low)
 
@@ -184,8 +192,11 @@ class RAO(LoadModel):
     def __call__(self, sea: SeaState, noise: Float[Array, " noise"]) -> Response:
         sea, frequency, width = jax.tree.map(jnp.asarray, sea), self._harmonics, 1 / (self.samples * self.dt)
         edges = width * np.arange(frequency.size + 2)
-        squared = onto_edges(*self._towards(sea.direction, cell_moments(self._transfer, edges, 2)))
-        wave = sea.psd(jnp.asarray(edges[1:])).density * squared[1:]
+        squared = onto_edges(*self._towards(sea, cell_moments(self._transfer, edges, 2)))
+        parts = self._parts(sea)
+        wave = (parts or sea).psd(jnp.asarray(edges[1:])).density * squared[..., 1:]
+        if parts is not None:  # independent Gaussian parts add up to one Gaussian load
+            wave = wave.sum(axis=0)
         # The last harmonic also takes what lies between it and the table's end.
         wave = jnp.append(wave[:-2], wave[-2:].sum())
         record = sum_harmonics(wave, noise, self.samples, "rayleigh")

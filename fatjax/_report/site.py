@@ -10,6 +10,7 @@ from fatjax._report import hot_spots, methods
 from fatjax._report.assessed import Topic
 from fatjax._report.document import Column, Document, Section, Table, shown
 from fatjax._report.plots import COLOURS, INK, Figures, colour_bar
+from fatjax._report.roses import Plan, rose_section
 from fatjax._report.runs import coverage_section
 from fatjax._studies.result import Result, life_years
 from fatjax._studies.site.outcome import SiteLife
@@ -105,10 +106,14 @@ def _further_headlines(life: SiteLife) -> dict[str, str]:
     }
 
 
-def site_document(result: Result[SiteLife], assessed: Sequence[Topic], asked_for: Sequence[str]) -> Document:
+def site_document(
+    result: Result[SiteLife], assessed: Sequence[Topic], asked_for: Sequence[str], plan: Plan | None
+) -> Document:
     life = result.outcome
     lives, by_method = hot_spots.hot_spot_table(life.hot_spots, life.governing), _method_table(life)
     sections = [hot_spots.hot_spot_section(life.hot_spots, lives), hot_spots.sum_section(result), _maps(result)]
+    if plan is not None:
+        sections.append(rose_section(result, plan))
     if life.runs is not None:
         sections.append(coverage_section(result))
     sections.append(_methods(result, by_method))

@@ -3,46 +3,53 @@
 import numpy as np
 
 from fatjax._data.facts import Fact
-from fatjax._environment.periods import PERIODS
 from fatjax._findings import Code, Finding
-from fatjax._io.metocean import columns
+from fatjax._io.metocean import units
 from fatjax._io.metocean.columns import Raw, SiteReading
+from fatjax._io.table import Channel
 
-_TITLES = {"hs": "Hs", "period": "Period", "wind_speed": "Wind speed", "direction": "Direction"}
-_UNITS = {"hs": "m", "period": "s", "wind_speed": "m/s", "direction": "degrees"}
+_TITLES = {"hs": "Hs", "wind_north": "Northward wind"}
+_UNITS = {"hs": "m", "period": "s", "wind_speed": "m/s", "wind_north": "m/s"}
+_UNITS |= {"direction": "degrees", "wind_direction": "degrees"}
 _FEW_SEASONS = 3  # months with few rows, from which a series cannot stand for a year
 
 
-def _stated_unit(raw: Raw, quantity: str) -> str | None:
-    """The brackets of a heading such as "Wave height (Hs)" hold no unit."""
-    unit = raw.columns[quantity].unit
-    return None if unit is None or columns.quantity_of(unit) in ("hs", *PERIODS) else unit
+def _measured_columns(raw: Raw) -> list[tuple[str, str, Channel]]:
+    """The title, the role and the column of each quantity that has a unit."""
+    found = []
+    for key, channel in raw.columns.items():
+        *part, role = key.split()
+        title = " of ".join([_TITLES.get(role, role.replace("_", " ").capitalize()), *filter(None, [" ".join(part)])])
+        if key == "wind_speed" and "wind_north" in raw.columns:
+            title = "Eastward wind"
+        if role in _UNITS:
+            found.append((title, role, channel))
+    return found
 
 
 def column_facts(raw: Raw, options: SiteReading) -> list[Fact]:
     facts = [Fact("Layout", raw.layout)]
-    for quantity, title in _TITLES.items():
-        if quantity in raw.columns:
-            unit = _stated_unit(raw, quantity) or f"{_UNITS[quantity]} (assumed)"
-            kind = f", as {raw.period.capitalize()}" if quantity == "period" else ""
-            facts.append(Fact(title, f"{raw.columns[quantity].name}, in {unit}{kind}"))
+    for title, role, channel in _measured_columns(raw):
+        unit = units.stated(channel.unit) or f"{_UNITS[role]} (assumed)"
+        kind = f", as {raw.period.capitalize()}" if title == "Period" else ""
+        facts.append(Fact(title, f"{channel.name}, in {unit}{kind}"))
     if "probability" in raw.columns:
         facts.append(Fact("Probability", raw.columns["probability"].name))
     if "probability" in raw.quantities:
         meaning = {"lower": "lower edges", "upper": "upper edges"}.get(options.labels or "", "centres")
         facts.append(Fact("Bins", f"bare labels are their {meaning}", default=options.labels is None))
-    return facts
+    return [*facts, *raw.facts]
 
 
 def conversion_findings(raw: Raw, tp: np.ndarray, options: SiteReading) -> list[Finding]:
     """The units that were assumed or converted, and a period that became Tp."""
     findings, assumed = [], []
-    for quantity in (quantity for quantity in _TITLES if quantity in raw.columns):
-        unit = _stated_unit(raw, quantity)
+    for title, role, channel in _measured_columns(raw):
+        unit = units.stated(channel.unit)
         if unit is None:
-            assumed.append(f"{_TITLES[quantity]} in {_UNITS[quantity]}")
-        elif columns.factor(quantity, unit) != 1:
-            what = f"{_TITLES[quantity]} was converted from {unit} to {_UNITS[quantity]}."
+            assumed.append(f"{title} in {_UNITS[role]}")
+        elif units.factor(role, unit) != 1:
+            what = f"{title} was converted from {unit} to {_UNITS[role]}."
             findings.append(Finding(Code.UNIT_CONVERTED, "note", what, "Mend the heading if that unit is wrong."))
     if assumed:
         what = f"Where the file gives no unit, it was read as: {', '.join(assumed)}."

@@ -18,10 +18,14 @@ from fatjax._errors import InputError, naming
 from fatjax._findings import Code, Finding, located, some_of
 from fatjax._io import names
 from fatjax._io.batches import small_table
-from fatjax._io.metocean import columns, origin, scatter
-from fatjax._io.metocean.columns import Raw, SiteReading
+from fatjax._io.metocean import long_table, origin
+from fatjax._io.metocean.columns import Raw, SiteReading, with_findings
+from fatjax._io.metocean.directions import oriented
+from fatjax._io.metocean.labels import Rows
 from fatjax._io.metocean.probability import ROUNDING, probabilities_of, whole_of
-from fatjax._io.metocean.site import sea_states_of
+from fatjax._io.metocean.rows import load_cases
+from fatjax._io.metocean.seas import sea_states_of
+from fatjax._io.metocean.vocabulary import quantity_of
 from fatjax._io.table import Channel
 from fatjax._io.text.cells import Numbers
 
@@ -48,13 +52,15 @@ class SimulationTable(NamedTuple):
     percent: bool
     columns: dict[str, str]
     """The heading of each quantity that it gives."""
+    by_compass: bool
+    """Whether its directions are compass ones."""
     facts: list[Fact]
     findings: list[Finding]
 
 
 def _files(others: dict[Channel, list[str]], folder: Path) -> list[str]:
     """Takes their column out of `others`. Of `run` and `file`, it is the one that names files."""
-    candidates = [channel for channel in others if columns.quantity_of(channel.name) == "file"]
+    candidates = [channel for channel in others if quantity_of(channel.name) == "file"]
     paths = {channel: [folder / name.replace("\\", "/") for name in others[channel]] for channel in candidates}
     chosen = max(candidates, key=lambda channel: sum(path.is_file() for path in paths[channel]))
     if not all(others.pop(chosen)):
@@ -214,7 +220,8 @@ def _table(
             findings.append(Finding(Code.PROBABILITY_REPEATED, "note", what, "Or give each seed its own part of it."))
     if conditions:
         facts.append(Fact("Conditions", some_of(sorted(set(labels)), 8)))
-    findings += _unused_findings(unused, numbered(state, labels))
+    findings += _unused_findings(unused, numbered(state, labels)) + raw.notes
+    findings += [finding for own in raw.if_used.values() for finding in own if finding.code != Code.WIND_HEIGHT]
     return SimulationTable(
         sea_states=sea,
         files=files,
@@ -224,21 +231,38 @@ def _table(
         by_case=None if reading is None else reading.by_case,
         percent=raw.percent,
         columns={key: channel.name for key, channel in raw.columns.items()},
+        by_compass=any(compass.convention not in (None, "structure") for compass in raw.compasses.values()),
         facts=facts,
         findings=findings + origin.conversion_findings(raw, np.asarray(sea.tp), options),
     )
 
 
-def _beside_a_site(options: SiteReading, rows: scatter.Rows) -> SiteReading:
+def _beside_a_site(options: SiteReading, rows: Rows) -> SiteReading:
     """Keys that describe the site's file must not be applied to the runs."""
     cells = {names.folded(names.split_unit(cell).name) for _, row in rows[:50] for cell in row}
     own = {key: name for key, name in options.columns.items() if names.folded(str(name)) in cells}
-    return dataclasses.replace(options, period=None, labels=None, total=None, columns=own)
+    return dataclasses.replace(options, period=None, labels=None, total=None, columns=own, directions=None)
 
 
-def _no_headings(rows: scatter.Rows) -> InputError:
+def _oriented(raw: Raw, options: SiteReading) -> Raw:
+    """The runs' directions are the structure's own, unless their heading or a key says that they are by the compass."""
+    compass = raw.compasses.get("direction")
+    if compass is None:
+        return raw
+    if compass.convention is not None or options.directions is not None:
+        turned = oriented(raw, options)
+        findings = [finding for finding in turned.if_used["direction"] if finding.code != Code.BEARING_ASSUMED]
+        return turned._replace(if_used={**turned.if_used, "direction": findings})
+    if options.bearing is None:
+        return raw
+    what = f"Its {compass.column} was taken as the structure's own: towards, anticlockwise from x."
+    cure = "If it is by the compass, say so in its heading, as wave_from_direction."
+    return with_findings(raw, "direction", [Finding(Code.DIRECTION_CONVENTION, "caution", what, cure)])
+
+
+def _no_headings(rows: Rows) -> InputError:
     def known(cells: list[str]) -> set[str]:
-        kinds = (columns.quantity_of(names.split_unit(cell).name) for cell in cells)
+        kinds = (quantity_of(names.split_unit(cell).name) for cell in cells)
         return {"period" if kind in PERIODS else kind for kind in kinds if kind}
 
     cells = max((cells for _, cells in rows[:50]), key=lambda cells: len(known(cells)))
@@ -253,12 +277,14 @@ def simulation_table(path: str, options: SiteReading, beside_a_site: bool = Fals
     with naming(path):
         rows, number = small_table(path, options)
         options = _beside_a_site(options, rows) if beside_a_site else options
-        headings = scatter.headed(rows, options, "hs", "file")
+        headings = long_table.headed(rows, options, "hs", "file")
         if headings is None:
             raise _no_headings(rows)
         first_row, channels = headings
         body = [row for row in rows[first_row:] if names.letters(row[1][0]) not in ("total", "sum")]
-        raw, others = scatter.long_form(body, channels, number, options)
+        sheet = long_table.sheet_of(body, channels, number, options)
+        raw = _oriented(load_cases(sheet, options), options)
+        others = {channel: sheet.texts(at).tolist() for at, channel in enumerate(channels)}
         files = _files(others, Path(path).parent)
         options = _with_own_gamma(options, others, number)
         table = _table(raw, sea_states_of(raw, options), files, others, options, beside_a_site)

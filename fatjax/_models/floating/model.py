@@ -69,7 +69,7 @@ def _place(mooring: Mooring, line: int) -> str:
 class FloatingTurbine(Structure):
     """The lines' fairlead tensions. By default the OC4 semisubmersible; docs/floating.md lists what is assumed.
 
-    Wind and waves travel in the sea state's `direction`, and its wind speed is at the hub.
+    The waves travel in the sea state's `direction`. The wind blows in its `wind_direction`, at the hub.
 
     Args:
         line: the one line to assess, by its position from 0. Without it `site_fatigue` assesses every line, and
@@ -142,7 +142,7 @@ class FloatingTurbine(Structure):
         return Surroundings(force.T, jnp.moveaxis(jnp.stack([*level, up]), -1, 0), wind)
 
     def _run(self, sea: SeaState, waves: Array, gusts: Array, speed_10m: Array) -> tuple[Array, Array]:
-        body = Body(self.platform, self.hydrodynamics, self.mooring, sea.direction, sea.wind_speed)
+        body = Body(self.platform, self.hydrodynamics, self.mooring, sea.wind_direction, sea.wind_speed)
         found = body.simulate(
             self._surroundings(waves, gusts, speed_10m, sea.direction), self.dt, round(self.lead_in / self.dt)
         )

@@ -31,7 +31,12 @@ class Surroundings(NamedTuple):
 
 class Body:
     def __init__(
-        self, platform: Platform, hydrodynamics: Hydrodynamics, mooring: Mooring, direction: Array, wind_speed: Array
+        self,
+        platform: Platform,
+        hydrodynamics: Hydrodynamics,
+        mooring: Mooring,
+        wind_direction: Array,
+        wind_speed: Array,
     ) -> None:
         self.mooring, self.memory = mooring, jax.tree.map(jnp.asarray, radiation_memory(hydrodynamics))
         self.inverse_mass = jnp.linalg.inv(mass_matrix(platform) + self.memory.infinite_added_mass)
@@ -44,7 +49,7 @@ class Body:
         )
         self.drag_areas = jnp.asarray(elements[:, 3:].T)
         heights, self.wind_areas = parts_in_wind(platform, wind_speed)
-        cos, sin = jnp.cos(jnp.radians(direction)), jnp.sin(jnp.radians(direction))
+        cos, sin = jnp.cos(jnp.radians(wind_direction)), jnp.sin(jnp.radians(wind_direction))
         self.to_downwind = ar.stack([cos, sin, 0.0, -sin * heights, cos * heights, 0.0])
 
     def loads(self, position: Array, velocity: Array, around: Surroundings) -> Float[Array, " dof"]:

@@ -4,6 +4,7 @@ import numpy as np
 from jaxtyping import Float
 
 from fatjax._data.sites import Site
+from fatjax._environment.sea import has_own_wind_direction
 from fatjax._studies.result import YEAR_S, Labelled
 from fatjax._studies.site import chronology
 from fatjax._studies.site.damage import RANGES, HotSpotDamage
@@ -65,6 +66,8 @@ def site_arrays(
             "hot_spot estimator", YEAR_S * np.array([list(damage.rates.values()) for damage in hot_spots])
         ),
     }
+    if has_own_wind_direction(site.sea_states):
+        arrays["wind_direction"] = Labelled("sea_state", site.sea_states.wind_direction % 360, "degree")
     if ranges:
         arrays["range"] = Labelled("range", RANGES, governing.detail.component.stress_unit)
         arrays["cycles_per_year"] = Labelled("range", cycles_per_year(governing))

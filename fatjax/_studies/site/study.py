@@ -1,5 +1,6 @@
 """Long-term fatigue at a site."""
 
+import dataclasses
 from collections.abc import Iterable
 
 import numpy as np
@@ -21,6 +22,7 @@ from fatjax._studies.site import sensitivities, verdict
 from fatjax._studies.site.arrays import site_arrays
 from fatjax._studies.site.case import SiteCase
 from fatjax._studies.site.damage import SiteDamage
+from fatjax._studies.site.directions import site_findings
 from fatjax._studies.site.modelled import modelled_damage
 from fatjax._studies.site.outcome import EquivalentLoad, HotSpotLife, SiteLife
 from fatjax._studies.site.ranges import with_ranges
@@ -62,8 +64,10 @@ def _findings(case: SiteCase, damage: SiteDamage, lives: list[HotSpotLife], gove
 
 def site_damage(response: LoadModel | Simulations, case: SiteCase) -> SiteDamage:
     if isinstance(response, Simulations):
-        return simulated_damage(response, case)
-    return with_ranges(modelled_damage(response, case), case)
+        damage = simulated_damage(response, case)
+    else:
+        damage = with_ranges(modelled_damage(response, case), case)
+    return dataclasses.replace(damage, findings=site_findings(response, case.site) + damage.findings)
 
 
 def site_result(case: SiteCase, damage: SiteDamage, governing: int | None = None) -> Result[SiteLife]:

@@ -1,0 +1,148 @@
+"""The sea states of a table with a row for each: every role is filled, and what is left over is accounted for."""
+
+from collections.abc import Sequence
+
+from fatjax._errors import InputError
+from fatjax._findings import Code, Finding, some_of
+from fatjax._io.metocean import partitions, places, roles, waves, weights, wind
+from fatjax._io.metocean.columns import Raw, SiteReading, with_findings
+from fatjax._io.metocean.places import Place
+from fatjax._io.metocean.roles import Choice
+from fatjax._io.metocean.sheet import Sheet, Values
+from fatjax._io.metocean.waves import Search
+
+_UNUSED_LISTED = 40
+
+
+def _waves(search: Search, directed: bool) -> Raw:
+    sheet, options = search.sheet, search.options
+    heights, parts = waves.heights(search), partitions.parts_of(search)
+    asked = options.partitions or (options.partitions is None and partitions.are_named(search))
+    if asked or (options.partitions is None and parts and heights.chosen is None and not heights.refused):
+        return partitions.from_partitions(search, parts, heights.chosen, directed)
+    hs = roles.required(sheet, "hs", heights)
+    system = waves.system(search, hs)
+    notes = heights.findings + system.findings
+    if len(parts) > 1 and options.partitions is None and not hs.meaning.part:
+        notes.append(partitions.unused_finding(search, parts))
+    used = {"hs": hs.at, "period": system.period.at}
+    quantities = {role: sheet.values(role, at) for role, at in used.items()}
+    return Raw(quantities, system.kind, notes, "", {role: sheet.channels[at] for role, at in used.items()})
+
+
+def _with_direction(raw: Raw, search: Search) -> Raw:
+    choice = waves.directions(search, "direction", search.candidates("direction"))
+    if "part_direction" in raw.quantities or (choice.chosen is None and not choice.refused):
+        return raw
+    column = roles.required(search.sheet, "direction", choice)
+    raw = raw._replace(
+        quantities=raw.quantities | {"direction": search.sheet.values("direction", column.at)},
+        columns=raw.columns | {"direction": search.sheet.channels[column.at]},
+        compasses={"direction": waves.compass_of(search.sheet, column)},
+    )
+    return with_findings(raw, "direction", choice.findings)
+
+
+def with_unread(raw: Raw, quantity: str, error: InputError | None = None) -> Raw:
+    """The file has this quantity, but it was not asked for, or could not be read."""
+    code = Code.WIND_ASSUMED if quantity == "wind_speed" else Code.DIRECTION_ASSUMED
+    what = f"The response depends on {quantity}, which was taken to be 0 as the file's was not read."
+    cure = f"Read it with needs=[{quantity!r}]." if error is None else str(error)
+    return with_findings(raw, quantity, [Finding(code, "serious", what, cure)])
+
+
+def _with_wind_and_direction(raw: Raw, search: Search, wanted: Sequence[str], with_wind_direction: bool) -> Raw:
+    """A flaw in a column that is wanted but not needed waits until a response depends on it."""
+    needs, found = search.options.needs, None
+    for quantity in ("wind_speed", "direction"):
+        try:
+            if quantity not in wanted:
+                if wind.wind_candidates(search) if quantity == "wind_speed" else search.candidates("direction"):
+                    raw = with_unread(raw, quantity)
+            elif quantity == "direction":
+                raw = _with_direction(raw, search)
+            elif found := wind.find_wind(search):
+                raw = wind.with_wind_speed(raw, search, found)
+        except InputError as error:
+            if quantity in needs or not with_wind_direction:
+                raise
+            raw = with_unread(raw, quantity, error)
+    if with_wind_direction and "direction" in raw.compasses:
+        raw = wind.with_wind_direction(raw, search, found or _wind_if_clear(search))
+    return raw
+
+
+def _wind_if_clear(search: Search) -> wind.Wind | None:
+    """Components give the wind's direction even where its speed is not wanted."""
+    pairs = [each for each in wind.wind_candidates(search) if each.meaning.role == "wind_east"]
+    try:
+        return wind.find_wind(search) if pairs else None
+    except InputError:
+        return None
+
+
+def _search(sheet: Sheet, options: SiteReading, place: Place, probability: Choice) -> Search:
+    chosen = probability.chosen
+    return Search(sheet, options, place, None if chosen is None else sheet.values("probability", chosen.at))
+
+
+def _with_probability(raw: Raw, search: Search, probability: Choice) -> Raw:
+    raw = raw._replace(notes=raw.notes + probability.findings)
+    if probability.chosen is None or search.weights is None:
+        return raw
+    channel = search.sheet.channels[probability.chosen.at]
+    first_cell = next(iter((search.sheet.column(probability.chosen.at).texts or {}).values()), "")
+    return raw._replace(
+        quantities=raw.quantities | {"probability": search.weights},
+        columns=raw.columns | {"probability": channel},
+        percent=channel.unit == "%" or "percent" in channel.name.lower() or first_cell.endswith("%"),
+    )
+
+
+def load_cases(sheet: Sheet, options: SiteReading) -> Raw:
+    """Of a table of runs, whose reader accounts for the other columns itself."""
+    probability = weights.of_table(sheet, options)
+    search = _search(sheet, options, Place("", (), [], []), probability)
+    raw = _with_probability(_waves(search, True), search, probability)
+    raw = _with_wind_and_direction(raw, search, ("wind_speed", "direction"), False)
+    return raw._replace(layout="a table with a line for each sea state")
+
+
+def wind_rows(sheet: Sheet, options: SiteReading, time: Values) -> Raw:
+    """Of a dated file that holds the wind and no waves."""
+    place = places.one_place(sheet, options, time)
+    search = Search(sheet, options, place, None)
+    raw = Raw({"time": time[sheet.rows]}, "tp", place.findings, "a dated series of winds", {})
+    found = wind.find_wind(search) if "wind_speed" in options.needs else _wind_if_clear(search)
+    if found is not None and "wind_speed" in options.needs:
+        raw = wind.with_wind_speed(raw, search, found)
+    return wind.with_wind_direction(raw, search, found) if "direction" in options.needs else raw
+
+
+def site_rows(
+    sheet: Sheet, options: SiteReading, wanted: Sequence[str], time: Values | None, time_columns: Sequence[int] = ()
+) -> Raw:
+    """Of one station. `wanted` are those of wind_speed and direction to read."""
+    place = places.one_place(sheet, options, time)
+    if time is None or roles.named(sheet, options, "probability"):
+        probability = weights.of_table(sheet, options)
+    else:
+        probability = Choice(None, [])
+    search = _search(sheet, options, place, probability)
+    raw = _with_probability(_waves(search, "direction" in wanted), search, probability)
+    raw = _with_wind_and_direction(raw, search, wanted, True)
+    is_dated = time is not None and probability.chosen is None
+    if time is not None and is_dated:
+        raw = raw._replace(quantities=raw.quantities | {"time": time[sheet.rows]})
+
+    accounted = {*place.columns, *time_columns}
+    unused = [at for at, each in enumerate(sheet.channels) if each not in raw.columns.values() and at not in accounted]
+    notes = [*place.findings, *raw.notes]
+    if probability.chosen is None:
+        notes += weights.overlooked(sheet, options, unused, is_dated)
+    listed = [sheet.channels[at].name for at in unused if sheet.channels[at].name]
+    if listed:
+        what = f"Not used: {some_of(listed, _UNUSED_LISTED)}."
+        notes.append(Finding(Code.COLUMNS_SKIPPED, "note", what, "columns.hs=NAME and its like choose others."))
+    layout = "a dated series of sea states" if is_dated else "a table with a line for each sea state"
+    return raw._replace(notes=notes, layout=layout)
