@@ -12,6 +12,7 @@ from fatjax._io.formats import read_text
 from fatjax._io.table import Dialect
 from fatjax._io.text.cells import Numbers, is_number
 from fatjax._io.text.layout import decode, filled, is_comment, split
+from fatjax._io.text.quotes import whole_rows
 
 _SUFFIXES = {".out", ".outb", ".csv", ".tsv", ".txt", ".ts", ".bin", ".h5", ".xlsx", ".npy", ".nc", ".gz"}
 _MOST_LIST_BYTES = 2**24
@@ -66,6 +67,7 @@ def cells_of(content: bytes, delimiter: str | None, dialect: Dialect) -> tuple[l
     """The line number and the cells of each line of a short table whose cells may be text."""
     if len(content) > _MOST_LIST_BYTES:
         raise InputError(f"A table of this kind may hold {_MOST_LIST_BYTES // 2**20} MiB.")
+    content = whole_rows(content, delimiter, dialect.decimal).content
     lines = {
         at: line for at, line in enumerate(decode(content).split("\n"), 1) if line.strip() and not is_comment(line)
     }

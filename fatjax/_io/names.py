@@ -13,6 +13,13 @@ SECONDS_IN |= {"d": 86400.0, "day": 86400.0, "days": 86400.0}
 
 _OTHER_UNITS = {"m", "cm", "mm", "ft", "deg", "degt", "°", "rad", "m/s", "m/sec", "m/s^2", "m/s2", "rpm", "kw", "kg"}
 _OTHER_UNITS |= {"hz", "rad/s", "1/m", "%", "yr", "mo", "dy", "v", "mv"}
+_METOCEAN_UNIT = re.compile(
+    r"deg(r|rees?)?([ _.]?(t|true|n|north|e|east|c|celsius|k))?|°[ctn]|radians?|celsius|kelvin|k"
+    r"|(centi|kilo)?met(er|re)s?|feet|km"
+    r"|(m|cm|mm|km|met(er|re)s?)(/| per )(s|sec|second|h|hr|hour)|(m|cm|mm)[ .](s|h)(\*\*|\^)?-1|kts?|knots?"
+    r"|k?w/m|k?w m-1|hpa|mbar|nmi|hertz|percent|utc"
+)
+_METOCEAN_SUFFIX = re.compile(r".+?[_ ,](degrees?_true|degreeT|degT|degC|hPa|kW/m|mm/h|m s-1)")
 _BRACKETED = re.compile(r"\[([^][]*)\]|\(((?:[^()]|\([^()]*\))*)\)")
 _SUFFIX = re.compile(r"(.+?)(?:\s*[_/,]\s*|\s+in\s+|\s+)(kN|MN|kNm|MNm|Nm|MPa|kPa|Pa|s|ms|min|Hz|m)", re.IGNORECASE)
 _TIME = re.compile(
@@ -44,6 +51,14 @@ def is_unit(text: str) -> bool:
     )
 
 
+def spells_unit(text: str) -> bool:
+    """Also true of the many spellings in metocean files.
+
+    `is_unit` leaves those out, because `unit=` may overrule them: K may be kips, and degree is deg.
+    """
+    return is_unit(text) or bool(_METOCEAN_UNIT.fullmatch(folded(text)))
+
+
 def bare_unit(cell: str) -> str | None:
     """A cell of a row of units, without its brackets. None if it gives no unit."""
     found = _BRACKETED.fullmatch(cell)
@@ -51,9 +66,11 @@ def bare_unit(cell: str) -> str | None:
     return None if text in ("", "-") else text
 
 
-def is_unit_row(cells: Sequence[str]) -> bool:
+def is_unit_row(cells: Sequence[str], below_headings: bool = True) -> bool:
+    """With no headings above it, a row of words such as meter and K is itself the headings."""
+    known = spells_unit if below_headings else is_unit
     filled = [cell for cell in cells if cell]
-    return 2 * sum(cell == "-" or bool(_BRACKETED.fullmatch(cell)) or is_unit(cell) for cell in filled) > len(filled)
+    return 2 * sum(cell == "-" or bool(_BRACKETED.fullmatch(cell)) or known(cell) for cell in filled) > len(filled)
 
 
 def split_unit(heading: str) -> Channel:
@@ -68,7 +85,13 @@ def split_unit(heading: str) -> Channel:
     suffix = _SUFFIX.fullmatch(heading)
     if suffix and is_time(suffix[1]):
         return Channel(suffix[1], suffix[2])
-    return Channel(heading, suffix[2] if suffix and len(suffix[2]) > 1 else None)
+    if suffix and len(suffix[2]) > 1:
+        return Channel(heading, suffix[2])
+    # So does a metocean unit, at the end or in brackets before it.
+    if suffix := _METOCEAN_SUFFIX.fullmatch(heading):
+        return Channel(heading, suffix[1])
+    inner = [bare_unit(group[0]) or "" for group in groups if group[0] != heading]
+    return Channel(heading, next((unit for unit in inner if len(unit) > 1 and spells_unit(unit)), None))
 
 
 def listing(table: Table, indices: Sequence[int]) -> str:

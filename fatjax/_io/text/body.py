@@ -3,14 +3,17 @@
 import io
 import warnings
 from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from fatjax._errors import InputError
 from fatjax._findings import Code, Finding
 from fatjax._io.table import Column, Dialect, Table, cut_short, require_size
+from fatjax._io.text import compact
 from fatjax._io.text.cells import CLOCK, DATE, Numbers, is_missing, is_number, is_stamp, is_value
 from fatjax._io.text.layout import decode, filled, find_delimiter, find_layout, is_comment, split
+from fatjax._io.text.quotes import whole_rows
 from fatjax._io.text.stamps import to_seconds
 
 _HEAD_LINES, _BLOCK_BYTES, _TEXTS_KEPT = 400, 2**22, 1000
@@ -23,8 +26,23 @@ def _blocks(content: bytes, start: int, stop: int) -> Iterator[bytes]:
         start = end
 
 
+class _Stamp(NamedTuple):
+    """The columns that hold a time stamp, which may be a date beside a clock time."""
+
+    columns: list[int]
+    clock_digits: int = 0
+    """Of a clock time such as 0300, which may have lost its first zeros."""
+
+    def text(self, cells: Sequence[str]) -> str:
+        date, *clock = (cells[at] for at in self.columns)
+        if self.clock_digits and not clock[0]:
+            return ""
+        return " ".join([date, *(cell.zfill(self.clock_digits) for cell in clock)])
+
+
 class _Body:
     def __init__(self, content: bytes, delimiter: str | None, dialect: Dialect) -> None:
+        content, self._emptied = whole_rows(content, delimiter, dialect.decimal)
         stream = io.BytesIO(content)
         head = [stream.readline(2**21) for _ in range(_HEAD_LINES)]
         lines = [decode(line).rstrip("\n") for line in head]
@@ -56,19 +74,35 @@ class _Body:
         return f"line {self._lines[row]:,}"
 
     def skipped(self) -> int | None:
-        jumps = np.flatnonzero(np.diff(self._lines) > 1)
+        jumps = np.flatnonzero(np.diff(self._lines - np.searchsorted(self._emptied, self._lines)) > 1)
         return int(jumps[0]) if jumps.size else None
 
     def _mostly(self, index: int, test: Callable[[str], object]) -> bool:
         cells = self._columns[index] if index < len(self._columns) else ()
         return 2 * sum(bool(test(cell)) for cell in cells) > len(cells)
 
-    def _stamp_columns(self, index: int) -> list[int]:
-        """The columns that hold this one's time stamp, which may be a date beside a clock time; or none."""
+    def _compact_stamp(self, index: int) -> _Stamp | None:
+        """The stamp in digits alone that starts in this column."""
+        channels, columns = self.layout.channels, self._columns
+        if not 0 <= index < len(columns) or not compact.holds_stamps(channels[index], columns[index]):
+            return None
+        dates = columns[index]
+        if max(map(len, dates)) > len("yyyymmdd"):
+            return _Stamp([index])
+        if index + 1 < len(columns):
+            digits = compact.clock_digits(channels[index + 1], columns[index + 1])
+            if digits is not None:
+                return _Stamp([index, index + 1], digits)
+        # Dates that repeat have their times of day somewhere else, and alone would say that the rows repeat.
+        return _Stamp([index]) if len(set(dates)) == len(dates) else None
+
+    def _stamp(self, index: int) -> _Stamp | None:
         for date in (index, index - 1):
             if date >= 0 and self._mostly(date, DATE.fullmatch) and self._mostly(date + 1, CLOCK.fullmatch):
-                return [date, date + 1]
-        return [index] if self._mostly(index, is_stamp) else []
+                return _Stamp([date, date + 1])
+            if (stamp := self._compact_stamp(date)) and index in stamp.columns:
+                return stamp
+        return _Stamp([index]) if self._mostly(index, is_stamp) else None
 
     def _clean(self, block: bytes) -> np.ndarray | None:
         if self._numbers.decimal == "," and self.layout.delimiter != "," and b"." not in block:
@@ -133,7 +167,7 @@ class _Body:
         return [cells[index] for block in blocks for _, cells in self._rows(block, 1, [])]
 
     def read(self, indices: Sequence[int]) -> list[Column]:
-        stamps = {index: self._stamp_columns(index) for index in indices}
+        stamps = {index: self._stamp(index) for index in indices}
         parts: dict[int, list] = {index: [] for index in indices}
         texts: dict[int, dict[int, str]] = {index: {} for index in indices}
         lines, odd, first = [np.zeros(0, np.int32)], [], self.layout.first + 1
@@ -141,8 +175,8 @@ class _Body:
             clean = None if odd or any(stamps.values()) else self._clean(block)
             rows = list(self._rows(block, first, odd)) if clean is None else []
             for index, part in parts.items():
-                if stamps[index]:
-                    part.extend(" ".join(cells[at] for at in stamps[index]) for _, cells in rows)
+                if stamp := stamps[index]:
+                    part.extend(stamp.text(cells) for _, cells in rows)
                 elif clean is None:
                     part.append(self._parse(rows, index, sum(map(len, lines)), texts[index]))
                 else:

@@ -16,7 +16,12 @@ _NUMBER = re.compile(
 _EITHER = re.compile(r"[-+\u2212]?[1-9]\d{0,2}[.,]\d{3}")
 DATE = re.compile(r"\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.](?:\d{4}|\d\d)|\d\d?[- ][A-Za-z]{3,9}[- ]\d{2,4}")
 CLOCK = re.compile(r"\d+:\d\d(?::\d\d)?(?:[.,]\d+)?(?: ?[AaPp][Mm])?(?: ?(?:Z|UTC|[-+]\d\d:?\d\d))?")
-_STAMP = re.compile(rf"(?:{DATE.pattern})(?:[ T_-]+(?:{CLOCK.pattern}|\d\d))?|{CLOCK.pattern}")
+COMPACT_DATE = re.compile(r"(?:19|20|21)\d\d(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01])")
+COMPACT_CLOCK = re.compile(r"(?:[01]\d|2[0-3])(?:[0-5]\d){0,2}|24(?:00){0,2}")
+_STAMP = re.compile(
+    rf"(?:{DATE.pattern})(?:[ T_-]+(?:{CLOCK.pattern}|\d\d))?|{CLOCK.pattern}"
+    rf"|{COMPACT_DATE.pattern}(?:[ T_-](?:{COMPACT_CLOCK.pattern})Z?|[ T](?:{CLOCK.pattern}))"
+)
 _MISSING = re.compile(r"[-+]?(nan|inf|infinity)|n/?a|#n/a|null|none|mm|-+|\*+|", re.IGNORECASE)
 
 

@@ -2,6 +2,7 @@
 
 import codecs
 import csv
+import itertools
 import re
 import statistics
 from collections.abc import Sequence
@@ -10,7 +11,7 @@ from typing import NamedTuple
 from fatjax._errors import InputError
 from fatjax._io import names
 from fatjax._io.table import Channel, numbered
-from fatjax._io.text.cells import CLOCK, DATE, is_missing, is_value
+from fatjax._io.text.cells import CLOCK, COMPACT_CLOCK, COMPACT_DATE, DATE, is_missing, is_value
 
 COMMENT_MARKS = ("#", "!", "%", "//")
 _MARKS = ((codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32"))
@@ -42,19 +43,25 @@ def as_utf8(content: bytes) -> bytes:
     return content.replace(b"\r", b"" if b"\n" in content.rstrip(b"\n") else b"\n")
 
 
+def _split_plainly(line: str, delimiter: str | None) -> list[str]:
+    return re.findall(r"[^ \t]+", line) if delimiter is None else [cell.strip() for cell in line.split(delimiter)]
+
+
 def split(line: str, delimiter: str | None) -> list[str]:
     """The cells of a line. A delimiter of None is any run of blanks."""
     if len(line) > _LONGEST_LINE:
         raise InputError("It has a line of over a million characters. Save each series as a column.")
     line = line if line.isascii() else line.translate(_FULL_WIDTH)
     if '"' not in line:
-        return re.findall(r"[^ \t]+", line) if delimiter is None else [cell.strip() for cell in line.split(delimiter)]
+        return _split_plainly(line, delimiter)
     line = line.strip().replace("\t", " ") if delimiter is None else line
+    reader = csv.reader([line, ""], delimiter=delimiter or " ", skipinitialspace=True)
     try:
-        cells = next(csv.reader([line], delimiter=delimiter or " ", skipinitialspace=True))
+        cells = next(reader)
     except csv.Error:
         return [line]
-    return [cell.strip() for cell in cells]
+    never_closed = reader.line_num > 1
+    return _split_plainly(line, delimiter) if never_closed else [cell.strip() for cell in cells]
 
 
 def filled(cells: Sequence[str]) -> int:
@@ -83,7 +90,18 @@ def find_delimiter(lines: Sequence[str], decimal: str | None) -> str | None:
         if decimal is None and not headings:
             raise InputError(f"{numeric[0].strip()} may be one number or two. Pass decimal=, or decimal=.")
         return "," if (decimal == "." if decimal else len(split(headings[-1], ",")) > 1) else None
+    if best is None and scores[None][0]:
+        # The digits of a name such as "46042 Monterey" count against the true delimiter. The headings vouch for it.
+        return next((mark for mark in options[:-1] if _fits_headings(lines, numeric, mark)), None)
     return best
+
+
+def _fits_headings(lines: Sequence[str], numeric: Sequence[str], delimiter: str | None) -> bool:
+    rows = [split(line, delimiter) for line in numeric]
+    if len(set(map(len, rows))) > 1 or not all(any(map(is_value, row)) for row in rows):
+        return False
+    above = (split(line, delimiter) for line in lines[: lines.index(numeric[0])])
+    return any(len(cells) == len(rows[0]) and not any(map(is_value, cells)) for cells in above)
 
 
 def _misfit(rows: Sequence[Sequence[str]]) -> tuple[int, int]:
@@ -111,15 +129,35 @@ class Layout(NamedTuple):
     named: bool
 
 
+def uncommented(line: str) -> str:
+    return re.sub(r"^\s*(#+|!|%+|//)(?![,;\t])", "", line)
+
+
+def _clock_after_date(row: Sequence[str]) -> int | None:
+    """The column of a clock time that a blank parts from its date, so that the two may have one heading."""
+    for at, (date, clock) in enumerate(itertools.pairwise(row), 1):
+        compact = COMPACT_DATE.fullmatch(date)
+        if (compact or DATE.fullmatch(date)) and CLOCK.fullmatch(clock):
+            return at
+        if compact and len(clock) > 2 and COMPACT_CLOCK.fullmatch(clock):
+            return at
+    return None
+
+
 def _heading_cells(line: str, layout: Layout, example: Sequence[str]) -> list[str] | None:
     """The line's cells if it has one for each column."""
-    line = re.sub(r"^\s*(#+|!|%|//)(?![,;\t])", "", line)
+    line = uncommented(line)
     options = [split(line, layout.delimiter)]
     if layout.delimiter is None:
         wide = re.split(r"\s{2,}|\t", line.strip())
         options = [re.findall(r"\S+(?: ?(?:\([^)]*\)|\[[^]]*\]))?", line), wide, options[0], split(line, ",")]
-        if len(example) > 1 and DATE.fullmatch(example[0]) and CLOCK.fullmatch(example[1]):
-            options += [[*cells[:1], "clock", *cells[1:]] for cells in options if cells]
+        bracketed = re.findall(r"\([^)]*\)|\[[^]]*\]|\S+", line)
+        if names.is_unit_row(bracketed):
+            options.insert(0, bracketed)
+        if (at := _clock_after_date(example)) is not None:
+            options += [
+                [*cells[:at], "" if names.is_unit_row(cells) else "clock", *cells[at:]] for cells in options if cells
+            ]
     for cells in options:
         exact = len(cells) == layout.width if layout.delimiter is None else filled(cells) <= layout.width
         if exact and len(cells) >= layout.needed and filled(cells):
@@ -132,7 +170,7 @@ def _with_header(layout: Layout, lines: Sequence[str], example: Sequence[str]) -
     complete = [
         at
         for at, row in enumerate(rows)
-        if not names.is_unit_row(row)
+        if not names.is_unit_row(row, below_headings=at > 0)
         and sum(bool(cell) and not name for name, cell in zip(row, example, strict=False)) <= (layout.needed > 2)
         and not all(re.fullmatch(r"[-=_]*", name) for name in row)
     ]
@@ -150,9 +188,9 @@ def _with_header(layout: Layout, lines: Sequence[str], example: Sequence[str]) -
     return layout._replace(channels=channels[:used], named=chosen >= 0)
 
 
-def _is_flawed_data(row: Sequence[str], anchor: int) -> bool:
+def _is_flawed_data(row: Sequence[str], anchor: int, text_columns: Sequence[int]) -> bool:
     """A row just above the data that is no header. It must be refused, not passed over."""
-    others = [cell for at, cell in enumerate(row) if at != anchor]
+    others = [cell for at, cell in enumerate(row) if at != anchor and at not in text_columns]
     return (
         any(map(is_value, row))
         and all(is_value(cell) or is_missing(cell) for cell in others)
@@ -160,19 +198,32 @@ def _is_flawed_data(row: Sequence[str], anchor: int) -> bool:
     )
 
 
+def _sample_of_data(valued: Sequence[list[str]]) -> list[list[str]]:
+    """The last rows that are mostly values, unless a longer and wider table that is mostly text follows them."""
+    numeric = [at for at, row in enumerate(valued) if _mostly_values(row)]
+    if not numeric:
+        return list(valued[-30:])
+    wider = [row for row in valued[numeric[-1] + 1 :] if filled(row) > filled(valued[numeric[-1]])]
+    shapes = [tuple(map(is_value, row)) for row in wider]
+    if shapes and shapes.count(statistics.mode(shapes)) > max(len(numeric), 2):
+        return wider[-30:]
+    return [valued[at] for at in numeric[-30:]]
+
+
 def find_layout(lines: Sequence[str], delimiter: str | None) -> Layout:
     rows = {at: split(line, delimiter) for at, line in enumerate(lines) if not is_comment(line)}
     valued = [row for row in rows.values() if any(map(is_value, row))]
-    sample = ([row for row in valued if _mostly_values(row)] or valued)[-30:]
+    sample = _sample_of_data(valued)
     if not sample:
         raise InputError("It holds no table of numbers.")
     width = max(statistics.multimode(map(len, sample)))
     sample = [row for row in sample if len(row) == width]
     needed = max(statistics.multimode(map(filled, sample)))
     anchor = max(range(width), key=lambda at: (2 * sum(is_value(row[at]) for row in sample) > len(sample), -at))
+    text_columns = [at for at in range(width) if not any(is_value(row[at]) or is_missing(row[at]) for row in sample)]
 
     def is_data(row: list[str]) -> bool:
-        if len(row) <= anchor or names.is_unit_row(row):
+        if len(row) <= anchor or names.is_unit_row(row, below_headings=False):
             return False
         return len(row) >= needed and (is_value(row[anchor]) or (is_missing(row[anchor]) and bool(row[anchor])))
 
@@ -183,7 +234,7 @@ def find_layout(lines: Sequence[str], delimiter: str | None) -> Layout:
     if first is None:
         raise InputError("It holds no table of numbers with the same columns on each line.")
     for earlier in reversed(order[: order.index(first)]):
-        if not _is_flawed_data(rows[earlier], anchor):
+        if not _is_flawed_data(rows[earlier], anchor, text_columns):
             break
         first = earlier
     return _with_header(Layout(delimiter, first, width, needed, anchor, numbered(width), False), lines, sample[0])

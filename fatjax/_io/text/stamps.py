@@ -9,6 +9,7 @@ from jaxtyping import Float
 
 from fatjax._errors import InputError
 from fatjax._io.text.cells import CLOCK, DATE
+from fatjax._io.text.compact import spelled_out
 
 
 def _clock_seconds(text: str, after_date: bool) -> float:
@@ -44,6 +45,7 @@ def _readings(date: str, order: str | None) -> list[str]:
 
 def to_seconds(cells: Sequence[str], order: str | None) -> Float[np.ndarray, " row"]:
     """Since 1970, or since midnight for clock times alone. NaN for any other cell."""
+    cells = [spelled_out(cell) for cell in cells]
     found = [DATE.match(cell) for cell in cells]
     example = next((date[0] for date in found if date), None)
     rests = [cell[date.end() :].lstrip(" T_-") if date else cell for cell, date in zip(cells, found, strict=True)]
