@@ -106,8 +106,8 @@ def test_options_settle_what_is_open(read):
 
 
 def test_rows_with_neither_probabilities_nor_dates_are_pointed_out(read):
-    site = read("hs,tp,likelihood\n1,7,0.9\n3,9,0.1\n")
-    assert site.mean_hs == 2 and "each row counts the same" in site.notes[0]
+    site = read("hs,tp,depth\n1,7,30\n3,9,31\n")
+    assert site.mean_hs == 2 and "each row counts the same" in " ".join(site.notes)
 
 
 def test_ndbc_real_time(read):

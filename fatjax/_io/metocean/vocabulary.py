@@ -61,7 +61,7 @@ _NEUTRAL = frozenset(
     | {"and", "mean", "average", "avg", "wave", "waves", "spectral", "ms", "mps"}
 )
 _ANOTHER_THING = re.compile(
-    r"max(imum)?|min(imum)?|std|sd|stdev|dev|deviation|var|err|error|qc|flags?|quality|status|spread(ing)?|spr|width"
+    r"[htc]?max(imum)?|h10|tenth|crest|min(imum)?|std|sd|stdev|dev|deviation|var|err|error|qc|flags?|quality|status|spread(ing)?|spr|width"
     r"|gusts?|anomaly|bias|rmse|cum|cumulative|cdf|exceedance|limit|threshold|percentile|p\d\d|unc|uncertainty|dm"
     r"|lower|upper|low|high|return|current|cur|air|water|ship|vessel|roll|pitch|heave|tide|natural|temp|ice|sin|cos"
 )
@@ -206,15 +206,14 @@ def _names_the_wind(words: Sequence[str]) -> bool:
 def _of_name(name: str) -> Meaning | None:
     words = _words(name)[:24]
     text = " ".join(words)
-    whole = _named("".join(words), False)
-    if whole is not None and not (whole.role == "period" and words[0] == "tm" and words[-1] in ("1", "2")):
+    if whole := _named("".join(words), False):
         return whole
     if re.search(r"wind waves and swell|combined", text):
         words = re.sub(r"(wind waves|sea) and swell", "", text).split()
         text = " ".join(words)
     if "wind" in words and _names_the_wind(words) and not _PART.search(text):
         words = ["wind", *(word for word in words if word != "wind")]
-    meaning = _as_part(text) or _as_wind(" ".join(words)) or _as_direction(words) or _among(words) or whole
+    meaning = _as_part(text) or _as_wind(" ".join(words)) or _as_direction(words) or _among(words)
     if meaning is not None and meaning.role != "direction" and set(meaning.tag.split()) & (_FROM | _TOWARDS):
         return None  # the edge of a bin
     return meaning

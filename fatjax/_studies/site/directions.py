@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from fatjax._arrays import Array
 from fatjax._data.sites import Site
 from fatjax._environment.sea import has_directional_spectrum
 from fatjax._findings import Code, Finding
@@ -17,7 +18,7 @@ _MISALIGNED = 30.0  # degrees
 _MUCH = 0.2
 
 
-def _share(site: Site, where: np.ndarray) -> float:
+def _share(site: Site, where: Array) -> float:
     """Of the time, weighed by Hs^3 as damage roughly is."""
     weights = np.asarray(site.probability * site.sea_states.hs**3)
     return float(weights @ where / (weights.sum() or 1))
