@@ -77,6 +77,27 @@ def _by_name(stations: Stations, wanted: str) -> int:
     return matches[0]
 
 
+def _severity(distance: float) -> Severity:
+    if distance > _FAR_KM:
+        return "serious"
+    return "caution" if distance > _NEAR_KM else "note"
+
+
+def _named(stations: Stations, options: SiteReading) -> tuple[int, list[Finding]]:
+    index = _by_name(stations, str(options.station))
+    findings = []
+    if stations.size > 1:
+        what = f"Of its {stations.size:,} stations, {_described(stations, index)} was used."
+        findings.append(Finding(Code.STATION, "note", what, "station= chooses it."))
+    if stations.latitude is None or stations.longitude is None or options.latitude is None or options.longitude is None:
+        return index, findings
+    distance = distance_km(stations.latitude, stations.longitude, options.latitude, options.longitude)[index]
+    if distance > _NEAR_KM:
+        what = f"The station named is {distance:,.1f} km from the latitude and longitude given, and was used."
+        findings.append(Finding(Code.STATION, _severity(distance), what, "Pass the name or the position, not both."))
+    return index, findings
+
+
 def _nearest(stations: Stations, latitude: float, longitude: float) -> tuple[int, Finding]:
     assert stations.latitude is not None and stations.longitude is not None
     distances = np.nan_to_num(distance_km(stations.latitude, stations.longitude, latitude, longitude), nan=np.inf)
@@ -84,10 +105,14 @@ def _nearest(stations: Stations, latitude: float, longitude: float) -> tuple[int
     index = int(at_sea.argmin())
     if not np.isfinite(at_sea[index]):
         raise InputError("None of its points has both a position and waves.")
+    alike = (stations.latitude == stations.latitude[index]) & (stations.longitude == stations.longitude[index])
+    twins = np.flatnonzero(alike & np.isfinite(at_sea))
+    if twins.size > 1:
+        labels = _labels(stations)
+        listed = some_of([labels[twin] for twin in twins], _LISTED)
+        raise InputError(f"{twins.size} of its stations are at the nearest position. Pass station= one of {listed}.")
     what = f"The nearest point was used: {_described(stations, index)}, {distances[index]:,.1f} km away."
-    severity: Severity = (
-        "serious" if distances[index] > _FAR_KM else "caution" if distances[index] > _NEAR_KM else "note"
-    )
+    severity = _severity(distances[index])
     if distances.min() < distances[index]:
         what += " A nearer one has no waves."
         severity = "serious" if severity == "serious" else "caution"
@@ -96,10 +121,12 @@ def _nearest(stations: Stations, latitude: float, longitude: float) -> tuple[int
 
 def chosen_station(stations: Stations, options: SiteReading) -> tuple[int, list[Finding]]:
     """The index of the one that the options name. Several with no answer is a question."""
+    if (options.latitude is None) != (options.longitude is None):
+        raise InputError("A position needs both latitude= and longitude=.")
+    if options.latitude is not None and not abs(options.latitude) <= 90:
+        raise InputError(f"latitude must be from -90 to 90 degrees, got {options.latitude}.")
     if options.station is not None and (stations.size > 1 or stations.names is not None):
-        index = _by_name(stations, str(options.station))
-        what = f"Of its {stations.size:,} stations, {_described(stations, index)} was used."
-        return index, [Finding(Code.STATION, "note", what, "station= chooses it.")] if stations.size > 1 else []
+        return _named(stations, options)
     has_positions = stations.latitude is not None and stations.longitude is not None
     if options.latitude is not None and options.longitude is not None and has_positions:
         index, finding = _nearest(stations, options.latitude, options.longitude)
