@@ -12,7 +12,7 @@ from fatjax._errors import InputError, check_choice, naming
 from fatjax._findings import Code, Finding, grouped, located, some_of
 from fatjax._io import names, spectra
 from fatjax._io.formats import open_table
-from fatjax._io.metocean.vocabulary import quantity_of
+from fatjax._io.metocean.meaning.vocabulary import quantity_of
 from fatjax._io.rao_columns import (
     DEGREES,
     LoadColumns,

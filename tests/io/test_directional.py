@@ -11,9 +11,9 @@ import xarray as xr
 from support import shared
 
 from fatjax._errors import InputError
-from fatjax._io.metocean import directional_bins
 from fatjax._io.metocean.columns import SiteReading
-from fatjax._io.metocean.directional import directional_spectra
+from fatjax._io.metocean.directional import bins
+from fatjax._io.metocean.directional.files import directional_spectra
 
 TIME = pd.date_range("2021-01-01", periods=2, freq="h")
 SECONDS = [1609459200, 1609462800]
@@ -160,7 +160,7 @@ def test_negative_directions_go_and_each_frequency_keeps_its_energy(tmp_path):
 
 
 def test_the_limit_holds_over_all_files(tmp_path, monkeypatch):
-    monkeypatch.setattr(directional_bins, "MOST_VALUES", 2000)
+    monkeypatch.setattr(bins, "MOST_VALUES", 2000)
     with pytest.raises(InputError, match=r"sea\.spec: With the files before it, its spectra have 2,880 values"):
         read(netcdf(tmp_path), swan(tmp_path / "sea.spec"), station=2)
 

@@ -10,7 +10,7 @@ import xarray as xr
 
 from fatjax._errors import InputError
 from fatjax._io.metocean.columns import SiteReading
-from fatjax._io.metocean.netcdf import station_table
+from fatjax._io.metocean.netcdf.table import station_table
 
 TIME = pd.date_range("2021-01-01", periods=4, freq="h")
 SECONDS = 1609459200 + 3600 * np.arange(4)

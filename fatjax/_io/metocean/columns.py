@@ -58,9 +58,7 @@ class SiteReading(Dialect):
             if value is not None and not (math.isfinite(value) and abs(value) <= most):
                 raise InputError(f"{key} must be from -{most} to {most} degrees, got {value!r}.")
         if (self.latitude is None) != (self.longitude is None):
-            raise InputError("Give both latitude and longitude.")
-        if self.station is not None and self.latitude is not None:
-            raise InputError("Give station, or latitude and longitude, but not both.")
+            raise InputError("A position needs both latitude= and longitude=.")
 
 
 class Compass(NamedTuple):

@@ -8,22 +8,29 @@ from collections.abc import Sequence
 import numpy as np
 
 from fatjax._errors import InputError, naming
+from fatjax._findings import Code, Finding
 from fatjax._io import names
 from fatjax._io.batches import cells_of
 from fatjax._io.formats import open_table, read_text
 from fatjax._io.metocean import long_table, scatter, series
 from fatjax._io.metocean.columns import Compass, Raw, SiteReading, with_findings
-from fatjax._io.metocean.directional import Spectra, directional_spectra
-from fatjax._io.metocean.netcdf import station_table
-from fatjax._io.metocean.rows import site_rows, with_unread
-from fatjax._io.metocean.sheet import Sheet
-from fatjax._io.metocean.wind import low_wind_finding
+from fatjax._io.metocean.directional.bins import Spectra
+from fatjax._io.metocean.directional.files import directional_spectra
+from fatjax._io.metocean.meaning.rows import site_rows, with_unread
+from fatjax._io.metocean.meaning.sheet import Sheet
+from fatjax._io.metocean.netcdf.table import station_table
 from fatjax._io.table import Table
 from fatjax._io.text.body import text_table
 from fatjax._io.text.layout import decode
 from fatjax._spectra.psd import PSD
 
 _MOST_MATRIX_ROWS = 300
+_SPECTRA_WIND = Finding(
+    Code.WIND_HEIGHT,
+    "caution",
+    "The wind beside wave spectra is 10 m above the sea or lower, and was used as it is.",
+    "shift.wind_speed scales it to the height needed.",
+)
 _DESCRIBED = re.compile(r"^#([^;\n]+);([^;\n]*);[^;\n]*;([^;\n]*)$", re.MULTILINE)
 
 
@@ -46,7 +53,7 @@ def _with_descriptions(table: Table, head: bytes) -> Table:
     return table
 
 
-def _of_text(content: bytes, delimiter: str | None, options: SiteReading, beside_waves: bool) -> Raw:
+def _of_text(content: bytes, delimiter: str | None, options: SiteReading, among_others: bool) -> Raw:
     head = b"\n".join(content[: 2**22].split(b"\n")[: _MOST_MATRIX_ROWS + 50])
     rows, number = cells_of(head, delimiter, options)
     if long_table.headed(rows, options, "hs", "probability") and not _is_dated(head, delimiter, options):
@@ -57,15 +64,15 @@ def _of_text(content: bytes, delimiter: str | None, options: SiteReading, beside
     is_series = len(rows) > _MOST_MATRIX_ROWS or content.lstrip(b"# ")[:2] == b"YY"
     raw = None if is_series else scatter.matrix(rows, number, options)
     return raw or series.series(
-        _with_descriptions(text_table(content, delimiter, options), head), options, beside_waves
+        _with_descriptions(text_table(content, delimiter, options), head), options, among_others
     )
 
 
-def _of_file(path: str, options: SiteReading, beside_waves: bool) -> Raw:
+def _of_file(path: str, options: SiteReading, among_others: bool) -> Raw:
     text = read_text(path, options)
     if text is not None:
-        return _of_text(series.as_plain_spectra(text[0]), text[1], options, beside_waves)
-    return series.series(station_table(path, options) or open_table(path, options), options, beside_waves)
+        return _of_text(series.as_plain_spectra(text[0]), text[1], options, among_others)
+    return series.series(station_table(path, options) or open_table(path, options), options, among_others)
 
 
 def _of_spectra(spectra: Spectra, options: SiteReading) -> Raw:
@@ -78,7 +85,7 @@ def _of_spectra(spectra: Spectra, options: SiteReading) -> Raw:
         quantities["time"] = spectra.time
     if spectra.wind_speed is not None and "wind_speed" in options.needs:
         quantities["wind_speed"] = spectra.wind_speed
-        raw = with_findings(raw, "wind_speed", [low_wind_finding("Its wind", 10.0)])
+        raw = with_findings(raw, "wind_speed", [_SPECTRA_WIND])
     if "direction" not in options.needs:
         return with_unread(raw, "direction")
     quantities["part_direction"] = np.broadcast_to(spectra.direction, (len(variance), spectra.direction.size))

@@ -7,11 +7,11 @@ import numpy as np
 
 from fatjax._errors import InputError
 from fatjax._io import names
-from fatjax._io.metocean import units
 from fatjax._io.metocean.columns import SiteReading
 from fatjax._io.metocean.labels import Rows, amount_of, centres_of, ends_of, is_total, label_of
-from fatjax._io.metocean.sheet import Sheet, Values
-from fatjax._io.metocean.vocabulary import Meaning, meanings_of
+from fatjax._io.metocean.meaning import units
+from fatjax._io.metocean.meaning.sheet import Sheet, Values
+from fatjax._io.metocean.meaning.vocabulary import Meaning, meanings_of
 from fatjax._io.table import Channel, Column, Table
 from fatjax._io.text.cells import Numbers, is_missing, is_number
 from fatjax._io.text.layout import filled
@@ -104,7 +104,10 @@ class _Labelled(Sheet):
         values = self.numbers(role, index)
         for value, (cell, place) in zip(values, cells, strict=True):
             if np.isnan(value) and not (may_be_empty and is_missing(cell)):
-                raise InputError(f"{place} has {cell!r} for {role}. Write a number that is not negative, or a range.")
+                raise InputError(
+                    f"{place} has {cell!r} for {role}. Write a number that is not negative, or a range. If "
+                    f"{self.channels[index].name} is something else, name the right column with columns.*=NAME."
+                )
         return values
 
     def values(self, role: str, index: int) -> Values:

@@ -1,6 +1,8 @@
 """One series from several files: years, stretches that overlap, or the wind beside the waves."""
 
+import re
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 
 import numpy as np
 
@@ -8,12 +10,13 @@ from fatjax._errors import InputError
 from fatjax._findings import Code, Finding, grouped, located, some_of
 from fatjax._io.metocean import origin
 from fatjax._io.metocean.columns import Raw, SiteReading, rows_of
+from fatjax._io.metocean.meaning.sheet import Values
 from fatjax._io.metocean.seas import peak_periods
-from fatjax._io.metocean.sheet import Values
 from fatjax._spectra.psd import PSD
 
 _LONE_STEP_S = 3600.0
 _SAME_HS = 0.1  # the share by which two records of one sea may differ
+_NDBC_NAME = re.compile(r"(\d{5}|[a-zA-Z]{4}\d)[hw](19|20)\d\d")
 _COUNTED = (Code.ROWS_DROPPED, Code.TIME_REPEATED, Code.LINES_SKIPPED)
 
 
@@ -86,6 +89,13 @@ def _require_alike(raws: Mapping[str, Raw]) -> None:
             raise InputError(f"{first_name} holds {kind(first)}, and {name} {kind(raw)}. Give files of one kind.")
 
 
+def _buoy_findings(files: Sequence[str]) -> list[Finding]:
+    """NDBC's files hold no station but in their names, as 46042h2019.txt."""
+    buoys = sorted({found[1].lower() for file in files if (found := _NDBC_NAME.match(Path(file).name))})
+    what = f"By their names the files are of different buoys, {some_of(buoys)}, and were taken for one site."
+    return [Finding(Code.STATION, "serious", what, "Give one buoy's, or rename them.")] if len(buoys) > 1 else []
+
+
 def _thinned(raw: Raw, step: float) -> Raw:
     """Each row counts the same, so a file with a finer step must not have more of them."""
     time = raw.quantities["time"]
@@ -149,7 +159,7 @@ def merged(raws: Mapping[str, Raw], options: SiteReading) -> Raw:
     used = {key for raw in each for key in raw.if_used}
     whole = first._replace(
         quantities=quantities,
-        notes=_together({name: raw.notes for name, raw in own.items()}),
+        notes=_together({name: raw.notes for name, raw in own.items()}) + _buoy_findings(list(own)),
         dropped=sum(raw.dropped for raw in each),
         measured=first.measured and _spectra_together([raw.measured for raw in each if raw.measured is not None]),
         if_used={key: _together({name: raw.if_used.get(key, ()) for name, raw in own.items()}) for key in used},

@@ -4,8 +4,8 @@ import numpy as np
 
 from fatjax._data.facts import Fact
 from fatjax._findings import Code, Finding
-from fatjax._io.metocean import units
 from fatjax._io.metocean.columns import Raw, SiteReading
+from fatjax._io.metocean.meaning import units
 from fatjax._io.table import Channel
 
 _TITLES = {"hs": "Hs", "wind_north": "Northward wind"}

@@ -22,10 +22,10 @@ from fatjax._io.metocean import long_table, origin
 from fatjax._io.metocean.columns import Raw, SiteReading, with_findings
 from fatjax._io.metocean.directions import oriented
 from fatjax._io.metocean.labels import Rows
+from fatjax._io.metocean.meaning.rows import load_cases
+from fatjax._io.metocean.meaning.vocabulary import quantity_of
 from fatjax._io.metocean.probability import ROUNDING, probabilities_of, whole_of
-from fatjax._io.metocean.rows import load_cases
 from fatjax._io.metocean.seas import sea_states_of
-from fatjax._io.metocean.vocabulary import quantity_of
 from fatjax._io.table import Channel
 from fatjax._io.text.cells import Numbers
 

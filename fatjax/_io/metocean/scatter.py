@@ -11,11 +11,11 @@ from fatjax._environment.periods import PERIODS
 from fatjax._errors import InputError
 from fatjax._findings import Code, Finding
 from fatjax._io import names
-from fatjax._io.metocean import plausible, units
 from fatjax._io.metocean.columns import Raw, SiteReading, unclear_period
 from fatjax._io.metocean.labels import Rows, amount_of, centres_of, is_total, label_of
 from fatjax._io.metocean.long_table import headed
-from fatjax._io.metocean.vocabulary import quantity_of
+from fatjax._io.metocean.meaning import plausible, units
+from fatjax._io.metocean.meaning.vocabulary import quantity_of
 from fatjax._io.table import Channel
 from fatjax._io.text.cells import Numbers
 from fatjax._io.text.layout import filled

@@ -1,5 +1,6 @@
 """Hindcasts and buoy records, NDBC's among them."""
 
+import dataclasses
 import re
 from collections.abc import Sequence
 
@@ -9,14 +10,16 @@ import pandas as pd
 from fatjax._errors import InputError
 from fatjax._findings import Code, Finding
 from fatjax._io import names
-from fatjax._io.metocean import rows, wind
-from fatjax._io.metocean.columns import Raw, SiteReading, rows_of
-from fatjax._io.metocean.sheet import Sheet, Values
+from fatjax._io.metocean.columns import PART_KEYS, Raw, SiteReading, rows_of
+from fatjax._io.metocean.meaning import rows, wind
+from fatjax._io.metocean.meaning.sheet import Sheet, Values
 from fatjax._io.table import Table
 from fatjax._io.text.cells import is_number
 from fatjax._spectra.psd import PSD
 
 _CALENDAR = (r"y|yy|yyyy|year", r"m|mm|month", r"d|dd|day", r"h|hh|hour", r"mm|mn|min|minute")
+_OF_WAVES, _OF_WIND = ("hs", "period", "direction"), ("wind_speed", "wind_direction")
+_LIKELY = 10
 _FEWEST_BANDS = 10
 _FIRST_COLUMNS = 3  # among which dates are looked for, whatever their heading
 
@@ -99,15 +102,36 @@ def as_plain_spectra(content: bytes) -> bytes:
     return b"#YY MM DD hh mm separation " + b" ".join(bands) + b"\n" + re.sub(rb" *\([\d.]+\)", b"", body)
 
 
-def series(table: Table, options: SiteReading, beside_waves: bool = False) -> Raw:
-    """`beside_waves` allows a file that holds only the wind, where there are others."""
+def _likely_columns(sheet: Sheet, options: SiteReading) -> list[int]:
+    """Each pass through a text file takes as long as several columns do."""
+    timed = [at for at, channel in enumerate(sheet.channels) if at == 0 or names.is_time(channel.name)]
+    wanted = ("hs", "period", "latitude", "longitude", *options.needs)
+    known = [at for at, meaning in enumerate(sheet.meanings) if meaning and meaning.role in wanted and not meaning.part]
+    return [*timed, *_calendar_columns(sheet.table), *known[:_LIKELY]]
+
+
+def _with_own_columns(options: SiteReading, table: Table, elsewhere: Sequence[str]) -> SiteReading:
+    """These keys of `columns` may name a column of another file."""
+    titles = {names.folded(channel.name) for channel in table.channels}
+    absent = [
+        key for key in elsewhere if options.columns.get(key) and names.folded(str(options.columns[key])) not in titles
+    ]
+    return dataclasses.replace(options, columns=options.columns | dict.fromkeys(absent, "none"))
+
+
+def series(table: Table, options: SiteReading, among_others: bool = False) -> Raw:
+    """`among_others` allows a file that holds only the wind."""
     sheet = Sheet(table)
     bands = [at for at, channel in enumerate(table.channels) if table.named and is_number(channel.name)]
+    sheet.load(_likely_columns(sheet, options))
     time, time_columns = time_of(sheet)
+    for at in time_columns:  # DD is a day here, and elsewhere a wind's direction
+        sheet.meanings[at] = None
     if len(bands) >= _FEWEST_BANDS and _calendar_columns(table):
         raw = _spectra(sheet, bands, time)
-    elif beside_waves and time is not None and wind.is_alone(sheet, options):
-        raw = rows.wind_rows(sheet, options, time)
+    elif among_others and time is not None and wind.is_alone(sheet, options):
+        raw = rows.wind_rows(sheet, _with_own_columns(options, table, PART_KEYS + _OF_WAVES), time)
     else:
+        options = _with_own_columns(options, table, _OF_WIND if among_others else ())
         raw = rows.site_rows(sheet, options, options.needs, time, time_columns)
     return raw._replace(notes=[*dict.fromkeys(table.notes), *raw.notes])

@@ -121,10 +121,6 @@ def _nearest(stations: Stations, latitude: float, longitude: float) -> tuple[int
 
 def chosen_station(stations: Stations, options: SiteReading) -> tuple[int, list[Finding]]:
     """The index of the one that the options name. Several with no answer is a question."""
-    if (options.latitude is None) != (options.longitude is None):
-        raise InputError("A position needs both latitude= and longitude=.")
-    if options.latitude is not None and not abs(options.latitude) <= 90:
-        raise InputError(f"latitude must be from -90 to 90 degrees, got {options.latitude}.")
     if options.station is not None and (stations.size > 1 or stations.names is not None):
         return _named(stations, options)
     has_positions = stations.latitude is not None and stations.longitude is not None

@@ -7,12 +7,12 @@ import numpy as np
 from fatjax._errors import InputError
 from fatjax._findings import Code, Finding, some_of
 from fatjax._io import names
-from fatjax._io.metocean import roles, units
 from fatjax._io.metocean.columns import SiteReading
-from fatjax._io.metocean.plausible import Objection
+from fatjax._io.metocean.meaning import roles, units
+from fatjax._io.metocean.meaning.plausible import Objection
+from fatjax._io.metocean.meaning.roles import Candidate, Choice
+from fatjax._io.metocean.meaning.sheet import Sheet, Values
 from fatjax._io.metocean.probability import whole_of
-from fatjax._io.metocean.roles import Candidate, Choice
-from fatjax._io.metocean.sheet import Sheet, Values
 
 _MAY_BE_ANYTHING = ("p", "n")
 _COUNTS_OF_A_ROW = re.compile(r"counts?|n|freq|frequency|hours|hrs")

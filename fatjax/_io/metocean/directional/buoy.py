@@ -8,7 +8,7 @@ from jaxtyping import Complex, Float
 from fatjax._errors import InputError
 from fatjax._findings import Code, Finding
 from fatjax._io.metocean.columns import SiteReading
-from fatjax._io.metocean.directional_bins import CONVENTIONS, Spectra, binned, settled_convention
+from fatjax._io.metocean.directional.bins import CONVENTIONS, Spectra, binned, settled_convention
 
 _WIDTH_DEG = 10.0
 BUOY_DIRECTIONS = np.arange(0.0, 360.0, _WIDTH_DEG)

@@ -8,7 +8,7 @@ from jaxtyping import Float
 from fatjax._errors import InputError
 from fatjax._findings import Code, Finding
 from fatjax._io import names
-from fatjax._io.metocean.netcdf_files import Dataset, attribute, coordinate_attribute, numbers
+from fatjax._io.metocean.netcdf.files import Dataset, attribute, coordinate_attribute, numbers
 
 DEGREES = re.compile(r"deg(r|rees?)?(t|true)?|°")
 

@@ -222,7 +222,7 @@ def _of_name(name: str) -> Meaning | None:
 def is_remark(unit: str) -> bool:
     """Whether a heading's brackets hold more of its name, as in "Wave height (Hs)" or "Hs (swell)"."""
     meaning = _of_name(unit)
-    if meaning is not None and meaning.role in ("hs", "period") and not meaning.tag and unit.lower() != "t":
+    if meaning is not None and meaning.role in ("hs", "period") and not meaning.tag and not meaning.is_short:
         return True
     text = _HEIGHT.sub("", _PART.sub("", " ".join(_words(unit))))
     return bool(_words(unit)) and all(word in {"total", "combined", "mean"} | _FROM | _TOWARDS for word in text.split())
@@ -269,10 +269,12 @@ def meanings_of(channels: Sequence[Channel]) -> list[Meaning | None]:
             continue
         if name == "swh" and "wwh" in present:  # NDBC's swell height, not ERA5's whole sea
             meanings[index] = meaning._replace(part="swell")
-        elif name == "mwp" and meaning.kind is None and present & {"swh", "shww"}:
+        elif name == "mwp" and meaning.kind in (None, "te") and present & {"swh", "shww"}:
             meanings[index] = meaning._replace(kind="te", source="ERA5")
         elif name.startswith("pdir") and meaning.convention is None and "thq" in present:
             meanings[index] = meaning._replace(convention="towards", source="NORA3")
+        elif name.startswith("winddirection") and meaning.convention is None and "thq" in present:
+            meanings[index] = meaning._replace(convention="from", source="NORA3")
         elif re.fullmatch(r"u(\d*|wind)", name) and f"v{name[1:]}" in present:
             meanings[index] = meaning._replace(role="wind_east")
         elif name == "vwind" and "uwind" in present:

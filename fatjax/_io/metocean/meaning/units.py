@@ -6,7 +6,7 @@ import numpy as np
 
 from fatjax._errors import InputError
 from fatjax._io import names
-from fatjax._io.metocean.vocabulary import is_remark
+from fatjax._io.metocean.meaning.vocabulary import is_remark
 
 _METRES = dict.fromkeys(("m", "meter", "meters", "metre", "metres"), 1.0) | {"cm": 0.01, "ft": 0.3048, "feet": 0.3048}
 _SECONDS = {name: factor for name, factor in names.SECONDS_IN.items() if factor == 1}

@@ -9,11 +9,11 @@ from fatjax._environment.periods import PERIODS
 from fatjax._errors import InputError, unknown
 from fatjax._findings import Code, Finding, some_of
 from fatjax._io import names
-from fatjax._io.metocean import plausible, units
 from fatjax._io.metocean.columns import SiteReading
-from fatjax._io.metocean.plausible import Objection
-from fatjax._io.metocean.sheet import Sheet, Values
-from fatjax._io.metocean.vocabulary import SECOND_CHOICE, Meaning
+from fatjax._io.metocean.meaning import plausible, units
+from fatjax._io.metocean.meaning.plausible import Objection
+from fatjax._io.metocean.meaning.sheet import Sheet, Values
+from fatjax._io.metocean.meaning.vocabulary import SECOND_CHOICE, Meaning
 
 Judge = Callable[[Values, "Candidate"], Objection | None]
 
@@ -109,7 +109,9 @@ def _are_equal(sheet: Sheet, role: str, first: Candidate, second: Candidate) -> 
 def _is_alike(chosen: Candidate, other: Candidate) -> bool:
     """The same quantity by another name. Another kind of period, or the wind at another height, is not."""
     first, second = chosen.meaning, other.meaning
-    return _order(chosen)[:2] == _order(other)[:2] and first.height == second.height and not second.is_short
+    if (first.rank == SECOND_CHOICE) != (second.rank == SECOND_CHOICE) or second.is_short:
+        return False
+    return (first.kind, first.height) == (second.kind, second.height)
 
 
 def choose(sheet: Sheet, key: str, role: str, found: Sequence[Candidate], judge: Judge) -> Choice:

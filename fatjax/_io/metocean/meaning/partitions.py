@@ -6,11 +6,11 @@ from fatjax._data.facts import Fact
 from fatjax._environment.periods import peak_period
 from fatjax._errors import InputError
 from fatjax._findings import Code, Finding, some_of
-from fatjax._io.metocean import roles, waves
 from fatjax._io.metocean.columns import PART_KEYS, Raw, with_findings
-from fatjax._io.metocean.roles import Candidate
-from fatjax._io.metocean.sheet import Values
-from fatjax._io.metocean.waves import Search, System
+from fatjax._io.metocean.meaning import roles, waves
+from fatjax._io.metocean.meaning.roles import Candidate
+from fatjax._io.metocean.meaning.sheet import Values
+from fatjax._io.metocean.meaning.waves import Search, System
 
 _HS_MISMATCH = 0.05
 _NEGLIGIBLE_M = 0.05

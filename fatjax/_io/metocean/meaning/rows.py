@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 from fatjax._errors import InputError
 from fatjax._findings import Code, Finding, some_of
-from fatjax._io.metocean import partitions, places, roles, waves, weights, wind
 from fatjax._io.metocean.columns import Raw, SiteReading, with_findings
-from fatjax._io.metocean.places import Place
-from fatjax._io.metocean.roles import Choice
-from fatjax._io.metocean.sheet import Sheet, Values
-from fatjax._io.metocean.waves import Search
+from fatjax._io.metocean.meaning import partitions, places, roles, waves, weights, wind
+from fatjax._io.metocean.meaning.places import Place
+from fatjax._io.metocean.meaning.roles import Choice
+from fatjax._io.metocean.meaning.sheet import Sheet, Values
+from fatjax._io.metocean.meaning.waves import Search
 
 _UNUSED_LISTED = 40
 

@@ -5,14 +5,14 @@ import re
 import numpy as np
 
 from fatjax._findings import Code, Finding, some_of
-from fatjax._io.metocean import directional_units as units
-from fatjax._io.metocean import netcdf_flags as flags
-from fatjax._io.metocean.directional_bins import (
+from fatjax._io.metocean.directional import units
+from fatjax._io.metocean.directional.bins import (
     Spectra,
 )
-from fatjax._io.metocean.netcdf_files import Dataset, attribute
-from fatjax._io.metocean.netcdf_meaning import WAVE_HEIGHT, standard_name
-from fatjax._io.metocean.netcdf_places import EXPERIMENT, Place, values_at
+from fatjax._io.metocean.netcdf import flags
+from fatjax._io.metocean.netcdf.files import Dataset, attribute
+from fatjax._io.metocean.netcdf.meaning import WAVE_HEIGHT, standard_name
+from fatjax._io.metocean.netcdf.places import EXPERIMENT, Place, values_at
 
 _METRES_PER_SECOND = re.compile(r"m(et(er|re)s?)?(/s(ec(ond)?)?|s-1)")
 _MOST_HS_MISMATCH = 0.15

@@ -12,7 +12,7 @@ from fatjax._errors import InputError
 from fatjax._findings import Code, Finding
 from fatjax._io import names
 from fatjax._io.metocean.columns import SiteReading
-from fatjax._io.metocean.netcdf_files import Dataset, Variable, attribute, is_numeric, labels, numbers
+from fatjax._io.metocean.netcdf.files import Dataset, Variable, attribute, is_numeric, labels, numbers
 from fatjax._io.metocean.stations import Stations, chosen_station, distance_km
 from fatjax._io.table import require_size
 

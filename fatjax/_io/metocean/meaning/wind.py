@@ -7,11 +7,11 @@ import numpy as np
 from fatjax._errors import InputError
 from fatjax._findings import Code, Finding, some_of
 from fatjax._io import names
-from fatjax._io.metocean import plausible, roles, waves
 from fatjax._io.metocean.columns import Compass, Raw, SiteReading, with_findings
-from fatjax._io.metocean.roles import Candidate
-from fatjax._io.metocean.sheet import Sheet, Values
-from fatjax._io.metocean.waves import Search
+from fatjax._io.metocean.meaning import plausible, roles, waves
+from fatjax._io.metocean.meaning.roles import Candidate
+from fatjax._io.metocean.meaning.sheet import Sheet, Values
+from fatjax._io.metocean.meaning.waves import Search
 
 _BELOW_ANY_HUB = 30.0  # m
 
@@ -70,7 +70,7 @@ def find_wind(search: Search) -> Wind | None:
     return _wind_of(search, roles.required(search.sheet, "wind_speed", choice))._replace(findings=choice.findings)
 
 
-def low_wind_finding(name: str, height: float) -> Finding:
+def _low_wind_finding(name: str, height: float) -> Finding:
     where = f"{height:g} m" if height >= 10 else "a few metres"
     what = f"{name} is the wind {where} above the sea, and was used as it is. At a hub it is about a third stronger."
     return Finding(Code.WIND_HEIGHT, "caution", what, "shift.wind_speed scales it to the height needed.")
@@ -82,7 +82,7 @@ def with_wind_speed(raw: Raw, search: Search, wind: Wind) -> Raw:
     if wind.north is not None:
         columns["wind_north"] = channels[wind.north.at]
     if height is not None and height < _BELOW_ANY_HUB:
-        findings.append(low_wind_finding(wind.column.name, height))
+        findings.append(_low_wind_finding(wind.column.name, height))
     quantities = raw.quantities | {"wind_speed": _speeds(search, wind, True)}
     return with_findings(raw._replace(quantities=quantities, columns=raw.columns | columns), "wind_speed", findings)
 

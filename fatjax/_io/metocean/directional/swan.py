@@ -12,7 +12,7 @@ from fatjax._errors import InputError
 from fatjax._findings import Code, Finding
 from fatjax._io.formats import read_text
 from fatjax._io.metocean.columns import SiteReading
-from fatjax._io.metocean.directional_bins import (
+from fatjax._io.metocean.directional.bins import (
     CONVENTIONS,
     MOST_VALUES,
     Spectra,

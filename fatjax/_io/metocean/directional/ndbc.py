@@ -13,8 +13,8 @@ from fatjax._errors import InputError, naming
 from fatjax._findings import Code, Finding
 from fatjax._io.formats import library_errors, read_text
 from fatjax._io.metocean.columns import SiteReading
-from fatjax._io.metocean.directional_bins import Spectra, require_room
-from fatjax._io.metocean.directional_buoy import BUOY_DIRECTIONS, buoy_spectra
+from fatjax._io.metocean.directional.bins import Spectra, require_room
+from fatjax._io.metocean.directional.buoy import BUOY_DIRECTIONS, buoy_spectra
 from fatjax._io.table import cut_short
 
 DENSITY = "w"

@@ -6,7 +6,7 @@ import numpy as np
 from jaxtyping import Bool, Float
 
 from fatjax._findings import Code, Finding, some_of
-from fatjax._io.metocean.netcdf_files import Dataset, Variable, attribute, is_numeric
+from fatjax._io.metocean.netcdf.files import Dataset, Variable, attribute, is_numeric
 
 BAD = re.compile(r"(?<!not_)(?<![a-z])(bad|fail|failed|missing|invalid|erroneous|rejected)(?![a-z])")
 DOUBTFUL = re.compile(r"questionable|suspect|doubtful")

@@ -3,14 +3,18 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from fatjax._environment.periods import PERIODS, Period
 from fatjax._errors import InputError
 from fatjax._findings import Code, Finding
-from fatjax._io.metocean import plausible, roles, units
 from fatjax._io.metocean.columns import Compass, SiteReading, unclear_period
-from fatjax._io.metocean.places import Place
-from fatjax._io.metocean.roles import Candidate, Choice
-from fatjax._io.metocean.sheet import Sheet, Values
+from fatjax._io.metocean.meaning import plausible, roles, units
+from fatjax._io.metocean.meaning.places import Place
+from fatjax._io.metocean.meaning.roles import Candidate, Choice
+from fatjax._io.metocean.meaning.sheet import Sheet, Values
+
+_SAME_PERIOD = 0.05
 
 
 class Search(NamedTuple):
@@ -77,23 +81,28 @@ def _kind(period: Candidate, asked: Period | None, is_part: bool) -> tuple[Perio
     return own, [Finding(Code.PERIOD_CONVERTED, "note", what, "period= says otherwise.")] if source else []
 
 
-def _disagreement(search: Search, period: Candidate, kind: Period, hs: Values) -> list[Finding]:
+def _other_periods(search: Search, period: Candidate, kind: Period, hs: Values) -> list[Finding]:
     """Two periods of one sea that do not go together cannot both be what their names say."""
-    sheet, used = search.sheet, search.sheet.numbers("period", period.at)
-    for other in search.candidates("period"):
+    sheet, used, findings = search.sheet, search.sheet.numbers("period", period.at), []
+    for other in _period_candidates(search, ""):
         other_kind = other.meaning.kind
-        if (
-            other_kind in (None, kind)
-            or search.options.period
-            or units.objection("period", sheet.channels[other.at].unit)
-        ):
+        if other_kind is None or other_kind == kind or units.objection("period", sheet.channels[other.at].unit):
             continue
         values = sheet.numbers("period", other.at)
-        is_a_period = plausible.of_periods(values, hs, other_kind, search.weights) is None
-        if other_kind and is_a_period and plausible.periods_disagree(used, kind, values, other_kind):
+        ratios = plausible.peak_ratios(used, kind, values, other_kind)
+        if not ratios.size or plausible.of_periods(values, hs, other_kind, search.weights) is not None:
+            continue
+        may_be_temperature = period.meaning.is_short and plausible.are_unrelated(used, values)
+        if may_be_temperature or plausible.periods_disagree(ratios, kind, other_kind):
             what = f"{period.name} was used, but it does not go with {other.name}: one may be no wave period."
             return [Finding(Code.IMPLAUSIBLE_VALUES, "serious", what, "Say which with columns.period=NAME.")]
-    return []
+        change = float(np.median(1 / ratios)) - 1
+        what = f"{period.name} was used as the period. {other.name} would change Tp by about {change:+.0%}."
+        severity = "caution" if abs(change) > _SAME_PERIOD else "note"
+        findings.append(
+            Finding(Code.PERIOD_CONVERTED, severity, what, f"period={other_kind} uses it.", size=abs(change))
+        )
+    return sorted(findings, key=lambda finding: finding.size)[-1:]
 
 
 def system(search: Search, hs: Candidate, part: str = "") -> System:
@@ -108,7 +117,7 @@ def system(search: Search, hs: Candidate, part: str = "") -> System:
     period = roles.required(sheet, key, choice)
     kind, findings = _kind(period, search.options.period, bool(part))
     if not part:
-        findings += _disagreement(search, period, kind, height)
+        findings += _other_periods(search, period, kind, height)
     return System(hs, period, kind, choice.findings + findings)
 
 

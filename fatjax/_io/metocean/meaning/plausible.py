@@ -6,7 +6,7 @@ import numpy as np
 
 from fatjax._environment.periods import Period
 from fatjax._findings import Code, Finding
-from fatjax._io.metocean.sheet import Values
+from fatjax._io.metocean.meaning.sheet import Values
 
 _STEEPEST = {"tp": 0.135, "te": 0.165, "tm01": 0.19, "tz": 0.21, None: 0.21}
 """Hs / T^2 in m/s^2: 30% over DNV-RP-C205's limit for a sea state, to leave room for a table's bins."""
@@ -72,14 +72,24 @@ def of_directions(direction: Values, has_unit: bool) -> Objection | None:
     return None
 
 
-def periods_disagree(used: Values, kind: Period, other: Values, other_kind: Period) -> bool:
-    """Swell may put the peak far above the mean periods, and wind sea somewhat below, but not most of the time."""
+def peak_ratios(used: Values, kind: Period, other: Values, other_kind: Period) -> Values:
+    """Of the peak periods that two kinds of period give a usual spectrum, in the rows that have both."""
     known = (used > 0) & (other > 0)
-    ratio = (_TP_OVER[kind] * used[known]) / (_TP_OVER[other_kind] * other[known])
-    if other_kind == "tp":
-        ratio = 1 / ratio
-    low, high = (0.65, 2.5) if "tp" in (kind, other_kind) else (0.7, 1.6)
-    return bool(known.any() and np.mean((ratio < low) | (ratio > high)) > 0.2)
+    return (_TP_OVER[kind] * used[known]) / (_TP_OVER[other_kind] * other[known])
+
+
+def periods_disagree(ratios: Values, kind: Period, other_kind: Period) -> bool:
+    """Swell may put the peak far above the mean periods, and wind sea somewhat below, but not most of the time."""
+    low, high = (0.65, 2.5) if kind == "tp" else (0.4, 1.55) if other_kind == "tp" else (0.7, 1.6)
+    return bool(np.mean((ratios < low) | (ratios > high)) > 0.2)
+
+
+def are_unrelated(first: Values, second: Values) -> bool:
+    known = (first > 0) & (second > 0)
+    first, second = first[known], second[known]
+    return (
+        first.size >= _ENOUGH_ROWS and min(np.ptp(first), np.ptp(second)) > 0 and np.corrcoef(first, second)[0, 1] < 0.4
+    )
 
 
 def doubt(name: str, role: str, objection: Objection) -> Finding:

@@ -9,14 +9,12 @@ from fatjax._errors import InputError, naming
 from fatjax._findings import Finding
 from fatjax._io.formats import library_errors
 from fatjax._io.metocean.columns import SiteReading
-from fatjax._io.metocean.directional_bins import Spectra
-from fatjax._io.metocean.directional_ndbc import DENSITY, Part, ndbc_part, ndbc_spectra, sets_of_five
-from fatjax._io.metocean.directional_netcdf import netcdf_spectra, spectral_variables
-from fatjax._io.metocean.directional_swan import is_swan, swan_spectra
-from fatjax._io.metocean.netcdf_files import opened
+from fatjax._io.metocean.directional.bins import Spectra
+from fatjax._io.metocean.directional.ndbc import DENSITY, Part, ndbc_part, ndbc_spectra, sets_of_five
+from fatjax._io.metocean.directional.netcdf import netcdf_spectra, spectral_variables
+from fatjax._io.metocean.directional.swan import is_swan, swan_spectra
+from fatjax._io.metocean.netcdf.files import opened
 from fatjax._io.metocean.stations import Stations, chosen_station
-
-__all__ = ["Spectra", "directional_spectra"]
 
 _HEAD_BYTES = 2**14
 

@@ -8,7 +8,7 @@ from jaxtyping import Float
 from fatjax._errors import InputError
 from fatjax._findings import Code, Finding
 from fatjax._io.metocean.columns import SiteReading
-from fatjax._io.metocean.netcdf_meaning import Convention
+from fatjax._io.metocean.netcdf.meaning import Convention
 
 MOST_VALUES = 2**26
 CONVENTIONS: dict[Convention, str] = {
@@ -49,7 +49,7 @@ def require_room(values: int, held: int) -> None:
 
 
 def settled_convention(stated: Convention | None, options: SiteReading) -> tuple[Convention, list[Finding]]:
-    given = getattr(options, "directions", None)
+    given = options.directions
     convention = stated or given
     if convention is None:
         raise InputError(

@@ -10,12 +10,11 @@ from jaxtyping import Float
 from fatjax._errors import InputError
 from fatjax._findings import Code, Finding, some_of
 from fatjax._io import names
-from fatjax._io.metocean import netcdf_axes as axes
-from fatjax._io.metocean import netcdf_flags as flags
 from fatjax._io.metocean.columns import SiteReading
-from fatjax._io.metocean.netcdf_files import Dataset, attribute, is_numeric, opened, seconds_since_1970
-from fatjax._io.metocean.netcdf_meaning import standard_name, wind_height_m
-from fatjax._io.metocean.netcdf_places import EXPERIMENT, Place, chosen_place, require_separate_stations, values_at
+from fatjax._io.metocean.netcdf import axes, flags
+from fatjax._io.metocean.netcdf.files import Dataset, attribute, is_numeric, opened, seconds_since_1970
+from fatjax._io.metocean.netcdf.meaning import standard_name, wind_height_m
+from fatjax._io.metocean.netcdf.places import EXPERIMENT, Place, chosen_place, require_separate_stations, values_at
 from fatjax._io.table import Channel, Table, from_arrays, require_size
 
 _MOST_LEVELS = 100
@@ -113,7 +112,7 @@ def _as_bearings(series: _Series, options: SiteReading) -> tuple[_Series, list[F
     channel = series.channel
     is_wind = (channel.standard_name or "").startswith("wind")
     turn = {"deg": 360.0, "rad": 2 * np.pi}.get((channel.unit or "").lower()[:3])
-    if turn is None or (getattr(options, "directions", None) == "cartesian" and not is_wind):
+    if turn is None or (options.directions == "cartesian" and not is_wind):
         return series._replace(channel=channel._replace(standard_name=None)), []
     is_angle = abs(series.values) <= turn  # anything else marks a missing value
     bearings = np.where(is_angle, (0.75 * turn - series.values) % turn, series.values)

@@ -4,7 +4,7 @@ import re
 from typing import Literal
 
 from fatjax._io import names
-from fatjax._io.metocean.netcdf_files import Dataset, Variable, attribute, is_numeric, numbers
+from fatjax._io.metocean.netcdf.files import Dataset, Variable, attribute, is_numeric, numbers
 
 Convention = Literal["from", "towards", "cartesian"]
 """Compass bearings that waves come from or go towards, or angles that they go towards, anticlockwise from east."""

@@ -7,8 +7,8 @@ import numpy as np
 from jaxtyping import Float
 
 from fatjax._errors import InputError
-from fatjax._io.metocean import units
-from fatjax._io.metocean.vocabulary import meanings_of
+from fatjax._io.metocean.meaning import units
+from fatjax._io.metocean.meaning.vocabulary import meanings_of
 from fatjax._io.table import Column, Table
 from fatjax._io.text.cells import is_missing, is_stamp
 
@@ -96,7 +96,7 @@ class Sheet:
             row, what = own[impossible.argmax()], "negative" if values[impossible][0] < 0 else "too large for its unit"
             raise InputError(
                 f"{self.channels[index].name} is {self.column(index).values[row]:g} at {self.table.place(row)}, "
-                f"which is {what}. Mend or empty that cell."
+                f"which is {what}. Mend or empty that cell, or name another column with columns.*=NAME."
             )
         return np.where(values > 0, values, np.nan) if role == "period" else values
 

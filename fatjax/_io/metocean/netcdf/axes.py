@@ -4,8 +4,9 @@ import re
 
 from fatjax._errors import InputError
 from fatjax._io import names
-from fatjax._io.metocean.columns import SiteReading, quantity_of
-from fatjax._io.metocean.netcdf_files import (
+from fatjax._io.metocean.columns import SiteReading
+from fatjax._io.metocean.meaning.vocabulary import quantity_of
+from fatjax._io.metocean.netcdf.files import (
     Dataset,
     attribute,
     coordinate_attribute,
@@ -15,9 +16,9 @@ from fatjax._io.metocean.netcdf_files import (
     labels,
     time_axis,
 )
-from fatjax._io.metocean.netcdf_flags import is_flag
-from fatjax._io.metocean.netcdf_meaning import METRES, WAVE_HEIGHT, is_height, standard_name
-from fatjax._io.metocean.netcdf_places import EXPERIMENT, STATION, position_variables
+from fatjax._io.metocean.netcdf.flags import is_flag
+from fatjax._io.metocean.netcdf.meaning import METRES, WAVE_HEIGHT, is_height, standard_name
+from fatjax._io.metocean.netcdf.places import EXPERIMENT, STATION, position_variables
 
 _PARTITION = re.compile(r"n?(wave|swell)?part(ition)?s?(number|id|index)?")
 

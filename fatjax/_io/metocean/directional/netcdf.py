@@ -10,10 +10,9 @@ import numpy as np
 from jaxtyping import Float
 
 from fatjax._errors import InputError
-from fatjax._io.metocean import directional_units as units
-from fatjax._io.metocean import netcdf_files as files
 from fatjax._io.metocean.columns import SiteReading
-from fatjax._io.metocean.directional_bins import (
+from fatjax._io.metocean.directional import units
+from fatjax._io.metocean.directional.bins import (
     CONVENTIONS,
     Spectra,
     binned,
@@ -21,11 +20,12 @@ from fatjax._io.metocean.directional_bins import (
     require_room,
     settled_convention,
 )
-from fatjax._io.metocean.directional_buoy import BUOY_DIRECTIONS, buoy_spectra
-from fatjax._io.metocean.directional_records import height_findings, records, unflagged, with_wind
-from fatjax._io.metocean.netcdf_files import Dataset, attribute, numbers
-from fatjax._io.metocean.netcdf_meaning import stated_convention
-from fatjax._io.metocean.netcdf_places import EXPERIMENT, chosen_place
+from fatjax._io.metocean.directional.buoy import BUOY_DIRECTIONS, buoy_spectra
+from fatjax._io.metocean.directional.records import height_findings, records, unflagged, with_wind
+from fatjax._io.metocean.netcdf import files
+from fatjax._io.metocean.netcdf.files import Dataset, attribute, numbers
+from fatjax._io.metocean.netcdf.meaning import stated_convention
+from fatjax._io.metocean.netcdf.places import EXPERIMENT, chosen_place
 from fatjax._io.table import optional
 
 _NDBC = ("spectral_wave_density", "mean_wave_dir", "principal_wave_dir", "wave_spectrum_r1", "wave_spectrum_r2")

@@ -9,10 +9,10 @@ import numpy as np
 from fatjax._errors import InputError
 from fatjax._findings import Code, Finding, some_of
 from fatjax._io import names
-from fatjax._io.metocean import roles
 from fatjax._io.metocean.columns import SiteReading
+from fatjax._io.metocean.meaning import roles
+from fatjax._io.metocean.meaning.sheet import Sheet, Values
 from fatjax._io.metocean.probability import whole_of
-from fatjax._io.metocean.sheet import Sheet, Values
 from fatjax._io.metocean.stations import Stations, chosen_station, distance_km, which_station
 
 _WATCH_CIRCLE_KM = 20.0
