@@ -13,7 +13,8 @@ from fatjax._io.table import Channel
 from fatjax._models.rao import covers_the_circle
 from fatjax._resistance import units
 
-DEGREES = ("deg", "°")
+DEGREES = ("deg", "°", "degs", "degree", "degrees", "degr")
+RADIANS = ("rad", "radian", "radians")
 _NUMBER = r"(?<![\d.])(?P<number>\d+(?:\.\d+)?)"
 _WORD = r"(?P<word>heading|direction|dir|beta)[\s_=:-]*"
 _MARKED = (
@@ -21,10 +22,9 @@ _MARKED = (
     re.compile(rf"{_WORD}{_NUMBER}", re.IGNORECASE),
 )
 _SEAS = re.compile(r"(head|beam|following|(bow|stern)?(quarter|quartering)|bow|stern|oblique)(sea|seas|waves)?")
-_PLACES = re.compile(r"(?<![a-z])(stress|node|elem|element|point|section|arc|station|position|azimuth|theta|m|mm)s?\b")
+_NO_LOAD_NAMED = re.compile(r"(rao|tf)?(amp|ampl|amplitude|mod|abs|mag|magnitude)?|h")
 _MOTION = re.compile(r"\(?(m|cm|mm|ft|deg|°|rad)(/s(\^?2|²)?)?\)?\s*/\s*(m|ft)", re.IGNORECASE)
 _AXIS = re.compile(r"(angular|circular|wave)?(freq|frequency|omega|ω|period|number|length)(hz|rads|s)?")
-_COMPLEX_PART = re.compile(r"(?<![a-z])(im|imag|imaginary|quadrature|out.of.phase)(?![a-z])")
 
 
 class Label(NamedTuple):
@@ -78,7 +78,7 @@ def _labels(channels: Sequence[Channel]) -> list[Label | None]:
 
 def per_metre(unit: str | None) -> str | None:
     """What a unit such as kN/m is a metre's worth of."""
-    match = re.fullmatch(r"\(?(.+?)\)?\s*/\s*m", unit or "", re.IGNORECASE)
+    match = re.fullmatch(r"\(?(.+?)\)?\s*/\s*m(?: wave(?: amp(?:litude)?)?)?", unit or "", re.IGNORECASE)
     return None if match is None else match[1]
 
 
@@ -86,22 +86,22 @@ def is_load_unit(unit: str | None) -> bool:
     return units.find(per_metre(unit) or "") is not None
 
 
+def is_angle(unit: str | None) -> bool:
+    return names.folded(unit or "") in DEGREES + RADIANS
+
+
+def is_motion(unit: str | None) -> bool:
+    return bool(_MOTION.fullmatch(names.folded(unit or "")))
+
+
 def is_no_load(channel: Channel, among: Sequence[Channel]) -> bool:
-    """A phase, a motion or a second axis of frequency."""
+    """An angle, a motion or a second axis of frequency."""
     unit = names.folded(channel.unit or "")
-    if is_load_unit(channel.unit):
-        return names.letters(channel.name) == "phase"
-    if "phase" in names.folded(channel.name) or _MOTION.fullmatch(unit):
+    if unit in DEGREES:  # a heading's column may be headed "45 [deg]", but then all the loads' columns are
+        return any(not is_angle(other.unit) and not is_no_load(other, []) for other in among)
+    if is_motion(unit) or unit in ("hz", "rad/s", "s", "sec", *RADIANS):
         return True
-    if unit in DEGREES:  # a heading's column may be headed "45 [deg]", but not beside columns with units of load
-        return any(other.unit is not None and names.folded(other.unit) not in DEGREES for other in among)
-    return unit in ("hz", "rad/s", "s", "rad") or bool(not unit and _AXIS.fullmatch(names.letters(channel.name)))
-
-
-def refuse_complex(channels: Sequence[Channel]) -> None:
-    for channel in channels:
-        if _COMPLEX_PART.search(names.folded(channel.name)):
-            raise InputError(f"{channel.name} looks like part of a complex RAO. Give a column of amplitudes.")
+    return not unit and bool(_AXIS.fullmatch(names.letters(channel.name)))
 
 
 def _could_be_headings(labels: Sequence[Label]) -> bool:
@@ -132,8 +132,10 @@ def _doubt(labels: Sequence[Label]) -> Severity:
         return "note"
     if loads == {""} and (usual or all(label.marked for label in labels)):
         return "note"
-    one_load = len(loads) == 1 or all(_SEAS.fullmatch(names.letters(load)) for load in loads)
-    return "caution" if usual and one_load and not any(map(_PLACES.search, loads)) else "serious"
+    # After the name of a load, as in "Tension 90deg", an angle may as well be a place round its section.
+    words = [names.letters(load) for load in loads]
+    of_waves = all(map(_SEAS.fullmatch, words)) or (len(words) == 1 and _NO_LOAD_NAMED.fullmatch(words[0]))
+    return "caution" if usual and of_waves else "serious"
 
 
 def _taken_as_headings(titles: Sequence[str], labels: Sequence[Label]) -> Finding:

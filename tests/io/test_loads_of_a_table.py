@@ -39,10 +39,10 @@ ONE_LOAD = {0: 1, 90: 2, 180: 3}
         (in_kn("T", "T"), {"T": {0: 1}, "T (2)": {0: 2}}, [("channel_repeated", "caution")]),
         (in_kn("T", "M"), {"T": {0: 1}, "M": {0: 2}}, []),
         (in_kn("0", "90", "180"), {"RAO": ONE_LOAD}, [("rao_columns", "note")]),
-        (in_kn("Line1 0deg", "Line1 90deg", "Line1 180deg"), {"Line1": ONE_LOAD}, [("rao_columns", "caution")]),
+        (in_kn("Line1 0deg", "Line1 90deg", "Line1 180deg"), {"Line1": ONE_LOAD}, [("rao_columns", "serious")]),
         (in_kn("Heading 0", "Heading 90", "Heading 180"), {"RAO": ONE_LOAD}, [("rao_columns", "note")]),
         (in_kn("T1 heading 0", "T1 heading 90", "T1 heading 180"), {"T1": ONE_LOAD}, [("rao_columns", "note")]),
-        (in_kn("T-0deg", "T-90deg", "T-180deg"), {"T": ONE_LOAD}, [("rao_columns", "caution")]),
+        (in_kn("T-0deg", "T-90deg", "T-180deg"), {"T": ONE_LOAD}, [("rao_columns", "serious")]),
         (in_kn("H0", "H90", "H180", "H-90"), {"H": ONE_LOAD | {-90: 4}}, [("rao_columns", "caution")]),
         (in_kn("0", "90", "180", "-90"), {"RAO": ONE_LOAD | {-90: 4}}, [("rao_columns", "note")]),
         (in_kn("Bow line 0deg", "Port line 90deg", "Aft line 180deg"), {"RAO": ONE_LOAD}, [("rao_columns", "serious")]),
@@ -53,7 +53,7 @@ ONE_LOAD = {0: 1, 90: 2, 180: 3}
         (
             in_kn(*(f"{angle}\u00b0 line {line}" for angle in (0, 90, 180) for line in (1, 2))),
             {"line 1": {0: 1, 90: 3, 180: 5}, "line 2": {0: 2, 90: 4, 180: 6}},
-            [("rao_columns", "caution")],
+            [("rao_columns", "serious")],
         ),
         (
             in_kn("Node 20", "Node 101", "Node 187", "Node 250", "Node 333"),
@@ -85,7 +85,7 @@ def test_the_user_can_say_what_numbered_columns_are(raos):
         (in_kn("0 deg", "45 deg"), "gap of over 90.*rao_columns=loads"),
         ("Line1 [kN/m],Line2 [kips/ft]", "Line2 is in kips/ft"),
         ("Line1 [kN/m],Line2", "no unit for Line2"),
-        (in_kn("Re", "Im"), "complex"),
+        (in_kn("T1 Re", "T2 Im"), "complex"),
         ("Heave [m/m]", "No column is a load"),
     ],
 )

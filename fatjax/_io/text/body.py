@@ -40,15 +40,17 @@ class _Stamp(NamedTuple):
         return " ".join([date, *(cell.zfill(self.clock_digits) for cell in clock)])
 
 
-class _Body:
+class Body:
+    """A text table. `head` is its first lines, and `lines` the number of each row's line once it has been read."""
+
     def __init__(self, content: bytes, delimiter: str | None, dialect: Dialect) -> None:
         content, self._emptied = whole_rows(content, delimiter, dialect.decimal)
         stream = io.BytesIO(content)
         head = [stream.readline(2**21) for _ in range(_HEAD_LINES)]
-        lines = [decode(line).rstrip("\n") for line in head]
+        self.head = lines = [decode(line).rstrip("\n") for line in head]
         self.layout = layout = find_layout(lines, delimiter or find_delimiter(lines, dialect.decimal))
         self._content, self._dialect, self._start = content, dialect, sum(map(len, head[: layout.first]))
-        self._lines, self.notes = np.zeros(0, int), []
+        self.lines, self.notes = np.zeros(0, int), []
         require_size(content.count(b"\n", self._start) - _HEAD_LINES)
         rows = [row for line in lines[layout.first :] if len(row := split(line, layout.delimiter)) >= layout.needed]
         self._numbers = Numbers((cell for row in rows[:100] for cell in row), layout.delimiter, dialect.decimal)
@@ -71,10 +73,10 @@ class _Body:
         return start
 
     def place(self, row: int) -> str:
-        return f"line {self._lines[row]:,}"
+        return f"line {self.lines[row]:,}"
 
     def skipped(self) -> int | None:
-        jumps = np.flatnonzero(np.diff(self._lines - np.searchsorted(self._emptied, self._lines)) > 1)
+        jumps = np.flatnonzero(np.diff(self.lines - np.searchsorted(self._emptied, self.lines)) > 1)
         return int(jumps[0]) if jumps.size else None
 
     def _mostly(self, index: int, test: Callable[[str], object]) -> bool:
@@ -185,7 +187,7 @@ class _Body:
             lines.append(np.array(numbers, np.int32))
             first += block.count(b"\n")
         self._close(odd)
-        self._lines = np.concatenate(lines)
+        self.lines = np.concatenate(lines)
         return [
             Column(to_seconds(parts[index], self._dialect.dates), stamps=True)
             if stamps[index]
@@ -193,8 +195,10 @@ class _Body:
             for index in indices
         ]
 
+    def table(self) -> Table:
+        channels, named = self.layout.channels, self.layout.named
+        return Table(channels, self.read, self.place, named, skipped=self.skipped, notes=self.notes, cells=self.cells)
+
 
 def text_table(content: bytes, delimiter: str | None, dialect: Dialect) -> Table:
-    body = _Body(content, delimiter, dialect)
-    channels, named = body.layout.channels, body.layout.named
-    return Table(channels, body.read, body.place, named, skipped=body.skipped, notes=body.notes, cells=body.cells)
+    return Body(content, delimiter, dialect).table()

@@ -22,6 +22,8 @@ _STAMP = re.compile(
     rf"(?:{DATE.pattern})(?:[ T_-]+(?:{CLOCK.pattern}|\d\d))?|{CLOCK.pattern}"
     rf"|{COMPACT_DATE.pattern}(?:[ T_-](?:{COMPACT_CLOCK.pattern})Z?|[ T](?:{CLOCK.pattern}))"
 )
+_REAL = r"(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?"
+_COMPLEX = re.compile(rf"\(?(?:(?P<real>[-+]?{_REAL})(?=[-+]))?(?P<sign>\+?-?)(?P<imaginary>{_REAL})?(?:im|[ijIJ])\)?")
 _MISSING = re.compile(r"[-+]?(nan|inf|infinity)|n/?a|#n/a|null|none|mm|-+|\*+|", re.IGNORECASE)
 
 
@@ -34,7 +36,16 @@ def is_stamp(cell: str) -> bool:
 
 
 def is_value(cell: str) -> bool:
-    return is_number(cell) or is_stamp(cell)
+    return is_number(cell) or is_stamp(cell) or bool((parts := _COMPLEX.fullmatch(cell)) and parts["real"])
+
+
+def complex_number(cell: str) -> complex:
+    """A cell such as 1.2+3.4j, (1.2+3.4j), 1,2-3,4i or 3i. NaN for any other."""
+    parts = _COMPLEX.fullmatch(cell.replace("\u2212", "-"))
+    if parts is None or not (parts["real"] or parts["imaginary"]):
+        return complex(math.nan)
+    real, imaginary = (float(text.replace(",", ".")) for text in (parts["real"] or "0", parts["imaginary"] or "1"))
+    return complex(real, -imaginary if "-" in parts["sign"] else imaginary)
 
 
 def is_missing(cell: str) -> bool:

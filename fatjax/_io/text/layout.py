@@ -98,10 +98,11 @@ def find_delimiter(lines: Sequence[str], decimal: str | None) -> str | None:
 
 def _fits_headings(lines: Sequence[str], numeric: Sequence[str], delimiter: str | None) -> bool:
     rows = [split(line, delimiter) for line in numeric]
-    if len(set(map(len, rows))) > 1 or not all(any(map(is_value, row)) for row in rows):
+    width = statistics.mode(map(len, rows))
+    if width == 1 or not all(any(map(is_value, row)) for row in rows):
         return False
-    above = (split(line, delimiter) for line in lines[: lines.index(numeric[0])])
-    return any(len(cells) == len(rows[0]) and not any(map(is_value, cells)) for cells in above)
+    above = (split(line, delimiter) for line in lines[: lines.index(numeric[-1])])
+    return any(len(cells) == width and not any(map(is_value, cells)) for cells in above)
 
 
 def _misfit(rows: Sequence[Sequence[str]]) -> tuple[int, int]:
@@ -144,7 +145,7 @@ def _clock_after_date(row: Sequence[str]) -> int | None:
     return None
 
 
-def _heading_cells(line: str, layout: Layout, example: Sequence[str]) -> list[str] | None:
+def heading_cells(line: str, layout: Layout, example: Sequence[str]) -> list[str] | None:
     """The line's cells if it has one for each column."""
     line = uncommented(line)
     options = [split(line, layout.delimiter)]
@@ -154,6 +155,11 @@ def _heading_cells(line: str, layout: Layout, example: Sequence[str]) -> list[st
         bracketed = re.findall(r"\([^)]*\)|\[[^]]*\]|\S+", line)
         if names.is_unit_row(bracketed):
             options.insert(0, bracketed)
+        closed = re.findall(r"\s*(\S.*?(?:\([^)]*\)|\[[^]]*\]))", line)  # names with blanks, each with a unit
+        if line.rstrip().endswith((")", "]")) and all(
+            names.is_unit(names.split_unit(cell).unit or "") for cell in closed
+        ):
+            options.append(closed)
         if (at := _clock_after_date(example)) is not None:
             options += [
                 [*cells[:at], "" if names.is_unit_row(cells) else "clock", *cells[at:]] for cells in options if cells
@@ -166,7 +172,7 @@ def _heading_cells(line: str, layout: Layout, example: Sequence[str]) -> list[st
 
 
 def _with_header(layout: Layout, lines: Sequence[str], example: Sequence[str]) -> Layout:
-    rows = [cells for line in lines[: layout.first] if (cells := _heading_cells(line, layout, example))][-4:]
+    rows = [cells for line in lines[: layout.first] if (cells := heading_cells(line, layout, example))][-4:]
     complete = [
         at
         for at, row in enumerate(rows)
@@ -223,7 +229,8 @@ def find_layout(lines: Sequence[str], delimiter: str | None) -> Layout:
     text_columns = [at for at in range(width) if not any(is_value(row[at]) or is_missing(row[at]) for row in sample)]
 
     def is_data(row: list[str]) -> bool:
-        if len(row) <= anchor or names.is_unit_row(row, below_headings=False):
+        words = [cell.strip("()") if is_value(cell) else cell for cell in row]  # (1+2j) is no unit
+        if len(row) <= anchor or names.is_unit_row(words, below_headings=False):
             return False
         return len(row) >= needed and (is_value(row[anchor]) or (is_missing(row[anchor]) and bool(row[anchor])))
 
