@@ -102,9 +102,10 @@ def _belongs(row: Row, below: Sequence[Row]) -> bool:
     if len(set(titles)) < len(titles):
         # A preamble has keys and numbers, unless it is the level of a table that pandas wrote.
         return labelled or len(own) == len(columns) or (len(own) > 1 and not any(map(is_number, own)))
-    says_little = all(re.fullmatch(r"(rao)?[\d\W]*(deg)?", part_of(title).load, re.IGNORECASE) for title in titles)
+    covered = [title for at, title in zip(columns, titles, strict=True) if row[at].name]
+    says_little = any(re.fullmatch(r"(rao)?[\d\W]*(deg)?", part_of(title).load, re.IGNORECASE) for title in covered)
     names_parts = any(part_of(name).kind and not part_of(name).load for name in own)
-    return labelled and (says_little or names_parts or not axes)
+    return labelled and (says_little or names_parts or not axes or not own)
 
 
 def _spread(row: Row, lowest: Row, axes: dict[int, Channel]) -> Row:

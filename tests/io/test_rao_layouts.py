@@ -119,6 +119,11 @@ def test_two_rows_of_headings_among_blanks(read):
     assert read(header + rows("5 0 13 9", " ")) == (TWO_LINES, [])
 
 
+def test_two_rows_of_headings_among_tabs(read):
+    header = "\tLine 1\t\tLine 2\t\nPeriod [s]\tRe [kN/m]\tIm [kN/m]\tAmp [kN/m]\tPhase [deg]\n"
+    assert read(header + rows("3\t4\t13\t9", "\t")) == (TWO_LINES, [])
+
+
 def test_a_column_keeps_its_lowest_name(read):
     assert read(",Line 1,\nPeriod [s],Amp [kN/m],Phase\n" + rows("5,0"), channel="Amp") == ({"Line 1": {0: 5}}, [])
 

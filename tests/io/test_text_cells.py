@@ -10,6 +10,7 @@ from fatjax._io import names
 from fatjax._io.batches import cells_of
 from fatjax._io.table import Dialect
 from fatjax._io.text.body import text_table
+from fatjax._io.text.layout import as_utf8
 
 TIMES = [datetime.datetime(2021, 1, 30, tzinfo=datetime.UTC) + datetime.timedelta(hours=11 * at) for at in range(12)]
 SECONDS = [time.timestamp() for time in TIMES]
@@ -55,6 +56,17 @@ def test_a_stray_quote_swallows_no_row(column, remarks):
     text = "".join(",".join(row) + "\n" for row in rows)
     assert values(table_of(text), 1 if column == 0 else 0) == [0.5, 1.5, 2.5, 3.5]
     assert len(cells_of(text.encode(), None, Dialect())[0]) == 5
+
+
+def test_line_feeds_in_cells_where_lines_end_in_carriage_returns():
+    table = text_table(as_utf8(b'Hs,Remark\r1.5,"a\nb"\r2.5,c\r3.5,d\r'), None, Dialect())
+    assert values(table, 0) == [1.5, 2.5, 3.5]
+
+
+def test_a_total_below_a_column_of_text_is_no_row():
+    table = table_of("Station,Time,Hs\nA,2021010100,1.5\nA,2021010106,2.5\n\nTotal,4042020206,4\n")
+    assert (values(table, 2), table.read([1])[0].stamps) == ([1.5, 2.5], True)
+    assert [(note.code, note.what[:6]) for note in table.notes] == [("lines_skipped", "Line 5")]
 
 
 def test_a_swan_table():

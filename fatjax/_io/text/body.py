@@ -1,6 +1,7 @@
 """Reads the columns of a text table, block by block. Clean blocks go through NumPy's compiled parser."""
 
 import io
+import re
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
@@ -17,6 +18,7 @@ from fatjax._io.text.quotes import whole_rows
 from fatjax._io.text.stamps import to_seconds
 
 _HEAD_LINES, _BLOCK_BYTES, _TEXTS_KEPT = 400, 2**22, 1000
+_SUMMARY = re.compile(r"(grand )?(total|sum|summe|mean|average|max|maximum|min|minimum|std)\W*", re.IGNORECASE)
 
 
 def _blocks(content: bytes, start: int, stop: int) -> Iterator[bytes]:
@@ -52,10 +54,31 @@ class Body:
         self._content, self._dialect, self._start = content, dialect, sum(map(len, head[: layout.first]))
         self.lines, self.notes = np.zeros(0, int), []
         require_size(content.count(b"\n", self._start) - _HEAD_LINES)
+        self._stop = self._end_of_whole_lines()
+        self._leave_out_summaries()
+        lines = lines[: content.count(b"\n", 0, self._stop)] if self._stop < len(content) else lines
         rows = [row for line in lines[layout.first :] if len(row := split(line, layout.delimiter)) >= layout.needed]
         self._numbers = Numbers((cell for row in rows[:100] for cell in row), layout.delimiter, dialect.decimal)
         self._columns = list(zip(*(row[: layout.needed] for row in rows), strict=True))
-        self._stop = self._end_of_whole_lines()
+
+    def _leave_out_summaries(self) -> None:
+        """Below a first column of text, a last row such as "Total" has the very form of data."""
+        content, layout = self._content, self.layout
+        if layout.anchor == 0 or _SUMMARY.fullmatch(split(self.head[layout.first], layout.delimiter)[0]):
+            return
+        end = self._stop
+        while (start := content.rfind(b"\n", 0, end - 1) + 1) > self._start:
+            cells = split(decode(content[start:end]).rstrip("\n"), layout.delimiter)
+            if filled(cells):
+                if not _SUMMARY.fullmatch(cells[0]):
+                    return
+                self._note_footer(content.count(b"\n", 0, start) + 1, cells)
+                self._stop = start
+            end = start
+
+    def _note_footer(self, number: int, cells: list[str]) -> None:
+        what = f"Line {number:,} comes after the table and was not used: {' '.join(cells)[:60]!r}."
+        self.notes.append(Finding(Code.LINES_SKIPPED, "note", what, "Mend it if it is data."))
 
     def _end_of_whole_lines(self) -> int:
         """A last line with no line feed may stop inside a number. Then it is shorter than those before it."""
@@ -144,8 +167,7 @@ class Body:
         """Judge the lines after the table: a footer, or a last row that was cut."""
         for number, cells in odd:
             if not is_value(cells[min(self.layout.anchor, len(cells) - 1)]):
-                what = f"Line {number:,} comes after the table and was not used: {' '.join(cells)[:60]!r}."
-                self.notes.append(Finding(Code.LINES_SKIPPED, "note", what, "Mend it if it is data."))
+                self._note_footer(number, cells)
             elif number == odd[-1][0] and len(cells) < self.layout.needed:
                 self.notes.append(
                     cut_short(f"Line {number:,} has {len(cells)} of {self.layout.needed} cells", self._dialect)

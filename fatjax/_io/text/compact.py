@@ -9,7 +9,7 @@ from fatjax._io import names
 from fatjax._io.table import Channel
 from fatjax._io.text.cells import CLOCK, COMPACT_CLOCK, COMPACT_DATE, is_missing, is_number
 
-_STAMP = re.compile(rf"({COMPACT_DATE.pattern})(?:(?:[ T_-]?|[.,](?=\d{{6}}))({COMPACT_CLOCK.pattern})Z?)?")
+_STAMP = re.compile(rf"({COMPACT_DATE.pattern})(?:(?:[ T_-]?|[.,](?=\d{{6}}))({COMPACT_CLOCK.pattern})Z?)?(?:\.0)?")
 _SAYS_DATE = re.compile(r"date|datum|dato|ymd|yymmdd")
 _SAYS_TIME = re.compile(r"time|utc|gmt")
 _HOUR = re.compile(r"h|hh|hr|hour")

@@ -40,7 +40,11 @@ def as_utf8(content: bytes) -> bytes:
     content = content.replace(codecs.BOM_UTF8, b"").rstrip(b"\x1a")
     if b"\0" in content[:2000]:
         raise InputError("It is a binary file of a format that fatjax does not know. Export it as CSV.")
-    return content.replace(b"\r", b"" if b"\n" in content.rstrip(b"\n") else b"\n")
+    if b"\r" not in content:
+        return content
+    # Where lines end in a carriage return alone, a quoted cell may still hold line feeds.
+    mostly_returns = b"\r\n" not in content and content.count(b"\r") > content.count(b"\n")
+    return content.replace(b"\r", b"\n" if mostly_returns or b"\n" not in content.rstrip(b"\n") else b"")
 
 
 def _split_plainly(line: str, delimiter: str | None) -> list[str]:
@@ -90,16 +94,19 @@ def find_delimiter(lines: Sequence[str], decimal: str | None) -> str | None:
         if decimal is None and not headings:
             raise InputError(f"{numeric[0].strip()} may be one number or two. Pass decimal=, or decimal=.")
         return "," if (decimal == "." if decimal else len(split(headings[-1], ",")) > 1) else None
-    if best is None and scores[None][0]:
+    if best is None:
         # The digits of a name such as "46042 Monterey" count against the true delimiter. The headings vouch for it.
-        return next((mark for mark in options[:-1] if _fits_headings(lines, numeric, mark)), None)
+        as_good = [
+            mark for mark in options[:-1] if scores[None][0] or split(numeric[-1], mark) == split(numeric[-1], None)
+        ]
+        return next((mark for mark in as_good if _fits_headings(lines, numeric, mark)), None)
     return best
 
 
 def _fits_headings(lines: Sequence[str], numeric: Sequence[str], delimiter: str | None) -> bool:
     rows = [split(line, delimiter) for line in numeric]
     width = statistics.mode(map(len, rows))
-    if width == 1 or not all(any(map(is_value, row)) for row in rows):
+    if width == 1 or 2 * sum(any(map(is_value, row)) for row in rows) <= len(rows):
         return False
     above = (split(line, delimiter) for line in lines[: lines.index(numeric[-1])])
     return any(len(cells) == width and not any(map(is_value, cells)) for cells in above)
