@@ -1,6 +1,7 @@
 """Reads the columns of a text table, block by block. Clean blocks go through NumPy's compiled parser."""
 
 import io
+import re
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
@@ -17,6 +18,7 @@ from fatjax._io.text.quotes import whole_rows
 from fatjax._io.text.stamps import to_seconds
 
 _HEAD_LINES, _BLOCK_BYTES, _TEXTS_KEPT = 400, 2**22, 1000
+_SUMMARY = re.compile(r"(grand )?(total|sum|summe|mean|average|max|maximum|min|minimum|std)\W*", re.IGNORECASE)
 
 
 def _blocks(content: bytes, start: int, stop: int) -> Iterator[bytes]:
@@ -40,20 +42,43 @@ class _Stamp(NamedTuple):
         return " ".join([date, *(cell.zfill(self.clock_digits) for cell in clock)])
 
 
-class _Body:
+class Body:
+    """A text table. `head` is its first lines, and `lines` the number of each row's line once it has been read."""
+
     def __init__(self, content: bytes, delimiter: str | None, dialect: Dialect) -> None:
         content, self._emptied = whole_rows(content, delimiter, dialect.decimal)
         stream = io.BytesIO(content)
         head = [stream.readline(2**21) for _ in range(_HEAD_LINES)]
-        lines = [decode(line).rstrip("\n") for line in head]
+        self.head = lines = [decode(line).rstrip("\n") for line in head]
         self.layout = layout = find_layout(lines, delimiter or find_delimiter(lines, dialect.decimal))
         self._content, self._dialect, self._start = content, dialect, sum(map(len, head[: layout.first]))
-        self._lines, self.notes = np.zeros(0, int), []
+        self.lines, self.notes = np.zeros(0, int), []
         require_size(content.count(b"\n", self._start) - _HEAD_LINES)
+        self._stop = self._end_of_whole_lines()
+        self._leave_out_summaries()
+        lines = lines[: content.count(b"\n", 0, self._stop)] if self._stop < len(content) else lines
         rows = [row for line in lines[layout.first :] if len(row := split(line, layout.delimiter)) >= layout.needed]
         self._numbers = Numbers((cell for row in rows[:100] for cell in row), layout.delimiter, dialect.decimal)
         self._columns = list(zip(*(row[: layout.needed] for row in rows), strict=True))
-        self._stop = self._end_of_whole_lines()
+
+    def _leave_out_summaries(self) -> None:
+        """Below a first column of text, a last row such as "Total" has the very form of data."""
+        content, layout = self._content, self.layout
+        if layout.anchor == 0 or _SUMMARY.fullmatch(split(self.head[layout.first], layout.delimiter)[0]):
+            return
+        end = self._stop
+        while (start := content.rfind(b"\n", 0, end - 1) + 1) > self._start:
+            cells = split(decode(content[start:end]).rstrip("\n"), layout.delimiter)
+            if filled(cells):
+                if not _SUMMARY.fullmatch(cells[0]):
+                    return
+                self._note_footer(content.count(b"\n", 0, start) + 1, cells)
+                self._stop = start
+            end = start
+
+    def _note_footer(self, number: int, cells: list[str]) -> None:
+        what = f"Line {number:,} comes after the table and was not used: {' '.join(cells)[:60]!r}."
+        self.notes.append(Finding(Code.LINES_SKIPPED, "note", what, "Mend it if it is data."))
 
     def _end_of_whole_lines(self) -> int:
         """A last line with no line feed may stop inside a number. Then it is shorter than those before it."""
@@ -71,10 +96,10 @@ class _Body:
         return start
 
     def place(self, row: int) -> str:
-        return f"line {self._lines[row]:,}"
+        return f"line {self.lines[row]:,}"
 
     def skipped(self) -> int | None:
-        jumps = np.flatnonzero(np.diff(self._lines - np.searchsorted(self._emptied, self._lines)) > 1)
+        jumps = np.flatnonzero(np.diff(self.lines - np.searchsorted(self._emptied, self.lines)) > 1)
         return int(jumps[0]) if jumps.size else None
 
     def _mostly(self, index: int, test: Callable[[str], object]) -> bool:
@@ -142,8 +167,7 @@ class _Body:
         """Judge the lines after the table: a footer, or a last row that was cut."""
         for number, cells in odd:
             if not is_value(cells[min(self.layout.anchor, len(cells) - 1)]):
-                what = f"Line {number:,} comes after the table and was not used: {' '.join(cells)[:60]!r}."
-                self.notes.append(Finding(Code.LINES_SKIPPED, "note", what, "Mend it if it is data."))
+                self._note_footer(number, cells)
             elif number == odd[-1][0] and len(cells) < self.layout.needed:
                 self.notes.append(
                     cut_short(f"Line {number:,} has {len(cells)} of {self.layout.needed} cells", self._dialect)
@@ -185,7 +209,7 @@ class _Body:
             lines.append(np.array(numbers, np.int32))
             first += block.count(b"\n")
         self._close(odd)
-        self._lines = np.concatenate(lines)
+        self.lines = np.concatenate(lines)
         return [
             Column(to_seconds(parts[index], self._dialect.dates), stamps=True)
             if stamps[index]
@@ -193,8 +217,10 @@ class _Body:
             for index in indices
         ]
 
+    def table(self) -> Table:
+        channels, named = self.layout.channels, self.layout.named
+        return Table(channels, self.read, self.place, named, skipped=self.skipped, notes=self.notes, cells=self.cells)
+
 
 def text_table(content: bytes, delimiter: str | None, dialect: Dialect) -> Table:
-    body = _Body(content, delimiter, dialect)
-    channels, named = body.layout.channels, body.layout.named
-    return Table(channels, body.read, body.place, named, skipped=body.skipped, notes=body.notes, cells=body.cells)
+    return Body(content, delimiter, dialect).table()

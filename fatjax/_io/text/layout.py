@@ -40,7 +40,11 @@ def as_utf8(content: bytes) -> bytes:
     content = content.replace(codecs.BOM_UTF8, b"").rstrip(b"\x1a")
     if b"\0" in content[:2000]:
         raise InputError("It is a binary file of a format that fatjax does not know. Export it as CSV.")
-    return content.replace(b"\r", b"" if b"\n" in content.rstrip(b"\n") else b"\n")
+    if b"\r" not in content:
+        return content
+    # Where lines end in a carriage return alone, a quoted cell may still hold line feeds.
+    mostly_returns = b"\r\n" not in content and content.count(b"\r") > content.count(b"\n")
+    return content.replace(b"\r", b"\n" if mostly_returns or b"\n" not in content.rstrip(b"\n") else b"")
 
 
 def _split_plainly(line: str, delimiter: str | None) -> list[str]:
@@ -90,18 +94,22 @@ def find_delimiter(lines: Sequence[str], decimal: str | None) -> str | None:
         if decimal is None and not headings:
             raise InputError(f"{numeric[0].strip()} may be one number or two. Pass decimal=, or decimal=.")
         return "," if (decimal == "." if decimal else len(split(headings[-1], ",")) > 1) else None
-    if best is None and scores[None][0]:
+    if best is None:
         # The digits of a name such as "46042 Monterey" count against the true delimiter. The headings vouch for it.
-        return next((mark for mark in options[:-1] if _fits_headings(lines, numeric, mark)), None)
+        as_good = [
+            mark for mark in options[:-1] if scores[None][0] or split(numeric[-1], mark) == split(numeric[-1], None)
+        ]
+        return next((mark for mark in as_good if _fits_headings(lines, numeric, mark)), None)
     return best
 
 
 def _fits_headings(lines: Sequence[str], numeric: Sequence[str], delimiter: str | None) -> bool:
     rows = [split(line, delimiter) for line in numeric]
-    if len(set(map(len, rows))) > 1 or not all(any(map(is_value, row)) for row in rows):
+    width = statistics.mode(map(len, rows))
+    if width == 1 or 2 * sum(any(map(is_value, row)) for row in rows) <= len(rows):
         return False
-    above = (split(line, delimiter) for line in lines[: lines.index(numeric[0])])
-    return any(len(cells) == len(rows[0]) and not any(map(is_value, cells)) for cells in above)
+    above = (split(line, delimiter) for line in lines[: lines.index(numeric[-1])])
+    return any(len(cells) == width and not any(map(is_value, cells)) for cells in above)
 
 
 def _misfit(rows: Sequence[Sequence[str]]) -> tuple[int, int]:
@@ -144,7 +152,7 @@ def _clock_after_date(row: Sequence[str]) -> int | None:
     return None
 
 
-def _heading_cells(line: str, layout: Layout, example: Sequence[str]) -> list[str] | None:
+def heading_cells(line: str, layout: Layout, example: Sequence[str]) -> list[str] | None:
     """The line's cells if it has one for each column."""
     line = uncommented(line)
     options = [split(line, layout.delimiter)]
@@ -154,6 +162,11 @@ def _heading_cells(line: str, layout: Layout, example: Sequence[str]) -> list[st
         bracketed = re.findall(r"\([^)]*\)|\[[^]]*\]|\S+", line)
         if names.is_unit_row(bracketed):
             options.insert(0, bracketed)
+        closed = re.findall(r"\s*(\S.*?(?:\([^)]*\)|\[[^]]*\]))", line)  # names with blanks, each with a unit
+        if line.rstrip().endswith((")", "]")) and all(
+            names.is_unit(names.split_unit(cell).unit or "") for cell in closed
+        ):
+            options.append(closed)
         if (at := _clock_after_date(example)) is not None:
             options += [
                 [*cells[:at], "" if names.is_unit_row(cells) else "clock", *cells[at:]] for cells in options if cells
@@ -166,7 +179,7 @@ def _heading_cells(line: str, layout: Layout, example: Sequence[str]) -> list[st
 
 
 def _with_header(layout: Layout, lines: Sequence[str], example: Sequence[str]) -> Layout:
-    rows = [cells for line in lines[: layout.first] if (cells := _heading_cells(line, layout, example))][-4:]
+    rows = [cells for line in lines[: layout.first] if (cells := heading_cells(line, layout, example))][-4:]
     complete = [
         at
         for at, row in enumerate(rows)
@@ -223,7 +236,8 @@ def find_layout(lines: Sequence[str], delimiter: str | None) -> Layout:
     text_columns = [at for at in range(width) if not any(is_value(row[at]) or is_missing(row[at]) for row in sample)]
 
     def is_data(row: list[str]) -> bool:
-        if len(row) <= anchor or names.is_unit_row(row, below_headings=False):
+        words = [cell.strip("()") if is_value(cell) else cell for cell in row]  # (1+2j) is no unit
+        if len(row) <= anchor or names.is_unit_row(words, below_headings=False):
             return False
         return len(row) >= needed and (is_value(row[anchor]) or (is_missing(row[anchor]) and bool(row[anchor])))
 
