@@ -7,34 +7,14 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from fatjax._errors import InputError, naming
-from fatjax._findings import Code, Finding, some_of
+from fatjax._findings import Finding
+from fatjax._io import folders
 from fatjax._io.formats import read_text
 from fatjax._io.table import Dialect
 from fatjax._io.text.cells import Numbers, is_number
 from fatjax._io.text.layout import decode, filled, is_comment, split
 
-_SUFFIXES = {".out", ".outb", ".csv", ".tsv", ".txt", ".ts", ".bin", ".h5", ".xlsx", ".npy", ".nc", ".gz"}
 _MOST_LIST_BYTES = 2**24
-
-
-def _in_folder(folder: Path, exclude: Sequence[str]) -> tuple[list[Path], list[Finding]]:
-    present = sorted(path for path in folder.iterdir() if not path.name.startswith((".", "~$")))
-    present = [path for path in present if not any(path.resolve() == Path(other).resolve() for other in exclude)]
-    everything = set(present)
-
-    def holds_loads(path: Path) -> bool:
-        companion = path.name.startswith("key_") or path.with_name(path.name + "b") in everything
-        return path.is_file() and path.suffix.lower() in _SUFFIXES and not companion
-
-    # A .dat file beside other results is an input deck.
-    chosen = [path for path in present if holds_loads(path)] or [p for p in present if p.suffix.lower() == ".dat"]
-    if not chosen:
-        raise InputError(f"{folder}: The folder has no file that ends in {', '.join(sorted(_SUFFIXES))} or .dat.")
-    skipped = [path.name for path in sorted(everything - set(chosen))]
-    if not skipped:
-        return chosen, []
-    what = f"Not read in {folder}: {some_of(skipped, 8)}."
-    return chosen, [Finding(Code.FILES_SKIPPED, "caution", what, "List any that hold loads by name.")]
 
 
 def expand(arguments: Sequence[str], exclude: Sequence[str] = ()) -> tuple[list[str], list[Finding]]:
@@ -42,12 +22,12 @@ def expand(arguments: Sequence[str], exclude: Sequence[str] = ()) -> tuple[list[
     files, notes = [], []
     for argument in arguments:
         if os.path.isdir(argument):
-            inside, skipped = _in_folder(Path(argument), exclude)
+            inside, skipped = folders.in_folder(Path(argument), exclude)
             files += map(str, inside)
             notes += skipped
         else:
             files += [argument] if os.path.exists(argument) else sorted(glob.glob(argument)) or [argument]
-    seen = set()
+    files, seen = folders.one_for_each_record(files), set()
     for file in files:
         if os.path.realpath(file) in seen:
             raise InputError(f"{file} is listed twice.")

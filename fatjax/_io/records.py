@@ -10,15 +10,19 @@ import numpy as np
 from fatjax._checks import require, require_positive
 from fatjax._data.records import FEWEST_SAMPLES, Load, LoadSpectrum, Record
 from fatjax._errors import InputError, check_option_names, naming, unknown
-from fatjax._findings import Code, Finding
+from fatjax._findings import Code, Finding, some_of
 from fatjax._io import names, spectra
 from fatjax._io.formats import open_table
-from fatjax._io.sampling import Repairs, even_step, regular
+from fatjax._io.sampling import Repairs, Times, even_step, regular
 from fatjax._io.selection import Selected, Wanted, distinct, select, select_all
 from fatjax._io.table import Channel, Column, Dialect, Table
 from fatjax._resistance import units
 from fatjax._spectra.psd import PSD
 from fatjax._spectra.segments import lines_named
+
+_LATEST_S = 1e11  # seconds since 1970 stay far below this, and milliseconds are above it
+_SLOWEST_LOAD_S = 60.0
+_MOTION_UNITS = {"m", "m/s", "m/s2", "m/s^2", "deg", "deg/s", "rad", "rad/s", "rpm"}
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
@@ -59,15 +63,34 @@ def settle_unit(channel: Channel, given: str | None) -> str | None:
     return given
 
 
+def _unit_findings(channel: Channel, given: str | None) -> list[Finding]:
+    if given is None or channel.unit is None or names.is_unit(channel.unit):
+        return []
+    what = f"The file gives {channel.unit!r} for the unit, which fatjax does not know. It was read in {given}."
+    return [Finding(Code.UNIT_ASSUMED, "caution", what, "Check that unit= means the same.")]
+
+
 def _one_channel(table: Table, among: list[int]) -> bool:
     same_name = len({names.folded(table.channels[at].name) for at in among}) == 1
     return same_name and len(distinct(table, among)) == 1
+
+
+def _only_load(table: Table, among: list[int]) -> Selected | None:
+    """The one channel in a unit of load, if each of the others is in a unit of motion."""
+    loads = [at for at in among if names.folded(table.channels[at].unit or "") not in _MOTION_UNITS]
+    if len(loads) != 1 or units.find(table.channels[loads[0]].unit or "") is None:
+        return None
+    what = f"It is the only load. Not used: {some_of([table.channels[at].name for at in among if at != loads[0]], 8)}."
+    note = Finding(Code.COLUMNS_SKIPPED, "note", what, "channel= chooses another.")
+    return Selected(loads[0], table.channels[loads[0]].name, [note])
 
 
 def _chosen(table: Table, among: list[int], wanted: Wanted | None) -> list[Selected]:
     if not among:
         raise InputError("It has no channel besides its first column. If that is the load, pass time=none and dt=.")
     if wanted is None and len(among) > 1 and not _one_channel(table, among):
+        if (only := _only_load(table, among)) is not None:
+            return [only]
         raise InputError(f"Choose with channel=NAME, or a pattern. It has: {names.listing(table, among)}.")
     return distinct(table, among if wanted is None else select_all(table, wanted, among))
 
@@ -78,11 +101,15 @@ def _unit_origin(channel: Channel, unit: str | None) -> str:
     return f"in {unit}, as the file says" if unit == channel.unit else f"in {unit}, from unit="
 
 
-def _time_origin(table: Table, clock: int | None, options: Reading) -> str:
-    if clock is None:
-        return "time from the file's header" if table.clock is not None and options.time != "none" else "time from dt="
-    name, unit = table.channels[clock].name, table.channels[clock].unit
+def _time_origin(channel: Channel, column: Column, options: Reading) -> str:
+    name, unit = channel.name, channel.unit
+    if column.stamps:
+        return f"time from the dates or clock times of column {name}"
     return f"time from column {name}, in {options.time_unit or unit or 's (assumed)'}"
+
+
+def _knows_its_time(table: Table) -> bool:
+    return table.clock is not None or bool(table.time_columns)
 
 
 def _time_column(table: Table, options: Reading) -> int | None:
@@ -100,6 +127,14 @@ def _time_column(table: Table, options: Reading) -> int | None:
     return next(iter(named + timed), None)
 
 
+def _time_columns(table: Table, options: Reading) -> dict[int, int]:
+    """The time column of each channel that has one."""
+    if options.time is None and _knows_its_time(table):
+        return table.time_columns
+    column = _time_column(table, options)
+    return {} if column is None else dict.fromkeys(range(len(table.channels)), column)
+
+
 def _seconds_in(stated: str | None, given: str | None) -> float:
     factor = names.SECONDS_IN.get(names.folded(stated or ""))
     if given is None and stated is not None and factor is None:
@@ -109,10 +144,20 @@ def _seconds_in(stated: str | None, given: str | None) -> float:
     return factor or names.SECONDS_IN[given or "s"]
 
 
-def _seconds(table: Table, index: int, column: Column, options: Reading) -> np.ndarray:
+def _require_days(name: str, time: np.ndarray, given: str | None) -> None:
+    """Numbers that look like MATLAB's days may be seconds, if as days they are too far apart for a load."""
+    if given != "d" and (given is not None or np.nanmedian(np.diff(time)) > _SLOWEST_LOAD_S):
+        raise InputError(
+            f"The numbers in {name} may be MATLAB's day numbers. Pass time_unit=d if so, or else time=none with dt=."
+        )
+
+
+def _seconds(table: Table, index: int, column: Column, options: Reading) -> Times:
     time = column.values
-    if column.stamps:
-        return np.round(time - time[np.isfinite(time).argmax()], 6)
+    if column.day_numbers:
+        _require_days(table.channels[index].name, time, options.time_unit)
+    if column.stamps and time.size:
+        return Times(np.round(time - time[np.isfinite(time).argmax()], 6), stamps=True)
     if not table.named and options.time is None and time.size >= FEWEST_SAMPLES:
         if np.mean(np.diff(time) > 0) < 0.95 or even_step(time) == 1:
             raise InputError("It has no header, and column 1 may not be time. Pass dt=, or time=1 if it is.")
@@ -124,41 +169,51 @@ def _seconds(table: Table, index: int, column: Column, options: Reading) -> np.n
         day_numbers = 20_000 < time[0] < 80_000 and np.nanmedian(np.diff(time)) < 0.005  # as spreadsheets keep dates
         if day_numbers or names.letters(name).startswith(("dat", "timestamp")):
             raise InputError(f"The numbers in {name} may be days or seconds. Pass time_unit=d, s or ms.")
+        if time[0] > _LATEST_S:
+            raise InputError(
+                f"The numbers in {name} are too large for seconds. Pass time_unit=ms, or time=none and dt=."
+            )
     factor = _seconds_in(table.channels[index].unit, options.time_unit)
-    return time if factor == 1 else time * factor
+    return Times(time if factor == 1 else time * factor, factor, column.rounding * factor)
 
 
-def _own_time(table: Table, index: int, size: int, options: Reading) -> np.ndarray:
-    """The times of a channel in a file with no time column."""
-    if table.clock is not None and options.time != "none":
-        start, step, unit = table.clock(index)
-        return (start + step * np.arange(size)) * _seconds_in(unit or None, options.time_unit)
+def _own_time(table: Table, index: int, size: int, options: Reading) -> tuple[Times, str]:
+    """The times of a channel that has no time column, and where they came from."""
+    clock = table.clock(index) if table.clock is not None and options.time != "none" else None
+    if clock is not None:
+        start, step, unit = clock
+        seconds = (start + step * np.arange(size)) * _seconds_in(unit or None, options.time_unit)
+        return Times(seconds), "time from the file's header"
     if options.dt is None:
         raise InputError("No column is called time. Pass time=NAME, or the time step as dt=SECONDS.")
     if (row := table.skipped()) is not None:
         what = f"A blank line follows {table.place(row)}. With no time column, it was taken for no sample."
         table.notes.append(Finding(Code.LINES_SKIPPED, "caution", what, "Write NaN there if a sample is missing."))
-    return options.dt * np.arange(size)
+    return Times(options.dt * np.arange(size)), "time from dt="
 
 
 def _records(table: Table, file: str, options: Reading) -> list[Load]:
-    clock = _time_column(table, options)
-    chosen = _chosen(table, [at for at in range(len(table.channels)) if at != clock], options.channel)
+    clock_of = _time_columns(table, options)
+    chosen = _chosen(table, [at for at in range(len(table.channels)) if clock_of.get(at) != at], options.channel)
     indices = [selected.column for selected in chosen]
     settled = [settle_unit(table.channels[index], options.unit) for index in indices]
-    columns = table.read(indices if clock is None else [*indices, clock])
-    shared, time_origin = None, _time_origin(table, clock, options)
-    if clock is not None:
-        times = columns.pop()
-        shared = _seconds(table, clock, times, options)
-        if times.stamps:
-            time_origin = f"time from the dates or clock times of column {table.channels[clock].name}"
+    clocks = sorted({clock_of[index] for index in indices if index in clock_of})
+    columns = dict(zip(indices + clocks, table.read(indices + clocks), strict=True))
+    times = {
+        at: (_seconds(table, at, columns[at], options), _time_origin(table.channels[at], columns[at], options))
+        for at in clocks
+    }
     records: list[Load] = []
-    for (index, name, notes), column, unit in zip(chosen, columns, settled, strict=True):
+    for (index, name, notes), unit in zip(chosen, settled, strict=True):
+        column = columns[index]
         if column.stamps:
             raise InputError(f"{name} holds dates or times, not a load.")
-        time = _own_time(table, index, column.values.size, options) if shared is None else shared
+        if index in clock_of:
+            time, time_origin = times[clock_of[index]]
+        else:
+            time, time_origin = _own_time(table, index, column.values.size, options)
         samples = regular(time, column, name, table.place, options.start_s, options)
+        notes = notes + _unit_findings(table.channels[index], options.unit)
         if options.dt is not None and abs(samples.dt / options.dt - 1) > 1e-3:
             raise InputError(f"Its time step is {samples.dt:.6g} s, but dt={options.dt:g}. Drop dt=, or add time=none.")
         record = Record(
@@ -198,7 +253,7 @@ def _spectra(table: Table, file: str, options: Reading) -> list[Load]:
             mean=options.mean,
             file=file,
             channel=name,
-            notes=tuple(dict.fromkeys(table.notes + notes)),
+            notes=tuple(dict.fromkeys(table.notes + notes + _unit_findings(channel, options.unit))),
             read_as=f"{density} of a load {_unit_origin(channel, unit)}; {against}",
         )
         loads.append(spectrum)
@@ -208,7 +263,7 @@ def _spectra(table: Table, file: str, options: Reading) -> list[Load]:
 def read_with(file: str | os.PathLike, options: Reading) -> list[Load]:
     with naming(os.fspath(file)):
         table = open_table(os.fspath(file), options)
-        is_spectrum = spectra.frequency_column(table) is not None and options.dt is None
+        is_spectrum = spectra.frequency_column(table) is not None and options.dt is None and not _knows_its_time(table)
         return (_spectra if is_spectrum or options.frequency_unit else _records)(table, os.fspath(file), options)
 
 

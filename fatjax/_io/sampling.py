@@ -10,11 +10,13 @@ from jaxtyping import Float
 from fatjax._data.records import FEWEST_SAMPLES
 from fatjax._errors import InputError, check_optional_choices
 from fatjax._findings import Code, Finding
+from fatjax._io import rounded_time
 from fatjax._io.table import Column, require_size
 
 Series = Float[np.ndarray, " row"]
 
 _JITTER = 0.02
+_LATE_STAMP, _RARELY = 0.25, 0.01  # of a step, and of the rows
 _GAP_STEPS = 5
 _GAP_CURE = "Pass gaps=join to leave the gaps out, or gaps=interpolate to fill them."
 
@@ -27,6 +29,15 @@ class Repairs:
 
     def __post_init__(self) -> None:
         check_optional_choices(self, gaps=("join", "interpolate"), repeated=("first", "last"), uneven=("resample",))
+
+
+class Times(NamedTuple):
+    seconds: Series
+    unit_s: float = 1.0
+    """The unit that the file wrote them in."""
+    rounding_s: float = 0.0
+    """The step to which the format rounded them, where it says so."""
+    stamps: bool = False
 
 
 class Samples(NamedTuple):
@@ -150,18 +161,54 @@ def _irregular(rows: _Rows, repairs: Repairs) -> Samples:
     return Samples(np.interp(grid, time, rows.values), float(dt), time[0], notes, rows.values)
 
 
+def _unround(rows: _Rows, times: Times, repairs: Repairs) -> list[Finding]:
+    """Put even times in place of rounded ones, unless the user has said what to do with repeats."""
+    if repairs.repeated is not None or not np.isfinite(rows.time).all() or even_step(rows.time) is not None:
+        return []
+    if times.rounding_s:
+        rounding = np.full(rows.time.size, times.rounding_s)
+    else:
+        rounding = rounded_time.rounding_of(rows.time / times.unit_s) * times.unit_s
+    found = rounded_time.unrounded(rows.time, rounding, rows.values, is_stated=times.rounding_s > 0)
+    if found is None:
+        return []
+    rows.time, is_sure = found
+    dt = rows.time[1] - rows.time[0]
+    what = f"Its times are rounded to {rounding.max():.3g} s. They were taken for even steps of {dt:.6g} s."
+    return [Finding(Code.TIME_ASSUMED, "note" if is_sure else "caution", what, "Write the time with more digits.")]
+
+
+def _logged(rows: _Rows) -> Samples | None:
+    """A logger samples evenly, and now and then stamps a sample early or late. None if the steps are worse."""
+    time = rows.time
+    dt = (time[-1] - time[0]) / (time.size - 1)
+    errors, drift = abs(np.diff(time) / dt - 1), abs(time - np.linspace(time[0], time[-1], time.size)).max()
+    if errors.max() > _LATE_STAMP or np.mean(errors > _JITTER) > _RARELY or drift > dt:
+        return None
+    what = f"A few steps between its time stamps are off by up to {errors.max():.0%}. All were taken as {dt:.6g} s."
+    note = Finding(Code.TIME_UNEVEN, "note", what, "Pass uneven=resample to follow the stamps.")
+    return Samples(rows.values, float(dt), time[0], [note])
+
+
 def regular(
-    time: Series, column: Column, name: str, place: Callable[[int], str], start_s: float | None, repairs: Repairs
+    times: Times, column: Column, name: str, place: Callable[[int], str], start_s: float | None, repairs: Repairs
 ) -> Samples:
-    if time.size < FEWEST_SAMPLES:
-        raise InputError(f"It has {time.size} samples; a record needs {FEWEST_SAMPLES}.")
-    rows = _Rows(time, column.values, place)
+    if times.seconds.size < FEWEST_SAMPLES:
+        raise InputError(f"It has {times.seconds.size} samples; a record needs {FEWEST_SAMPLES}.")
+    if times.seconds.size != column.values.size:
+        raise InputError(f"{name} has {column.values.size:,} samples, and its time {times.seconds.size:,}. Mend time=.")
+    rows = _Rows(times.seconds, column.values, place)
+    notes = _unround(rows, times, repairs)
     if start_s is not None:
-        begun = time >= start_s - 1e-9 * abs(start_s)
+        begun = rows.time >= start_s - 1e-9 * abs(start_s)
         if not begun.any():
-            raise InputError(f"start_s={start_s:g} is after the record's end, at {np.nanmax(time):g} s.")
+            raise InputError(f"start_s={start_s:g} is after the record's end, at {np.nanmax(rows.time):g} s.")
         rows.keep(np.logical_or.accumulate(begun))
-    notes = _drop_missing(rows, column, name, repairs) + _drop_repeated(rows, repairs)
+        notes = notes or _unround(rows, times, repairs)
+    notes += _drop_missing(rows, column, name, repairs) + _drop_repeated(rows, repairs)
     dt = even_step(rows.time)
-    samples = _irregular(rows, repairs) if dt is None else Samples(rows.values, dt, rows.time[0], [])
+    if dt is not None:
+        return Samples(rows.values, dt, rows.time[0], notes)
+    samples = _logged(rows) if times.stamps and repairs.uneven is None else None
+    samples = samples or _irregular(rows, repairs)
     return samples._replace(notes=notes + samples.notes)

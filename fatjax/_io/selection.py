@@ -42,6 +42,16 @@ def _copies(table: Table, indices: Sequence[int]) -> list[list[int]]:
     return groups
 
 
+def _by_short_name(table: Table, wanted: str, among: Sequence[int], key: str) -> list[int]:
+    """A name without its group or its station will do where only one channel has it."""
+    matches = [index for index in among if index in table.short_names]
+    matches = [index for index in matches if folded(table.short_names[index]) == folded(wanted)]
+    if len({table.channels[index].name for index in matches}) > 1:
+        choices = listing(table, matches)
+        raise InputError(f"{key}={wanted} may mean any of: {choices}. Give one in full, or a pattern with * for all.")
+    return matches
+
+
 def select(table: Table, wanted: str, among: Sequence[int], key: str) -> list[int]:
     """The columns that a name, a heading with its unit, a column's number or a pattern picks."""
     names = {index: table.channels[index].name for index in among}
@@ -60,6 +70,7 @@ def select(table: Table, wanted: str, among: Sequence[int], key: str) -> list[in
             raise InputError(f"{len(matches)} columns are called {wanted!r}. Pick one by its number: {numbers}.")
         return matches
     matches = [index for index in among if fnmatch.fnmatchcase(folded(names[index]), folded(wanted))]
+    matches = matches or _by_short_name(table, wanted, among, key)
     if not matches:
         hint = nearest(wanted, names.values())
         raise InputError(f"No channel matches {key}={wanted}.{hint} It has: {listing(table, among)}.")

@@ -22,13 +22,24 @@ UNITS = (
     | {f"{name}m": Unit("moment", _FORCES[name]) for name in ("N", "kN", "MN")}
 )
 _BY_FOLDED = {name.casefold(): unit for name, unit in UNITS.items()}
+_IN_WORDS = {"newton": "N", "kilonewton": "kN", "meganewton": "MN", "kip": "kip", "tonne": "te"}
+_IN_WORDS |= {"pascal": "Pa", "kilopascal": "kPa", "megapascal": "MPa"}
+_BY_FOLDED |= {word + plural: UNITS[name] for word, name in _IN_WORDS.items() for plural in ("", "s")}
+_BRACKETED = re.compile(r"\([^()]*\)|\[[^][]*\]|\{[^{}]*\}")
+
+
+def unbracketed(text: str) -> str:
+    text = text.strip()
+    while inside := _BRACKETED.fullmatch(text):
+        text = inside[0][1:-1].strip()
+    return text
 
 
 def find(text: str) -> Unit | None:
-    """The unit as people write it (kN·m, KN, N/mm^2); None if it is no unit of load."""
-    plain = re.sub(r"[\s·⋅*.^-]", "", text).replace("²", "2")
+    """The unit as people write it (kN·m, KN, [N], N/mm^2, newtons); None if it is no unit of load."""
+    plain = re.sub(r"[\s·⋅*.^-]", "", unbracketed(text)).replace("²", "2")
     # Letter case is free, except where it tells milli from mega.
-    return None if plain.startswith("m") else _BY_FOLDED.get(plain.casefold())
+    return None if plain.startswith("m") and not plain.startswith("mega") else _BY_FOLDED.get(plain.casefold())
 
 
 def parse(text: str) -> Unit:

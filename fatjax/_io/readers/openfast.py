@@ -1,12 +1,13 @@
 """The binary output of FAST and OpenFAST (.outb), format ids 1 to 4."""
 
 import struct
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 
 from fatjax._errors import InputError
-from fatjax._io.table import Channel, Dialect, Table, cut_short, from_arrays, require_size
+from fatjax._io.table import Channel, Column, Dialect, Table, as_column, cut_short, require_size, stated_unit
 from fatjax._io.text.layout import decode
 
 _PACKED_TIME, _UNCOMPRESSED, _LONG_NAMES = 1, 3, 4
@@ -44,14 +45,22 @@ def binary_table(path: Path, dialect: Dialect) -> Table:
     require_size(rows)
     data = take(dtype, rows * count).reshape(rows, count)
 
-    def column(index: int) -> np.ndarray:
-        with np.errstate(all="ignore"):  # a broken scale gives values that are reported as missing
-            if index == 0:
-                return (
-                    first + second * np.arange(rows) if packed_time is None else (packed_time[:rows] - second) / first
-                )
+    def column(index: int) -> Column:
+        if index > 0:
             values = data[:, index - 1]
-            return values if packing is None else (values - packing[1, index - 1]) / packing[0, index - 1]
+            scaled = values if packing is None else (values - packing[1, index - 1]) / packing[0, index - 1]
+            return as_column(scaled, names[index])
+        if packed_time is None:
+            return Column(first + second * np.arange(rows))
+        time = (packed_time[:rows] - second) / first
+        # The time was in single precision before it was packed into whole numbers.
+        single = np.spacing(np.float32(abs(time).max(initial=0)))
+        return Column(time, rounding=float(abs(np.divide(1, first)) + single))
 
-    channels = [Channel(name, unit.strip("()") or None) for name, unit in zip(names, units, strict=True)]
-    return from_arrays(channels, column, notes=notes)
+    def read(indices: Sequence[int]) -> list[Column]:
+        with np.errstate(all="ignore"):  # a broken scale gives values that are reported as missing
+            return [column(index) for index in indices]
+
+    # MAP++ puts its units in square brackets.
+    channels = [Channel(name, stated_unit(unit.strip("()"))) for name, unit in zip(names, units, strict=True)]
+    return Table(channels, read, notes=notes)

@@ -1,0 +1,104 @@
+"""Which files of a folder hold loads, and which only describe those."""
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from fatjax._errors import InputError
+from fatjax._findings import Code, Finding, some_of
+from fatjax._io.readers import bladed, riflex, simo
+from fatjax._io.readers.companions import with_suffix
+
+_SUFFIXES = {".out", ".outb", ".csv", ".tsv", ".txt", ".ts", ".bin", ".h5", ".xlsx", ".npy", ".nc", ".gz"}
+_COPY_SUFFIXES = (".hdf5", ".tda", ".asc", ".tdms", ".parquet", ".pq", ".mat", ".npz")
+"""Beside another result of the same name, or one that is earlier here, such a file is taken for a copy."""
+
+
+def _described_by(path: Path) -> list[str]:
+    """The names of the files that may describe this one."""
+    suffix = path.suffix.lower()
+    if suffix in (".ts", ".tda"):
+        return simo.key_names(path, is_tda=suffix == ".tda")
+    if suffix in (".bin", ".asc"):
+        return [riflex.key_name(path)]
+    if suffix == ".dat":
+        return [f"{path.stem}.sel"]
+    if suffix == ".tdms":
+        return [f"{path.name}_index"]
+    if bladed.is_group(path) and path == bladed.data_of(path):
+        return [bladed.header_of(path).name]
+    return []
+
+
+def _companions(paths: Sequence[Path]) -> set[Path]:
+    """Those of the files that describe another of them."""
+    described = {(path.parent, name.lower()) for path in paths for name in _described_by(path)}
+    return {path for path in paths if (path.parent, path.name.lower()) in described}
+
+
+def _whole_run(path: Path) -> Path:
+    return with_suffix(path, ".$PJ") or path.with_suffix(bladed.ALL_GROUPS)
+
+
+def _bladed_runs(present: Iterable[Path]) -> tuple[list[Path], set[Path]]:
+    """One path for each run, so that it counts once however many groups it has; and all the runs' files."""
+    files: dict[str, list[Path]] = {}
+    for path in present:
+        if path.suffix[1:2] in ("$", "%"):
+            files.setdefault(path.stem, []).append(path)
+    runs, used = [], set()
+    for own in files.values():
+        groups = sorted({bladed.data_of(path) for path in own if bladed.is_group(path)})
+        if not groups:
+            continue
+        runs.append(groups[0] if len(groups) == 1 else _whole_run(groups[0]))
+        used.update(own)
+    return runs, used
+
+
+def one_for_each_record(files: Sequence[str]) -> list[str]:
+    """A pattern such as run.* names a header beside its numbers, or all the groups of a Bladed run."""
+    describing = _companions([Path(file) for file in files])
+    kept = [file for file in files if Path(file) not in describing]
+    groups: dict[Path, set[Path]] = {}
+    for path in map(Path, kept):
+        if bladed.is_group(path):
+            groups.setdefault(path.with_suffix(""), set()).add(bladed.data_of(path))
+    records, runs_seen = [], set()
+    for file in kept:
+        path = Path(file)
+        run = path.with_suffix("") if path.suffix[1:2] in ("$", "%") else None
+        if run is None or len(groups.get(run, ())) < 2:
+            records.append(file)
+        elif run not in runs_seen:
+            runs_seen.add(run)
+            records.append(str(_whole_run(path)))
+    return records
+
+
+def in_folder(folder: Path, exclude: Sequence[str]) -> tuple[list[Path], list[Finding]]:
+    """The files to read, in order, and a finding on the others."""
+    present = sorted(path for path in folder.iterdir() if not path.name.startswith((".", "~$")))
+    present = [path for path in present if not any(path.resolve() == Path(other).resolve() for other in exclude)]
+    chosen, used = _bladed_runs(present)
+    everything, describing = set(present), _companions(present)
+    hawc2_runs = {path.stem.lower() for path in describing if path.suffix.lower() == ".sel"}
+    files = [path for path in present if path.is_file() and path not in describing and not path.name.startswith("key_")]
+    for path in files:
+        suffix, has_binary = path.suffix.lower(), path.with_name(path.name + "b") in everything
+        # A .sel with no .dat is chosen too, so that the run is reported as failed.
+        is_hawc2 = suffix == ".sel" or (suffix == ".dat" and path.stem.lower() in hawc2_runs)
+        if is_hawc2 or (suffix in _SUFFIXES and not has_binary):
+            chosen.append(path)
+    for suffix in _COPY_SUFFIXES:
+        stems = {path.stem for path in chosen}
+        chosen += [path for path in files if path.suffix.lower() == suffix and path.stem not in stems]
+    # Any other .dat file beside results is an input deck.
+    chosen = sorted(chosen) or [path for path in present if path.suffix.lower() == ".dat"]
+    if not chosen:
+        endings = ", ".join(sorted([*_SUFFIXES, *_COPY_SUFFIXES, ".$NN"]))
+        raise InputError(f"{folder}: The folder has no file that ends in {endings} or .dat.")
+    skipped = [path.name for path in sorted(everything - set(chosen) - used - describing)]
+    if not skipped:
+        return chosen, []
+    what = f"Not read in {folder}: {some_of(skipped, 8)}."
+    return chosen, [Finding(Code.FILES_SKIPPED, "caution", what, "List any that hold loads by name.")]
