@@ -1,6 +1,5 @@
 """Many files at once: those in a folder, and tables that say something of each."""
 
-import glob
 import math
 import os
 from collections.abc import Sequence
@@ -26,8 +25,8 @@ def expand(arguments: Sequence[str], exclude: Sequence[str] = ()) -> tuple[list[
             files += map(str, inside)
             notes += skipped
         else:
-            files += [argument] if os.path.exists(argument) else sorted(glob.glob(argument)) or [argument]
-    files, seen = folders.one_for_each_record(files), set()
+            files += [argument] if os.path.exists(argument) else folders.matching(argument) or [argument]
+    files, seen = folders.without_companions(files), set()
     for file in files:
         if os.path.realpath(file) in seen:
             raise InputError(f"{file} is listed twice.")

@@ -1,5 +1,6 @@
 """Which files of a folder hold loads, and which only describe those."""
 
+import glob
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
@@ -41,10 +42,10 @@ def _whole_run(path: Path) -> Path:
 
 def _bladed_runs(present: Iterable[Path]) -> tuple[list[Path], set[Path]]:
     """One path for each run, so that it counts once however many groups it has; and all the runs' files."""
-    files: dict[str, list[Path]] = {}
+    files: dict[Path, list[Path]] = {}
     for path in present:
         if path.suffix[1:2] in ("$", "%"):
-            files.setdefault(path.stem, []).append(path)
+            files.setdefault(path.with_suffix(""), []).append(path)
     runs, used = [], set()
     for own in files.values():
         groups = sorted({bladed.data_of(path) for path in own if bladed.is_group(path)})
@@ -55,24 +56,18 @@ def _bladed_runs(present: Iterable[Path]) -> tuple[list[Path], set[Path]]:
     return runs, used
 
 
-def one_for_each_record(files: Sequence[str]) -> list[str]:
-    """A pattern such as run.* names a header beside its numbers, or all the groups of a Bladed run."""
+def matching(pattern: str) -> list[str]:
+    """The files that a pattern names. One that ends in .$* names whole Bladed runs."""
+    files = sorted(glob.glob(pattern))
+    if not pattern.endswith(bladed.ALL_GROUPS):
+        return files
+    return [str(run) for run in _bladed_runs(map(Path, files))[0]]
+
+
+def without_companions(files: Sequence[str]) -> list[str]:
+    """A pattern such as run.* names a header beside the numbers that it describes, and they are one record."""
     describing = _companions([Path(file) for file in files])
-    kept = [file for file in files if Path(file) not in describing]
-    groups: dict[Path, set[Path]] = {}
-    for path in map(Path, kept):
-        if bladed.is_group(path):
-            groups.setdefault(path.with_suffix(""), set()).add(bladed.data_of(path))
-    records, runs_seen = [], set()
-    for file in kept:
-        path = Path(file)
-        run = path.with_suffix("") if path.suffix[1:2] in ("$", "%") else None
-        if run is None or len(groups.get(run, ())) < 2:
-            records.append(file)
-        elif run not in runs_seen:
-            runs_seen.add(run)
-            records.append(str(_whole_run(path)))
-    return records
+    return [file for file in files if Path(file) not in describing]
 
 
 def in_folder(folder: Path, exclude: Sequence[str]) -> tuple[list[Path], list[Finding]]:

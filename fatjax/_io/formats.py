@@ -75,10 +75,10 @@ def _hdf5_table(path: Path, dialect: Dialect) -> Table:
         return gtsdf.table(file, dialect)
     if (table := sima.table(file)) is not None:
         return table
-    is_pandas = "PYTABLES_FORMAT_VERSION" in file.attrs
+    is_pandas = any("pandas_type" in item.attrs for item in file.values() if item is not None)
     file.close()
     if is_pandas:
-        raise InputError("It is a pandas or PyTables store, which fatjax does not read. Save it as Parquet or CSV.")
+        raise InputError("It is a pandas HDFStore, which fatjax does not read. Save it as Parquet or CSV.")
     return netcdf.netcdf_table(path, "h5netcdf")
 
 

@@ -224,6 +224,14 @@ def test_simo_variants(tmp_path, name, sizes, key):
     assert [record.channel for record in fj.read(path, "*", truncated="keep")] == ["T1"]
 
 
+def test_padding_after_simos_series_is_no_channel(tmp_path):
+    simo(path := tmp_path / "run.tda", (200, 4), "Info_arr\nTime_arr\nT1\nT2\n")
+    path.write_bytes(path.read_bytes() + bytes(8000))
+    assert [record.channel for record in fj.read(path, "*")] == ["T1", "T2"]
+    path.with_suffix(".txt").unlink()
+    assert [record.channel for record in fj.read(path, "*")] == ["2", "3"]
+
+
 def test_a_simo_key_that_lacks_a_name_is_refused(tmp_path):
     simo(tmp_path / "run.ts", (200, 3), "T1\nT2\nEND\n")
     refused("gives 2 series, and run.ts holds 3", tmp_path / "run.ts", "T2")
@@ -346,7 +354,7 @@ def test_a_bladed_run_is_one_record_of_all_its_groups(tmp_path):
         np.testing.assert_allclose(moment.values, BLADE[:, 2, 1], rtol=1e-7)
         np.testing.assert_allclose(torque.values, BLADE[::2, 0, 1], rtol=1e-7)
         assert codes(torque) == [("columns_skipped", "note")]
-    assert names(tmp_path / "?.$[0-9]*")[0] == ["a.$PJ", "b.$*"]
+    assert names(tmp_path / "?.$*")[0] == ["a.$PJ", "b.$*"]
     assert names(tmp_path / "?.$41")[0] == ["a.$41", "b.$41"]
 
 
@@ -383,3 +391,15 @@ def test_real_files_equal_what_weio_and_qats_give(name, shape, dt, checksum):
 def test_every_value_equals_weios(name):
     theirs = pytest.importorskip("weio").read(str(shared(f"formats/{name}"))).toDataFrame()
     np.testing.assert_array_equal(channels_of(name), theirs.to_numpy(float).T[1:])
+
+
+def test_a_header_cut_inside_a_unit_or_a_step_is_refused(tmp_path):
+    hawc2(sel := tmp_path / "run.sel", "ASCII")
+    cut(sel, sel.read_bytes().index(b"kNm") + 2)
+    refused("run.sel ends in the middle of a line", sel)
+    riflex(tmp_path / "witurb.bin", TURBINE[: TURBINE.index("kNm") + 2])
+    refused("key_witurb.txt ends in the middle of a line", tmp_path / "witurb.bin", "My")
+    bladed(tmp_path / "run.$41", "D")
+    header = tmp_path / "run.%41"
+    header.write_text(header.read_text().replace("3.0", "3.0000000E+000").partition("E-002")[0])
+    refused("ends in the middle of a line", header, 1)

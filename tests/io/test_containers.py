@@ -132,6 +132,8 @@ def test_day_numbers_are_never_taken_for_seconds(tmp_path):
     (record,) = fj.read(path)
     assert_is_load(record)
     assert "start at 2020-01-01T00:00:00" in record.notes[0]
+    save_5(path, {"F": LOAD, "datenum": 737791 + TIME / 86400})
+    assert_is_load(fj.read(path)[0])
     save_5(path, {"time": 737791 + TIME, "F": LOAD})
     refused("may be MATLAB's day numbers", path)
     assert_is_load(fj.read(path, time_unit="d")[0], dt=21600)
@@ -152,6 +154,7 @@ def test_metocean_series_have_dates_and_text(tmp_path, kind):
     (dates,) = table.read([0])
     assert dates.stamps and dates.values.tolist() == HOURS.astype(float).tolist()
     assert list(table.cells(3)) == ["North", "South"] * 30
+    assert read_text(path, Dialect()) is None
 
 
 def test_parquet(tmp_path):

@@ -112,7 +112,12 @@ def _dtype(group: Entries) -> str | None:
 
 
 def read(path: Path) -> Header:
-    group, axes = _entries(companions.header_text(path))
+    text = companions.header_text(path)
+    group, axes = _entries(text)
+    # A step that has lost the end of its exponent is still a number, but shorter than the start before it.
+    ending = re.search(r"MIN\s+-?(\S+E\S+)\s+STEP\s+(\S+)\Z", text)
+    if ending and len(ending[2]) < len(ending[1]):
+        raise companions.header_cut(path)
     if "DIMENS" not in group:
         raise InputError("It is no Bladed header: it has no DIMENS.")
     sizes = [int(size) for size in _numbers(group, "DIMENS", len(group["DIMENS"]))]

@@ -29,7 +29,14 @@ def beside(path: Path, name: str) -> Path | None:
 def header_text(path: Path) -> str:
     if path.stat().st_size > _MOST_HEADER_BYTES:
         raise InputError(f"{path.name} holds over {_MOST_HEADER_BYTES // 2**20} MiB, too much for a list of channels.")
-    return decode(as_utf8(path.read_bytes()))
+    try:
+        return decode(as_utf8(path.read_bytes())).replace("\N{NO-BREAK SPACE}", " ")
+    except InputError:
+        raise InputError(f"{path.name} should be text, and is not. Copy it again.") from None
+
+
+def header_cut(path: Path) -> InputError:
+    return InputError(f"{path.name} ends in the middle of a line, so it looks cut short. Copy it again.")
 
 
 def no_key(key_name: str) -> Finding:

@@ -78,7 +78,7 @@ def _scales(text: str, count: int, header: Path) -> list[float]:
     if len(cells) != count or not all(re.fullmatch(r"[-+]?\d*\.\d+(E[-+]\d\d+)?", cell.upper()) for cell in cells):
         raise InputError(f"{header.name} must end in {count} scale factors. Use it as HAWC2 wrote it.")
     if len({"E" in cell.upper() for cell in cells}) > 1:
-        raise InputError(f"{header.name} has a scale factor with no exponent, so it looks cut short. Copy it again.")
+        raise companions.header_cut(header)
     return [float(cell) for cell in cells]
 
 
@@ -98,7 +98,10 @@ def _header(path: Path) -> _Header:
         raise InputError(f"{path.name} gives no scans. Run the simulation again.")
     require_size(scans)
     scales = _scales("".join(factors), count, path) if sizes[4].upper() == "BINARY" else None
-    return _Header(path, scans, float(sizes[3].replace(",", ".")), [_described(line, path) for line in lines], scales)
+    channels = [_described(line, path) for line in lines]
+    if text.endswith(lines[-1]) and not channels[-1].description:  # kNm may have been cut to kN
+        raise companions.header_cut(path)
+    return _Header(path, scans, float(sizes[3].replace(",", ".")), channels, scales)
 
 
 def _time(stored: Float[np.ndarray, " scan"], rounding: float, step: float) -> Column:

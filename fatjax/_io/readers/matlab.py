@@ -180,12 +180,25 @@ def _as_dates(column: Column) -> Column | None:
     return Column(seconds.round(3) if on_milliseconds else seconds, stamps=True, day_numbers=True)
 
 
+def _with_time_named(found: list[Variable]) -> list[Variable]:
+    """Day numbers under a name such as datenum are the time, where their struct has no other."""
+    timed = {each.struct for each in found if is_time(each.name) and each.name != "T"}
+    renamed = []
+    for each in found:
+        is_candidate = letters(each.name) in _DAY_NUMBER_NAMES and each.struct not in timed
+        if is_candidate and each.array is not None and each.array.dtype.kind == "f" and _as_dates(Column(each.array)):
+            timed.add(each.struct)
+            each = each._replace(name="time")
+        renamed.append(each)
+    return renamed
+
+
 def _with_dates(table: Table) -> Table:
     """A time with no unit is given as dates if it holds day numbers."""
 
     def dated(index: int, column: Column) -> Column:
         channel, name = table.channels[index], table.short_names.get(index, "")
-        may_be = channel.unit is None and (is_time(name) or letters(name) in _DAY_NUMBER_NAMES)
+        may_be = channel.unit is None and is_time(name)
         # A lone T with another time beside it is a tension, which may well be 700,000 N.
         is_load = letters(name) == "t" and not (np.diff(column.values) >= 0).all()
         dates = _as_dates(column) if may_be and not is_load else None
@@ -211,6 +224,6 @@ def table(path: Path, head: bytes, dialect: Dialect) -> Table:
         found, notes = _before_hdf5(path, head, dialect)
     if notes and not found:
         raise InputError("It is cut short inside its first variable. Get the whole file.")
-    series = variables.table(found, dialect, first=1)
+    series = variables.table(_with_time_named(found), dialect, first=1)
     series.notes.extend(notes)
     return _with_dates(series)

@@ -67,6 +67,8 @@ def _named(table: Table, path: Path, key: Path, time_column: int) -> Table:
     text, series = companions.header_text(key), len(table.channels)
     rows = [line.split() for line in text.splitlines() if not line.lstrip().startswith("'")]
     entries = _turbine_entries(rows)
+    if entries and entries[-1].channel.unit and text.endswith(f" {entries[-1].channel.unit}"):  # kNm cut to kN
+        raise companions.header_cut(key)
     if not entries:
         has_forces = "axial force" in " ".join(text.lower().split())
         entries = [_Entry(time_column, Channel("time"), "time"), *_element_entries(rows, has_forces, series)]

@@ -45,9 +45,10 @@ def _names(key: Path) -> list[str]:
 
 
 def _key_fits(names: list[str], claimed: int, held: int) -> bool:
-    if len(names) < held:  # padding may follow the series
-        return len(names) == claimed - 1 and is_time(names[0])
-    return len(names) == held or (len(names) in (claimed - 1, claimed) and is_time(names[0]))
+    """The file may hold more, which is padding, or less, if it is cut short."""
+    if len(names) == held or (len(names) == claimed - 1 and held != claimed):
+        return True
+    return len(names) in (claimed - 1, claimed) and is_time(names[0])
 
 
 def table(path: Path, header: Sizes, dialect: Dialect) -> Table:
@@ -61,7 +62,8 @@ def table(path: Path, header: Sizes, dialect: Dialect) -> Table:
     names = [] if key is None else _names(key)
     if key is None or not names:
         notes.append(companions.no_key(spellings[0]))
-        names = ["time", *(channel.name for channel in numbered(max(header.records - 1, held + bool(rest)))[1:])]
+        count = header.records if held + bool(rest) == header.records else header.records - 1
+        names = ["time", *(channel.name for channel in numbered(count)[1:])]
     elif not _key_fits(names, header.records, held):
         raise companions.another_run(key, f"{len(names)} series", path, str(held))
     if len(names) > held:
