@@ -10,7 +10,7 @@ from fatjax._cli.settings import MetoceanSettings, RAOSettings, ResponseSettings
 from fatjax._data.facts import Fact
 from fatjax._errors import InputError, naming
 from fatjax._findings import Code, Finding, some_of
-from fatjax._io.rao import RAOTable, read_raos
+from fatjax._io.raos.table import RAOTable, read_raos
 from fatjax._models.rao import RAO
 from fatjax._models.rao_sampling import Sampling
 from fatjax._models.rao_set import RAOSet

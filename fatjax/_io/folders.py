@@ -10,8 +10,10 @@ from fatjax._io.readers import bladed, riflex, simo
 from fatjax._io.readers.companions import with_suffix
 
 _SUFFIXES = {".out", ".outb", ".csv", ".tsv", ".txt", ".ts", ".bin", ".h5", ".xlsx", ".npy", ".nc", ".gz"}
-_COPY_SUFFIXES = (".hdf5", ".tda", ".asc", ".tdms", ".parquet", ".pq", ".mat", ".npz")
+_COPY_SUFFIXES = (".hdf5", ".tda", ".asc", ".tdms")
 """Beside another result of the same name, or one that is earlier here, such a file is taken for a copy."""
+_LAST_RESORTS = ({".dat"}, {".parquet", ".pq", ".mat", ".npz"})
+"""Beside results, these are input decks, parameters and summaries."""
 
 
 def _described_by(path: Path) -> list[str]:
@@ -87,10 +89,10 @@ def in_folder(folder: Path, exclude: Sequence[str]) -> tuple[list[Path], list[Fi
     for suffix in _COPY_SUFFIXES:
         stems = {path.stem for path in chosen}
         chosen += [path for path in files if path.suffix.lower() == suffix and path.stem not in stems]
-    # Any other .dat file beside results is an input deck.
-    chosen = sorted(chosen) or [path for path in present if path.suffix.lower() == ".dat"]
+    for suffixes in _LAST_RESORTS:
+        chosen = sorted(chosen) or [path for path in present if path.suffix.lower() in suffixes]
     if not chosen:
-        endings = ", ".join(sorted([*_SUFFIXES, *_COPY_SUFFIXES, ".$NN"]))
+        endings = ", ".join(sorted([*_SUFFIXES, *_COPY_SUFFIXES, *_LAST_RESORTS[1], ".$NN"]))
         raise InputError(f"{folder}: The folder has no file that ends in {endings} or .dat.")
     skipped = [path.name for path in sorted(everything - set(chosen) - used - describing)]
     if not skipped:

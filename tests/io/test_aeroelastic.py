@@ -331,14 +331,18 @@ def test_a_folder_counts_each_record_once(tmp_path):
     simo(tmp_path / "d.ts", (200, 4), "time\nT1\nT2\n")
     riflex(tmp_path / "e.asc", ELEMENTS.format(2, 3))
     bladed(tmp_path / "f.$41", "D")
-    for name in ("g.tdms", "g.tdms_index", "h.mat", "i.npz", "j.parquet"):
+    for name in ("g.tdms", "g.tdms_index"):
         (tmp_path / name).touch()
-    records = ["a.dat", "b.hdf5", "c.tda", "d.ts", "e.asc", "f.$41", "g.tdms", "h.mat", "i.npz", "j.parquet"]
+    records = ["a.dat", "b.hdf5", "c.tda", "d.ts", "e.asc", "f.$41", "g.tdms"]
     assert names(tmp_path) == names(tmp_path / "*") == (records, [])
-    for name in ("a.hdf5", "moordyn.dat"):
+    for name in ("a.hdf5", "moordyn.dat", "settings.mat"):
         (tmp_path / name).touch()
     files, (note,) = names(tmp_path)
-    assert files == records and "a.hdf5, moordyn.dat" in note
+    assert files == records and "a.hdf5, moordyn.dat, settings.mat" in note
+    (tmp_path / "arrays").mkdir()
+    for name in ("h.mat", "i.npz", "j.parquet"):
+        (tmp_path / "arrays" / name).touch()
+    assert names(tmp_path / "arrays") == (["h.mat", "i.npz", "j.parquet"], [])
 
 
 def test_a_bladed_run_is_one_record_of_all_its_groups(tmp_path):

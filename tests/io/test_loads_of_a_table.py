@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import fatjax as fj
-from fatjax._io.rao import read_raos
+from fatjax._io.raos.table import read_raos
 from fatjax._io.records import Reading
 
 

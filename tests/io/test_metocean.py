@@ -5,7 +5,7 @@ import xarray as xr
 from support import shared
 
 import fatjax as fj
-from fatjax._io.rao import read_raos
+from fatjax._io.raos.table import read_raos
 from fatjax._io.records import Reading
 
 CELLS = {(1.5, 7.0): 0.4, (1.5, 9.0): 0.25, (2.5, 9.0): 0.2, (2.5, 11.0): 0.1, (3.5, 11.0): 0.05}

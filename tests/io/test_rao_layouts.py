@@ -5,7 +5,7 @@ import pytest
 import xarray
 
 import fatjax as fj
-from fatjax._io.rao import read_raos
+from fatjax._io.raos.table import read_raos
 from fatjax._io.records import Reading
 
 

@@ -9,7 +9,7 @@ from support import CURVE, refined
 
 import fatjax as fj
 from fatjax._data.file_order import order_findings
-from fatjax._io.rao import read_raos
+from fatjax._io.raos.table import read_raos
 from fatjax._io.records import Reading
 from fatjax._models.rao import trial_of
 

@@ -49,7 +49,7 @@ def require_room(values: int, held: int) -> None:
 
 
 def settled_convention(stated: Convention | None, options: SiteReading) -> tuple[Convention, list[Finding]]:
-    given = options.directions
+    given = None if options.directions == "structure" else options.directions
     convention = stated or given
     if convention is None:
         raise InputError(

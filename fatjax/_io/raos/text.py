@@ -10,9 +10,9 @@ import numpy as np
 from fatjax._errors import InputError
 from fatjax._findings import Code, Finding
 from fatjax._io import names
-from fatjax._io.rao_blocks import heading_blocks
-from fatjax._io.rao_columns import is_angle, is_load_unit
-from fatjax._io.rao_header import merged_headings
+from fatjax._io.raos.blocks import heading_blocks
+from fatjax._io.raos.columns import is_angle, is_load_unit
+from fatjax._io.raos.header import merged_headings
 from fatjax._io.table import Channel, Column, Dialect, Table
 from fatjax._io.text.body import Body
 from fatjax._io.text.cells import complex_number

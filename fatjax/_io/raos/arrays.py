@@ -8,9 +8,9 @@ import numpy as np
 
 from fatjax._errors import InputError
 from fatjax._io import names
-from fatjax._io.rao_axes import names_frequency, names_heading
-from fatjax._io.rao_columns import RADIANS
-from fatjax._io.rao_text import RAOFile, modulus_taken
+from fatjax._io.raos.axes import names_frequency, names_heading
+from fatjax._io.raos.columns import RADIANS
+from fatjax._io.raos.text import RAOFile, modulus_taken
 from fatjax._io.table import MOST_BYTES, Channel, from_arrays, optional, require_size
 
 _MOST_COLUMNS = 10_000

@@ -10,7 +10,7 @@ from jaxtyping import Float
 from fatjax._errors import InputError
 from fatjax._findings import Code, Finding, some_of
 from fatjax._io import names, spectra
-from fatjax._io.rao_columns import RADIANS, is_angle, is_load_unit
+from fatjax._io.raos.columns import RADIANS, is_angle, is_load_unit
 from fatjax._io.records import Reading
 from fatjax._io.table import Channel, Table
 

@@ -10,7 +10,7 @@ import numpy as np
 from fatjax._errors import InputError
 from fatjax._findings import Code, Finding, some_of
 from fatjax._io import names
-from fatjax._io.rao_columns import is_load_unit
+from fatjax._io.raos.columns import is_load_unit
 from fatjax._io.table import Channel, Column, Table
 
 Kind = Literal["amplitude", "phase", "real", "imaginary"]

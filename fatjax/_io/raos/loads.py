@@ -9,9 +9,9 @@ import numpy as np
 from fatjax._errors import InputError
 from fatjax._findings import Code, Finding, some_of
 from fatjax._io import names
-from fatjax._io.rao_columns import is_angle, is_load_unit, is_motion, is_no_load, per_metre
-from fatjax._io.rao_parts import Amplitudes, amplitudes
-from fatjax._io.rao_text import RAOFile, modulus_taken
+from fatjax._io.raos.columns import is_angle, is_load_unit, is_motion, is_no_load, per_metre
+from fatjax._io.raos.parts import Amplitudes, amplitudes
+from fatjax._io.raos.text import RAOFile, modulus_taken
 from fatjax._io.selection import Wanted, select_all
 from fatjax._io.table import Channel, Table
 

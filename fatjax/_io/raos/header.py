@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 from fatjax._errors import InputError
 from fatjax._io import names
-from fatjax._io.rao_axes import names_frequency, names_heading
-from fatjax._io.rao_columns import is_angle, is_load_unit
-from fatjax._io.rao_parts import part_of
+from fatjax._io.raos.axes import names_frequency, names_heading
+from fatjax._io.raos.columns import is_angle, is_load_unit
+from fatjax._io.raos.parts import part_of
 from fatjax._io.table import Channel
 from fatjax._io.text.cells import is_number
 from fatjax._io.text.layout import Layout, filled, heading_cells, is_comment, split, uncommented

@@ -12,11 +12,11 @@ from fatjax._errors import InputError, check_choice, naming
 from fatjax._findings import Finding, grouped, located, some_of
 from fatjax._io import names, spectra
 from fatjax._io.formats import library_errors, open_table, read_text
-from fatjax._io.rao_arrays import array_raos
-from fatjax._io.rao_axes import Axis, frequency_axis, row_headings
-from fatjax._io.rao_columns import DEGREES, LoadColumns, load_columns, per_metre
-from fatjax._io.rao_loads import load_amplitudes
-from fatjax._io.rao_text import RAOFile, text_raos
+from fatjax._io.raos.arrays import array_raos
+from fatjax._io.raos.axes import Axis, frequency_axis, row_headings
+from fatjax._io.raos.columns import DEGREES, LoadColumns, load_columns, per_metre
+from fatjax._io.raos.loads import load_amplitudes
+from fatjax._io.raos.text import RAOFile, text_raos
 from fatjax._io.records import Reading, settle_unit
 from fatjax._io.selection import distinct
 from fatjax._io.table import Channel, Table

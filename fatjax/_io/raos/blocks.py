@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from fatjax._errors import InputError
 from fatjax._io import names
-from fatjax._io.rao_columns import RADIANS
+from fatjax._io.raos.columns import RADIANS
 from fatjax._io.text.cells import is_value
 from fatjax._io.text.layout import decode, is_comment
 
