@@ -115,7 +115,7 @@ STATIONS = {
 @pytest.mark.parametrize("layout", STATIONS)
 def test_several_stations_are_a_question(read, layout):
     content, answer = STATIONS[layout]
-    with pytest.raises(fj.InputError, match="2 stations or grid points. Pass (station|latitude)="):
+    with pytest.raises(fj.InputError, match=r"2 stations or grid points. Pass (station|latitude)="):
         read(content)
     site = read(content, **answer)
     assert (site.sea_states.hs.tolist(), site.sea_states.tp.tolist(), serious(site)) == (HS.tolist(), TP.tolist(), "")

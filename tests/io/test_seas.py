@@ -86,9 +86,9 @@ def test_an_unknown_convention_or_bearing_is_serious(saved):
     for column, values, code in (("dir", FROM, "direction_convention"), ("thq", TOWARDS, "bearing_assumed")):
         site = fj.read_site(saved(sea | {column: values}), needs=["direction"])
         assert (site.sea_states.direction.tolist(), codes(site.notes)) == (FROM.tolist(), [code])
-    with pytest.raises(fj.InputError, match="does not say how dir is measured. Pass directions="):
+    with pytest.raises(fj.InputError, match=r"does not say how dir is measured. Pass directions="):
         fj.read_site(saved(sea | {"dir": FROM}), needs=["direction"], bearing=0)
-    with pytest.raises(fj.InputError, match="wave_to_direction is going towards.*but directions=from"):
+    with pytest.raises(fj.InputError, match=r"wave_to_direction is going towards.*but directions=from"):
         fj.read_site(saved(sea | {"wave_to_direction": FROM}), needs=["direction"], directions="from")
 
 
