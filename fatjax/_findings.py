@@ -78,6 +78,16 @@ class Code(enum.StrEnum):
     ONE_HOT_SPOT = enum.auto()
     SHARED_RAO_TERMS = enum.auto()
     SAMPLING_CHOSEN = enum.auto()
+    # Dynamic lines
+    DECK_ASSUMED = enum.auto()
+    DECK_IGNORED = enum.auto()
+    LINE_PROPERTIES = enum.auto()
+    MOTION_ASSUMED = enum.auto()
+    STILL_WATER = enum.auto()
+    LINE_SLACK = enum.auto()
+    SNAP_LOAD = enum.auto()
+    MESH_ERROR = enum.auto()
+    BENDING_IGNORED = enum.auto()
     # Components
     DEFAULT_SIZE = enum.auto()
     SIZE_CONTRADICTS_MOORING = enum.auto()
