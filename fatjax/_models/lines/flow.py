@@ -1,0 +1,53 @@
+"""The water's motion at the nodes' places at rest: long-crested linear waves, and a current."""
+
+from typing import NamedTuple
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jaxtyping import Complex, Float
+
+from fatjax import _arrays as ar
+from fatjax._arrays import Array, Scalar
+from fatjax._models import water
+from fatjax._models.lines.lumping import ByNode, Vectors
+from fatjax._models.lines.vectors import Vector
+
+
+class Waves(NamedTuple):
+    """Their velocity at each sample."""
+
+    onwards: Float[Array, "time node"]
+    upwards: Float[Array, "time node"]
+    direction: Scalar
+    """In degrees."""
+
+
+def waves_at(
+    position: Vectors, amplitudes: Complex[Array, " wave"], samples: int, dt: float, direction: Scalar, depth: float
+) -> Waves:
+    """Of one period of an elevation at the origin, whose amplitudes start at one cycle in that period."""
+    omega = 2 * np.pi / (samples * dt) * np.arange(1, amplitudes.shape[0] + 1)
+    k = ar.like(water.wavenumber(omega, depth), position)
+    at_surface = amplitudes * water.GRAVITY * k / ar.like(omega, k) / (1 + jnp.exp(-2 * k * depth))
+    angle = jnp.radians(direction)
+
+    def at_node(place: Float[Array, "3"]) -> tuple[Array, Array]:
+        local = at_surface * jnp.exp(-1j * k * (place[0] * jnp.cos(angle) + place[1] * jnp.sin(angle)))
+        z = jnp.clip(place[2], -depth, 0)
+        down, reflected = jnp.exp(k * z), jnp.exp(-k * (z + 2 * depth))
+        return water.in_time(local * (down + reflected), 1, samples), water.in_time(1j * local * (down - reflected), 1, samples)
+
+    onwards, upwards = jax.lax.map(at_node, position.T, batch_size=8)
+    return Waves(onwards.T, upwards.T, direction)
+
+
+def current_at(position: Vectors, profile: Float[Array, "level 2"], direction: Scalar) -> Vector:
+    """The profile has rows of a depth below the surface, rising, and a speed. Its ends are held."""
+    speed, angle = jnp.interp(-position[2], profile[:, 0], profile[:, 1]), jnp.radians(direction)
+    return Vector(speed * jnp.cos(angle), speed * jnp.sin(angle), jnp.zeros_like(speed))
+
+
+def as_vector(onwards: ByNode, upwards: ByNode, direction: Scalar) -> Vector:
+    angle = jnp.radians(direction)
+    return Vector(onwards * jnp.cos(angle), onwards * jnp.sin(angle), upwards)

@@ -1,0 +1,74 @@
+"""From a mesh at rest to what the steps need."""
+
+import jax.numpy as jnp
+import numpy as np
+
+from fatjax import _arrays as ar
+from fatjax._models.lines.junctions import Junctions
+from fatjax._models.lines.lumping import ByNode, Fittings, Segments, after, nodes_of
+from fatjax._models.lines.mesh import Mesh
+from fatjax._models.lines.statics import Rest
+from fatjax._models.lines.stepping import Problem, Springs, State
+from fatjax._models.lines.vectors import Vector
+
+LEAST_LAG = 0.1  # of a step: the damping of the waves along a line that the step cannot follow
+
+
+def _springs(segments: Segments, tension: ByNode, step: float) -> Springs:
+    """Newmark's rule. A segment's damping makes its tension lead its stretch by BA / EA."""
+    xp = ar.namespace(*segments)
+    length = xp.where(segments.length > 0, segments.length, 1.0)
+    critical = length * xp.sqrt(segments.stiffness * segments.mass)
+    damping = xp.where(segments.damping < 0, -segments.damping * critical, segments.damping)
+    quick = segments.dynamic_stiffness + segments.stiffness_per_tension * tension
+    is_rope = quick > segments.stiffness
+    stiffness = xp.where(is_rope, quick, segments.stiffness)
+    lag = xp.maximum(xp.where(is_rope, segments.dynamic_damping, damping) / (stiffness * step), LEAST_LAG)
+    following = xp.where(lag < 1, (1 + lag) ** 2 / 4, lag)
+    last = following - lag
+    slow_compliance = 1 / segments.stiffness - 1 / stiffness  # of the creeping part, and 0 for all but ropes
+    relaxation = damping * slow_compliance
+    creep = length * slow_compliance * step / (relaxation + step)
+    return Springs(
+        compliance=length / (stiffness * following) + creep,
+        weight_now=(1 - following - last) / following,
+        weight_last=last / following,
+        kept=relaxation / (relaxation + step),
+        creep=creep,
+        least=xp.where((segments.bending_stiffness > 0) | (segments.length == 0), -segments.stiffness, 0.0),
+    )
+
+
+def problem_of(mesh: Mesh, segments: Segments, rest: Rest, clamp: np.ndarray, step: float) -> tuple[Problem, State]:
+    deck, fittings, real = mesh.deck, Fittings.of(mesh), mesh.is_real
+    nodes, junctions = nodes_of(segments, fittings, deck.density), Junctions.of(mesh)
+    chord = np.where(real, after(rest.position) - rest.position, [[1.0], [0.0], [0.0]])
+    stretch = (np.linalg.norm(chord, axis=0) - mesh.length) * real
+    footprint = nodes.footprint if junctions is None else junctions.summed(nodes.footprint)
+    springs = _springs(segments, rest.tension, step)
+    creeps = bool(np.any(mesh.of_type("dynamic_stiffness") > 0))
+    problem = Problem(
+        nodes=nodes,
+        springs=springs,
+        rest=Vector(*rest.position),
+        chord=Vector(*chord),
+        stretch=stretch,
+        misfit=mesh.length - segments.length,
+        is_real=1.0 * real,
+        is_free=1.0 * ~mesh.with_role("fixed", "coupled"),
+        is_coupled=1.0 * mesh.with_role("coupled"),
+        force=Vector(*fittings.force),
+        clamp=Vector(*clamp),
+        wetness=(0.5 - (rest.position[2] + rest.wet_centre) / rest.wet_height, 1 / rest.wet_height),
+        depth=deck.depth,
+        gravity=deck.gravity,
+        seabed=(deck.seabed_stiffness * footprint, deck.seabed_damping * footprint),
+        friction=(deck.friction, deck.axial_friction) if deck.friction or deck.axial_friction else None,
+        junctions=junctions,
+        step=step,
+        bends=bool(np.any(mesh.of_type("bending_stiffness") > 0)),
+        creeps=creeps,
+    )
+    still = Vector(*jnp.zeros((3, mesh.size)))
+    crept = springs.creep * rest.tension / (1 - springs.kept)
+    return problem, State(still, still, jnp.asarray(rest.tension), jnp.asarray(stretch - crept), jnp.asarray(crept) if creeps else None)
