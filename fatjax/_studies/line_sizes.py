@@ -5,22 +5,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from fatjax._data.steel_lines import diameters_for
 from fatjax._findings import Code, Finding
 from fatjax._models.base import LoadModel
 from fatjax._models.floating.model import FloatingTurbine
 from fatjax._resistance.component import Component
 from fatjax._studies.hot_spots import Detail, about_each
 
-# The weight in water over the squared diameter, in N/m per mm^2, of the lightest and the heaviest make.
-# Chain is studless or stud, at 0.0199 or 0.0219 kg/m per mm^2 in air. Wire rope is stranded or spiral.
-_WEIGHTS = {"chain": (0.170, 0.187), "rope": (0.031, 0.044)}
 _SLACK = 0.02
-
-
-def diameters_for(weight: float, section: str) -> tuple[float, float]:
-    """The least and the greatest nominal diameter in mm of a steel line of this weight in water, in N/m."""
-    lightest, heaviest = _WEIGHTS[section]
-    return math.sqrt(weight / heaviest), math.sqrt(weight / lightest)
 
 
 def _sized_by_diameter(component: Component) -> bool:

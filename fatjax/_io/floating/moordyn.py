@@ -1,104 +1,80 @@
-"""The line layout of a MoorDyn input file, version 1 or 2."""
+"""A MoorDyn input file as a quasi-static mooring."""
 
+import math
 import os
-import re
 
 import numpy as np
 
+from fatjax._data.deck_checks import layout_faults
+from fatjax._data.decks import Deck, Line, Point
 from fatjax._errors import InputError, naming
-from fatjax._io.formats import read_text
-from fatjax._io.table import Dialect
-from fatjax._io.text.cells import Numbers
-from fatjax._io.text.layout import decode
+from fatjax._io.decks.deck import ParsedDeck, parse_deck
+from fatjax._io.decks.seabed import ANCHOR_TOLERANCE
+from fatjax._io.decks.sections import Row
 from fatjax._models.floating.catenary import Mooring, NamedMooring, line_names
-from fatjax._models.water import DENSITY, GRAVITY
-
-_SECTIONS = {
-    "types": "LINE (TYPES|DICTIONARY)",
-    "points": "POINT|CONNECTION|NODE",
-    "lines": r"LINES|LINE (PROPERTIES|LIST)",
-    "rods or bodies": r"RODS|ROD (LIST|PROPERTIES)|BOD",
-    "options": "OPTIONS",
-}
-_NUMBER = Numbers((), None, ".")
-
-Row = tuple[int, list[str]]
+from fatjax._models.water import GRAVITY
 
 
-def _sections(text: str) -> dict[str, list[Row]]:
-    found: dict[str, list[Row]] = {}
-    rows: list[Row] = []
-    for at, line in enumerate(text.split("\n"), 1):
-        if line.lstrip().startswith("---"):
-            name = next((name for name, pattern in _SECTIONS.items() if re.search(pattern, line.upper())), "")
-            rows = found.setdefault(name, [])
-        elif cells := line.partition("#")[0].split():
-            rows.append((at, cells))
-    return found
+def _refuse_rods_and_offsets(parsed: ParsedDeck) -> None:
+    rods = parsed.sections["rods"].rows
+    if rods:
+        raise rods[0].error("Quasi-static lines cannot have rods. Use points, or fatjax lines.")
+    # A `Mooring` has no findings, so it could not say how a pose was understood.
+    for body, row in zip(parsed.bodies.values(), parsed.sections["bodies"].rows, strict=True):
+        if body.is_displaced:
+            raise row.error("Quasi-static lines need a body's X0 to y0 to be zero. Move its points instead.")
 
 
-def _table(sections: dict[str, list[Row]], name: str) -> tuple[list[str], list[Row]]:
-    """The headings, and the rows below the row of units."""
-    rows = sections.get(name, [])
-    units = next((at for at, (_, cells) in enumerate(rows) if at and cells[0].startswith("(")), None)
-    return ([], []) if units is None else ([cell.lower() for cell in rows[units - 1][1]], rows[units + 1 :])
-
-
-def _numbers(row: Row, start: int, count: int) -> list[float]:
-    values = [_NUMBER(cell) for cell in row[1][start : start + count]]
-    if len(values) < count or not np.isfinite(values).all():
-        raise InputError(f"Line {row[0]} must hold plain numbers. Nonlinear stiffness and its like are not supported.")
-    return values
-
-
-def _line(row: Row, first_version: bool, types: dict[str, Row], points: dict[str, Row]) -> tuple:
-    at, cells = row
-    ends = cells[4:6] if first_version else cells[2:4]
-    if len(ends) < 2 or cells[1] not in types or not all(end in points for end in ends):
-        raise InputError(f"Line {at} names a line type or a point that the file does not define.")
-    roles = {"fix": 0, "anc": 0, "ves": 1, "cou": 1, "fai": 1}
-    by_role = {roles.get(points[end][1][1][:3].lower()): points[end] for end in ends}
-    if by_role.keys() != {0, 1}:
+def _anchor_and_fairlead(line: Line, row: Row) -> tuple[Point, Point]:
+    by_role = {line.a.role: line.a, line.b.role: line.b}
+    if by_role.keys() != {"fixed", "coupled"}:
         raise InputError(
-            f"Line {at} must join a fixed point to the vessel. Free points and lines in parts are not supported."
+            f"Line {row.at} must join a fixed point to the vessel. Free points and lines in parts need fatjax lines."
         )
-    diameter, mass, stiffness = _numbers(types[cells[1]], 1, 3)
-    weight = (mass - DENSITY * np.pi / 4 * diameter**2) * GRAVITY
-    return (
-        _numbers(by_role[0], 2, 3),
-        _numbers(by_role[1], 2, 3),
-        *_numbers(row, 2 if first_version else 4, 1),
-        weight,
-        stiffness,
-    )
+    return by_role["fixed"], by_role["coupled"]
+
+
+def _weight_in_water(line: Line, deck: Deck) -> float:
+    # 9.81 is standard gravity rounded, and the platform that these lines hold has the standard value.
+    gravity = GRAVITY if math.isclose(deck.gravity, GRAVITY, rel_tol=1e-3) else deck.gravity
+    return (line.type.mass - deck.density * np.pi / 4 * line.type.diameter**2) * gravity
+
+
+def _refuse_raised_anchors(parsed: ParsedDeck, mooring: Mooring) -> None:
+    """The catenary rests on a seabed at its own anchor, which is wrong for a line that would sag below that."""
+    depth = parsed.stated_depth or parsed.deck.depth
+    heights = np.asarray(mooring.anchors)[:, 2] + depth
+    refused = heights > ANCHOR_TOLERANCE
+    if refused.any() and parsed.stated_depth is None:
+        _, vertical = mooring.fairlead_forces()
+        lifts_anchor = np.asarray(vertical > mooring.weight * mooring.length)
+        refused &= ~lifts_anchor
+    if refused.any():
+        index = int(np.argmax(refused))
+        seabed = f"{depth:g} m down" if parsed.stated_depth else f"at the lowest fixed point, {depth:g} m down"
+        row = parsed.sections["lines"].rows[index]
+        raise row.error(
+            f"This line's anchor is {heights[index]:g} m above the seabed, which is {seabed}. "
+            "Quasi-static lines need their anchors on the seabed: correct the depths, or use fatjax lines."
+        )
 
 
 def read_moordyn(file: str | os.PathLike, *, friction: float = 1.0) -> Mooring:
     """Uniform lines, each from a fixed point on the seabed to the vessel. Anything else is refused."""
     with naming(os.fspath(file)):
-        text = read_text(os.fspath(file), Dialect())
-        sections = _sections(decode(text[0] if text else b""))
-        (_, types), (_, points), (headings, lines) = (_table(sections, name) for name in ("types", "points", "lines"))
-        if not (types and points and lines):
-            raise InputError("It lacks MoorDyn's sections of line types, points or lines.")
-        if _table(sections, "rods or bodies")[1]:
-            raise InputError("Rods and bodies are not supported.")
-        named = [{row[1][0]: row for row in rows if len(row[1]) > 1} for rows in (types, points)]
-        found = [_line(row, any("len" in name for name in headings[2:3]), *named) for row in lines]
-        anchors, fairleads, length, weight, stiffness = map(np.array, zip(*found, strict=True))
-        for at, cells in sections.get("options", []):
-            if (
-                cells[1:2]
-                and cells[1].lower() in ("wtrdpth", "depth")
-                and np.any(abs(anchors[:, 2] + _NUMBER(cells[0])) > 1)
-            ):
-                raise InputError(
-                    f"An anchor is not at the depth of line {at}. Anchors off the seabed are not supported."
-                )
-        mooring, ids = (
-            Mooring(anchors, fairleads, length, weight, stiffness, friction),
-            tuple(row[0] for _, row in lines),
-        )
-        if ids == line_names(mooring) or len(set(ids)) < len(ids):
+        parsed = parse_deck(os.fspath(file), static=True)
+        _refuse_rods_and_offsets(parsed)
+        lines, rows = parsed.deck.lines, parsed.sections["lines"].rows
+        ends = [_anchor_and_fairlead(line, row) for line, row in zip(lines, rows, strict=True)]
+        parsed.refuse(layout_faults(parsed.deck))
+        anchors = np.array([anchor.position for anchor, _ in ends])
+        fairleads = np.array([fairlead.position for _, fairlead in ends])
+        length = np.array([line.length for line in lines])
+        weight = np.array([_weight_in_water(line, parsed.deck) for line in lines])
+        stiffness = np.array([line.type.stiffness for line in lines])
+        mooring = Mooring(anchors, fairleads, length, weight, stiffness, friction)
+        _refuse_raised_anchors(parsed, mooring)
+        names = tuple(line.name for line in lines)
+        if names == line_names(mooring) or len(set(names)) < len(names):
             return mooring
-        return NamedMooring(anchors, fairleads, length, weight, stiffness, friction, names=ids)
+        return NamedMooring(anchors, fairleads, length, weight, stiffness, friction, names=names)
