@@ -23,11 +23,13 @@ _LIGHTEST_LINE = 20.0  # kg/m3
 # Of the speed of axial waves, sqrt(EA / mass) in m/s. Chain has 2,100 and wire rope over 3,000. In kN both are slow.
 _FASTEST_CHAIN, _SLOWEST_LINE = 2850.0, 150.0
 
+Kind = Literal["option", "line type", "point", "line"]
+
 
 class Fault(NamedTuple):
     """Why a deck cannot be solved, with the cure. An option's `name` is its field of `Deck`."""
 
-    kind: Literal["option", "line type", "point", "line"]
+    kind: Kind
     name: str
     text: str
 
@@ -115,9 +117,13 @@ def _line_faults(line: Line) -> Iterator[str]:
 
 
 def _name_faults(deck: Deck) -> Iterator[Fault]:
-    parts = (("line", deck.lines), ("point", _lines_at(deck)), ("line type", _line_types(deck)))
-    for kind, members in parts:
-        for name, count in collections.Counter(member.name for member in members).items():
+    names: dict[Kind, list[str]] = {
+        "line": [line.name for line in deck.lines],
+        "point": [point.name for point in _lines_at(deck)],
+        "line type": [line_type.name for line_type in _line_types(deck)],
+    }
+    for kind in names:
+        for name, count in collections.Counter(names[kind]).items():
             if count > 1:
                 yield Fault(kind, name, f"{count} {kind}s are called {name}. Give each its own ID.")
 

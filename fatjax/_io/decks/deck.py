@@ -13,7 +13,7 @@ from fatjax._io.decks.holders import Holder, read_bodies
 from fatjax._io.decks.line_types import line_type, static_line_type
 from fatjax._io.decks.lines import End, line_ends, read_line, type_row
 from fatjax._io.decks.options import read_options
-from fatjax._io.decks.points import read_point
+from fatjax._io.decks.points import read_point, require_point_columns
 from fatjax._io.decks.rods import read_rod
 from fatjax._io.decks.seabed import seabed_depth
 from fatjax._io.decks.sections import Row, Section, by_id, read_sections
@@ -124,6 +124,7 @@ def parse_deck(file: str, *, depth: float | None = None, static: bool = False) -
     findings += heading_findings(sections, version)
     options = read_options(sections["options"].rows, findings)
     bodies = read_bodies(sections["bodies"].rows, findings)
+    require_point_columns(sections["points"].rows, version, static=static)
     line_rows = sections["lines"].rows
     point_ids, rod_ids = by_id(sections["points"].rows, "Point"), by_id(sections["rods"].rows, "Rod")
     ends = [line_ends(row, version, point_ids, rod_ids) for row in line_rows]

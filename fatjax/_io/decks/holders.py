@@ -88,7 +88,7 @@ def read_bodies(rows: Sequence[Row], findings: list[Finding]) -> dict[str, Holde
     """The fixed bodies and the one coupled body, by their IDs. It adds to `findings`."""
     bodies: dict[str, Holder] = {}
     for name, row in by_id(rows, "Body").items():
-        row.require_columns("ID Attachment X0 Y0 Z0 r0 p0 y0")
+        row.require_columns("ID Attachment X0 Y0 Z0 r0 p0 y0 Mass CG I Volume CdA Ca")
         held_by = holder(row, 1, {})
         if held_by.role == "free" or held_by.is_pinned:
             raise row.error(

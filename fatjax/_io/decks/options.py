@@ -97,7 +97,7 @@ def read_options(rows: Sequence[Row], findings: list[Finding]) -> dict[str, Opti
     """Those that are used, by the field of `Deck` that they set. It adds the others to `findings`."""
     for row in rows:
         if len(row.cells) < 2:
-            what = f"{row.cells[0][:40]!r} is not a value followed by an option's name, and is not used."
+            what = f"{''.join(row.cells)[:40]!r} is not a value followed by an option's name, and is not used."
             findings.append(row.finding(Code.DECK_IGNORED, "caution", what, "Write options as 200 WtrDpth."))
     rows = [row for row in rows if len(row.cells) > 1]
     for row in rows:

@@ -69,7 +69,7 @@ def read_rod(
         what = f"Rod {name} is read as a hinge, so no bending moment passes between its lines."
         findings.append(row.finding(Code.DECK_ASSUMED, "serious", what, "Use a point if a hinge is meant."))
     elif not held_by.is_pinned:
-        what = f"Rod {name} has no length and so no direction. It is read as a hinge."
+        what = f"Rod {name} has no length and so no direction. It is a hinge, as in MoorDyn."
         cure = "To clamp the line, give the rod a length and one segment."
         findings.append(row.finding(Code.DECK_ASSUMED, "caution", what, cure))
     return dict.fromkeys("AB", Point(name=f"R{name}", role=held_by.role, position=a))

@@ -21,7 +21,7 @@ _COEFFICIENT_HEADINGS = {
 
 def refuse_other_files(sections: Mapping[str, Section]) -> None:
     types = sections["line types"]
-    if types.headings and {"cb", "cintdamp"} <= set(types.heading_words()) and len(types.heading_words()) > 4:
+    if types.headings and {"cb", "cintdamp"} <= set(types.heading_words()):
         lines = sections["lines"].heading_words()
         if not any("seg" in word for word in lines):
             raise types.headings.error(
