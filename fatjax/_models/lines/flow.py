@@ -5,11 +5,13 @@ from typing import NamedTuple
 import jax
 import jax.numpy as jnp
 import numpy as np
+import scipy.fft
 from jaxtyping import Complex, Float
 
 from fatjax import _arrays as ar
 from fatjax._arrays import Array, Scalar
 from fatjax._models import water
+from fatjax._models.lines.floater import eased
 from fatjax._models.lines.lumping import ByNode, Vectors
 from fatjax._models.lines.vectors import Vector
 
@@ -23,7 +25,7 @@ class Waves(NamedTuple):
     """In degrees."""
 
 
-def waves_at(
+def _waves_at(
     position: Vectors, amplitudes: Complex[Array, " wave"], samples: int, dt: float, direction: Scalar, depth: float
 ) -> Waves:
     """Of one period of an elevation at the origin, whose amplitudes start at one cycle in that period."""
@@ -40,6 +42,19 @@ def waves_at(
 
     onwards, upwards = jax.lax.map(at_node, position.T, batch_size=8)
     return Waves(onwards.T, upwards.T, direction)
+
+
+def waves_of(
+    elevation: Float[Array, " time"], lead_in: int, dt: float, highest: float, position: Vectors, direction: Scalar, depth: float
+) -> Waves:
+    """With `lead_in` samples before the elevation's and one after, where it is mirrored. `highest` is in Hz."""
+    count = lead_in + elevation.size + 1
+    samples = scipy.fft.next_fast_len(count + lead_in // 2, real=True) or count
+    padded = jnp.pad(elevation - elevation.mean(), (lead_in, samples - lead_in - elevation.size), "reflect")
+    from_end = np.minimum(np.arange(samples), np.arange(samples)[::-1])
+    amplitudes = jnp.fft.rfft(padded * ar.like(eased(from_end / (lead_in / 3)), padded)) * (2 / samples)
+    waves = _waves_at(position, amplitudes[1 : min(int(highest * samples * dt), samples // 2)], samples, dt, direction, depth)
+    return waves._replace(onwards=waves.onwards[:count], upwards=waves.upwards[:count])
 
 
 def current_at(position: Vectors, profile: Float[Array, "level 2"], direction: Scalar) -> Vector:

@@ -16,7 +16,7 @@ LEAST_LAG = 0.1  # of a step: the damping of the waves along a line that the ste
 
 def _springs(segments: Segments, tension: ByNode, step: float) -> Springs:
     """Newmark's rule. A segment's damping makes its tension lead its stretch by BA / EA."""
-    xp = ar.namespace(*segments)
+    xp = ar.namespace(*segments, tension)
     length = xp.where(segments.length > 0, segments.length, 1.0)
     critical = length * xp.sqrt(segments.stiffness * segments.mass)
     damping = xp.where(segments.damping < 0, -segments.damping * critical, segments.damping)
@@ -39,11 +39,11 @@ def _springs(segments: Segments, tension: ByNode, step: float) -> Springs:
     )
 
 
-def problem_of(mesh: Mesh, segments: Segments, rest: Rest, clamp: np.ndarray, step: float) -> tuple[Problem, State]:
+def problem_of(mesh: Mesh, segments: Segments, rest: Rest, step: float) -> tuple[Problem, State]:
     deck, fittings, real = mesh.deck, Fittings.of(mesh), mesh.is_real
     nodes, junctions = nodes_of(segments, fittings, deck.density), Junctions.of(mesh)
-    chord = np.where(real, after(rest.position) - rest.position, [[1.0], [0.0], [0.0]])
-    stretch = (np.linalg.norm(chord, axis=0) - mesh.length) * real
+    chord = jnp.where(real, after(rest.position) - rest.position, np.eye(3, 1))
+    stretch = rest.stretch
     footprint = nodes.footprint if junctions is None else junctions.summed(nodes.footprint)
     springs = _springs(segments, rest.tension, step)
     creeps = bool(np.any(mesh.of_type("dynamic_stiffness") > 0))
@@ -53,12 +53,12 @@ def problem_of(mesh: Mesh, segments: Segments, rest: Rest, clamp: np.ndarray, st
         rest=Vector(*rest.position),
         chord=Vector(*chord),
         stretch=stretch,
-        misfit=mesh.length - segments.length,
+        misfit=rest.length - segments.length,
         is_real=1.0 * real,
         is_free=1.0 * ~mesh.with_role("fixed", "coupled"),
         is_coupled=1.0 * mesh.with_role("coupled"),
         force=Vector(*fittings.force),
-        clamp=Vector(*clamp),
+        clamp=Vector(*rest.clamp),
         wetness=(0.5 - (rest.position[2] + rest.wet_centre) / rest.wet_height, 1 / rest.wet_height),
         depth=deck.depth,
         gravity=deck.gravity,

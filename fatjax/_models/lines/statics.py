@@ -12,6 +12,7 @@ import scipy.sparse.linalg
 from jaxtyping import Float
 
 from fatjax._errors import InputError
+from fatjax._models.lines.floater import rotation
 from fatjax._models.lines.lumping import Fittings, Segments, after, before, nodes_of
 from fatjax._models.lines.mesh import Mesh
 
@@ -26,6 +27,10 @@ class Rest(NamedTuple):
     position: Shape
     tension: Float[np.ndarray, " node"]
     """Of each segment."""
+    length: Float[np.ndarray, " node"]
+    """Of each segment, unstretched."""
+    stretch: Float[np.ndarray, " node"]
+    clamp: Shape
     wet_centre: Float[np.ndarray, " node"]
     wet_height: Float[np.ndarray, " node"]
     """A node leaves the water over this height, about this far above itself."""
@@ -151,10 +156,13 @@ def _share_of_step(balance: _Balance, position: Shape, step: np.ndarray, move: S
 
 
 def _relaxed(balance: _Balance, position: Shape, tolerance: float, most_steps: int) -> tuple[Shape, float]:
+    last = np.inf
     for _ in range(most_steps):
         unbalanced = balance.unbalanced(position)
-        if balance.misfit(position, unbalanced) < tolerance:
+        misfit = balance.misfit(position, unbalanced)
+        if misfit < tolerance or last < misfit < _NEARLY / 10:  # rounding then rules
             break
+        last = misfit
         tension = balance.tension(balance.chords(position)[1])[0]
         step = scipy.sparse.linalg.spsolve(balance.stiffness(position, tension), unbalanced)
         move = (balance.spread @ step).reshape(-1, 3).T
@@ -172,15 +180,18 @@ def _straight(mesh: Mesh, held: Shape) -> Shape:
     return position
 
 
-def point_positions(mesh: Mesh) -> Shape:
-    position = np.zeros((3, mesh.size))
+def _points(mesh: Mesh, pose: Float[np.ndarray, "6"]) -> tuple[Shape, Shape]:
+    """Their positions, and the directions of their clamps."""
+    position, clamp = np.zeros((3, mesh.size)), np.array(Fittings.of(mesh).clamp)
     for node, point in mesh.points.items():
         position[:, node] = point.position
-    return position
+    coupled, turn = mesh.with_role("coupled"), np.asarray(rotation(pose))
+    return np.where(coupled, turn @ position + pose[:3, None], position), np.where(coupled, turn @ clamp, clamp)
 
 
-def at_rest(mesh: Mesh, segments: Segments, points: Shape, clamp: Shape) -> Rest:
-    """In still water, with no friction. `points` holds the positions of the mesh's points."""
+def at_rest(mesh: Mesh, segments: Segments, pose: Float[np.ndarray, "6"]) -> Rest:
+    """In still water, with no friction."""
+    points, clamp = _points(mesh, pose)
     balance, position = _Balance(mesh, segments, clamp), _straight(mesh, points)
     for balance.softness in _STAGES:
         position, _ = _relaxed(balance, position, _ROUGHLY, _MOST_STEPS)
@@ -193,4 +204,5 @@ def at_rest(mesh: Mesh, segments: Segments, points: Shape, clamp: Shape) -> Rest
             f"Line {mesh.deck.lines[mesh.line[np.nanargmax(worst)]].name} has no stable shape at rest. Check its length "
             "against the distance between its ends, and its mass and diameter."
         )
-    return Rest(position, balance.tension(balance.chords(position)[1])[0], balance.wet_centre, balance.wet_height)
+    length, unstretched = balance.chords(position)[1], np.asarray(segments.length)
+    return Rest(position, balance.tension(length)[0], unstretched, (length - unstretched) * mesh.is_real, clamp, balance.wet_centre, balance.wet_height)
