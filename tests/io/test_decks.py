@@ -346,6 +346,8 @@ def test_the_seabed_is_at_the_lowest_anchor(write):
     assert hanging_tension(deck, deck.lines[0]) == pytest.approx(1091e3, rel=0.002)  # MoorDyn-C 2.7.2
     with pytest.raises(fj.InputError, match=r"Line 16 .* 50 m above the seabed"):
         fj.models.read_moordyn(file)
+    taut = write(changed("835.35", "806", text=file.read_text(encoding="utf-8")))
+    assert fj.models.read_moordyn(taut).anchors[:, 2].tolist() == [-150, -200]
 
 
 def test_a_quasi_static_mooring_heeds_the_water_and_needs_no_dynamics(write):
