@@ -1,4 +1,5 @@
 from . import environment as environment
+from . import lines as lines
 from . import losses as losses
 from . import methods as methods
 from . import models as models

@@ -47,7 +47,9 @@ def splined(samples: Float[Array, "time 6"], parts: int) -> Float[Array, "sample
     t = np.arange(1, parts + 1) / parts
     bases = (1 - t) ** 3, 3 * t**3 - 6 * t**2 + 4, 1 + 3 * (t + t**2 - t**3), t**3
     knots = jnp.asarray(knots)
-    return ar.add_up(knots[at + 1 : at + 1 + count, None] * ar.like(basis[:, None] / 6, knots) for at, basis in enumerate(bases))
+    return ar.add_up(
+        knots[at + 1 : at + 1 + count, None] * ar.like(basis[:, None] / 6, knots) for at, basis in enumerate(bases)
+    )
 
 
 def with_lead_in(

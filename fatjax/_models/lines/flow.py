@@ -38,14 +38,22 @@ def _waves_at(
         local = at_surface * jnp.exp(-1j * k * (place[0] * jnp.cos(angle) + place[1] * jnp.sin(angle)))
         z = jnp.clip(place[2], -depth, 0)
         down, reflected = jnp.exp(k * z), jnp.exp(-k * (z + 2 * depth))
-        return water.in_time(local * (down + reflected), 1, samples), water.in_time(1j * local * (down - reflected), 1, samples)
+        return water.in_time(local * (down + reflected), 1, samples), water.in_time(
+            1j * local * (down - reflected), 1, samples
+        )
 
     onwards, upwards = jax.lax.map(at_node, position.T, batch_size=8)
     return Waves(onwards.T, upwards.T, direction)
 
 
 def waves_of(
-    elevation: Float[Array, " time"], lead_in: int, dt: float, highest: float, position: Vectors, direction: Scalar, depth: float
+    elevation: Float[Array, " time"],
+    lead_in: int,
+    dt: float,
+    highest: float,
+    position: Vectors,
+    direction: Scalar,
+    depth: float,
 ) -> Waves:
     """With `lead_in` samples before the elevation's and one after, where it is mirrored. `highest` is in Hz."""
     count = lead_in + elevation.size + 1
@@ -53,7 +61,9 @@ def waves_of(
     padded = jnp.pad(elevation - elevation.mean(), (lead_in, samples - lead_in - elevation.size), "reflect")
     from_end = np.minimum(np.arange(samples), np.arange(samples)[::-1])
     amplitudes = jnp.fft.rfft(padded * ar.like(eased(from_end / (lead_in / 3)), padded)) * (2 / samples)
-    waves = _waves_at(position, amplitudes[1 : min(int(highest * samples * dt), samples // 2)], samples, dt, direction, depth)
+    waves = _waves_at(
+        position, amplitudes[1 : min(int(highest * samples * dt), samples // 2)], samples, dt, direction, depth
+    )
     return waves._replace(onwards=waves.onwards[:count], upwards=waves.upwards[:count])
 
 

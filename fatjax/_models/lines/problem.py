@@ -11,7 +11,7 @@ from fatjax._models.lines.statics import Rest
 from fatjax._models.lines.stepping import Problem, Springs, State
 from fatjax._models.lines.vectors import Vector
 
-LEAST_LAG = 0.1  # of a step: the damping of the waves along a line that the step cannot follow
+_LEAST_LAG = 0.05  # of a step: the damping of the waves along a line that the step cannot follow
 
 
 def _springs(segments: Segments, tension: ByNode, step: float) -> Springs:
@@ -23,7 +23,7 @@ def _springs(segments: Segments, tension: ByNode, step: float) -> Springs:
     quick = segments.dynamic_stiffness + segments.stiffness_per_tension * tension
     is_rope = quick > segments.stiffness
     stiffness = xp.where(is_rope, quick, segments.stiffness)
-    lag = xp.maximum(xp.where(is_rope, segments.dynamic_damping, damping) / (stiffness * step), LEAST_LAG)
+    lag = xp.maximum(xp.where(is_rope, segments.dynamic_damping, damping) / (stiffness * step), _LEAST_LAG)
     following = xp.where(lag < 1, (1 + lag) ** 2 / 4, lag)
     last = following - lag
     slow_compliance = 1 / segments.stiffness - 1 / stiffness  # of the creeping part, and 0 for all but ropes
@@ -43,7 +43,6 @@ def problem_of(mesh: Mesh, segments: Segments, rest: Rest, step: float) -> tuple
     deck, fittings, real = mesh.deck, Fittings.of(mesh), mesh.is_real
     nodes, junctions = nodes_of(segments, fittings, deck.density), Junctions.of(mesh)
     chord = jnp.where(real, after(rest.position) - rest.position, np.eye(3, 1))
-    stretch = rest.stretch
     footprint = nodes.footprint if junctions is None else junctions.summed(nodes.footprint)
     springs = _springs(segments, rest.tension, step)
     creeps = bool(np.any(mesh.of_type("dynamic_stiffness") > 0))
@@ -52,7 +51,8 @@ def problem_of(mesh: Mesh, segments: Segments, rest: Rest, step: float) -> tuple
         springs=springs,
         rest=Vector(*rest.position),
         chord=Vector(*chord),
-        stretch=stretch,
+        length=Vector(*chord).size(),
+        stretch=rest.stretch,
         misfit=rest.length - segments.length,
         is_real=1.0 * real,
         is_free=1.0 * ~mesh.with_role("fixed", "coupled"),
@@ -71,4 +71,7 @@ def problem_of(mesh: Mesh, segments: Segments, rest: Rest, step: float) -> tuple
     )
     still = Vector(*jnp.zeros((3, mesh.size)))
     crept = springs.creep * rest.tension / (1 - springs.kept)
-    return problem, State(still, still, jnp.asarray(rest.tension), jnp.asarray(stretch - crept), jnp.asarray(crept) if creeps else None)
+    elastic = jnp.where(springs.least < 0, rest.stretch - crept, jnp.maximum(rest.stretch - crept, 0))
+    return problem, State(
+        still, still, jnp.asarray(rest.tension), elastic, elastic, jnp.asarray(crept) if creeps else None
+    )

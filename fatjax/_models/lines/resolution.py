@@ -15,10 +15,10 @@ from fatjax._models.lines.statics import Rest
 MOST_NODES = 20_000
 
 _TRIAL_SEGMENTS = 48
-_SEGMENTS_A_WAVE = 22  # of the waves across a line
-_FEWEST_HANGING, _FEWEST_IN_A_LINE = 16, 2
+_SEGMENTS_A_WAVE = 30  # of the waves across a line
+_FEWEST_HANGING, _FEWEST_IN_A_LINE = 24, 2
 _TURN_AT_SEABED, _TURN = 0.03, 0.12  # rad from one segment to the next. Each node that lands sends a ripple of tension.
-_GROUNDED = 3.0  # times longer than those that hang
+_GROUNDED = 4.0  # times longer than those that hang
 _GROWTH = 0.12  # m of segment for each m along the line
 _FINEST = 1 / 80  # of a line's hanging length, but at a clamp
 _STEPS_A_PERIOD = 80
@@ -50,7 +50,10 @@ def _wanted_lengths(mesh: Mesh, rest: Rest, period: float) -> ByNode:
     radius = np.maximum(tension / (weight * np.sqrt(1 - np.minimum(rise**2, 1)) + 1e-9), 2 * np.cbrt(bending / weight))
     is_touching = (on_seabed | after(on_seabed)) & ~is_grounded
     lengths = np.minimum(lengths, radius * np.where(is_touching & (bending == 0), _TURN_AT_SEABED, _TURN))
-    lengths = np.maximum(lengths, np.where(bending > 0, np.minimum(_FINEST * hanging, 0.2 * np.cbrt(bending / weight)), _FINEST * hanging))
+    lengths = np.maximum(
+        lengths,
+        np.where(bending > 0, np.minimum(_FINEST * hanging, 0.2 * np.cbrt(bending / weight)), _FINEST * hanging),
+    )
     lengths = np.where(is_grounded, _GROUNDED * hanging / _FEWEST_HANGING, lengths)
 
     is_clamp = np.any(Fittings.of(mesh).clamp != 0, axis=0)
@@ -87,7 +90,12 @@ def chosen_arcs(deck: Deck, poses: Sequence[Float[np.ndarray, "6"]], period: flo
     for strand in np.unique(trial.strand[sweeps]):
         own = np.flatnonzero(sweeps & (trial.strand == strand))
         touching = ~grounded & (before(grounded) | after(grounded)) & (trial.strand == strand)
-        finest[own] = np.minimum(finest[own], np.median(np.minimum(lengths, before(lengths) + 1e9 * ~before(trial.is_real))[touching]) if touching.any() else np.inf)
+        finest[own] = np.minimum(
+            finest[own],
+            np.median(np.minimum(lengths, before(lengths) + 1e9 * ~before(trial.is_real))[touching])
+            if touching.any()
+            else np.inf,
+        )
     return _graded(trial, finest)
 
 
@@ -95,7 +103,7 @@ def longest_step(mesh: Mesh, rest: Rest, period: float) -> float:
     """That follows the motion, and the quickest wave across the line."""
     nodes = nodes_of(Segments.of(mesh), Fittings.of(mesh), mesh.deck.density)
     length, hinge = np.where(mesh.is_real, mesh.length, np.inf), np.asarray(nodes.hinge_stiffness)
-    stiffness = _TENSION_MARGIN * abs(rest.tension) / length + 2.4 * (hinge + after(hinge)) / length**2
+    stiffness = _TENSION_MARGIN * abs(rest.tension) / length + 3.5 * (hinge + after(hinge)) / length**2
     mass = nodes.mass + nodes.added_across * (rest.position[2] < 0)
     rates = ((stiffness + before(stiffness)) / (2 * mass))[~mesh.with_role("fixed", "coupled")]
     return min(period / _STEPS_A_PERIOD, float(np.max(rates, initial=1e-12)) ** -0.5)

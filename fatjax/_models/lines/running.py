@@ -37,7 +37,10 @@ def run(problem: Problem, state: State, history: History, observe: Observer) -> 
         if history.waves is not None:
             onwards, upwards, direction = history.waves
             now, coming = (as_vector(onwards[at], upwards[at], direction) for at in (sample, sample + 1))
-            orbital, acceleration = now + (coming - now) * (step / steps), (coming - now) * (started / (steps * problem.step))
+            orbital, acceleration = (
+                now + (coming - now) * (step / steps),
+                (coming - now) * (started / (steps * problem.step)),
+            )
             water = orbital if water is None else water + orbital
         water = None if water is None else water * started
         return Drive(history.turn[sample, step], history.shift[sample, step], started, water, acceleration)
@@ -47,7 +50,9 @@ def run(problem: Problem, state: State, history: History, observe: Observer) -> 
         following, force = advance(problem, state, drive)
         observed = observe(state, following, force, drive)
         if steps > 1:
-            following = jax.lax.fori_loop(1, steps, lambda step, own: advance(problem, own, drive_at(sample, step))[0], following)
+            following = jax.lax.fori_loop(
+                1, steps, lambda step, own: advance(problem, own, drive_at(sample, step))[0], following
+            )
         return following, observed
 
     return jax.lax.scan(over_sample, state, jnp.arange(count))[1]

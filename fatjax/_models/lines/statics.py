@@ -64,11 +64,15 @@ class _Balance:
         self.softness, self.bears_compression = 1.0, np.zeros(mesh.size, bool)
         free, original = ~mesh.with_role("fixed", "coupled"), mesh.original
         unknowns = np.unique(original[free], return_inverse=True)[1]
-        spread = scipy.sparse.csr_array((np.ones(unknowns.size), (np.flatnonzero(free), unknowns)), (mesh.size, unknowns.max(initial=-1) + 1))
+        spread = scipy.sparse.csr_array(
+            (np.ones(unknowns.size), (np.flatnonzero(free), unknowns)), (mesh.size, unknowns.max(initial=-1) + 1)
+        )
         self.shared, self.spread = spread, scipy.sparse.kron(spread, np.eye(3), format="csr")
         steps = scipy.sparse.diags_array([-1.0 * self.real, 1.0 * self.real[:-1]], offsets=[0, 1])
         self.differences = scipy.sparse.kron(steps, np.eye(3), format="csr") @ self.spread
-        self.turns = scipy.sparse.kron(scipy.sparse.diags_array([1.0, -1.0], offsets=[0, -1], shape=steps.shape), np.eye(3), format="csr")
+        self.turns = scipy.sparse.kron(
+            scipy.sparse.diags_array([1.0, -1.0], offsets=[0, -1], shape=steps.shape), np.eye(3), format="csr"
+        )
 
     def chords(self, position: Shape) -> tuple[Shape, np.ndarray]:
         """Each segment's unit vector and length."""
@@ -88,7 +92,9 @@ class _Balance:
         stiffness = self.segments.stiffness / (1 + self.softness * self.segments.stiffness / self.whole_load) / own
         elastic = stiffness * (length - own)
         tension, slope = _ramp(elastic, (self.softness + 1e-9) ** 0.75 * self.whole_load * 0.1)
-        return np.where(self.bears_compression, elastic, tension) * self.real, stiffness * np.where(self.bears_compression, 1, slope) * self.real
+        return np.where(self.bears_compression, elastic, tension) * self.real, stiffness * np.where(
+            self.bears_compression, 1, slope
+        ) * self.real
 
     def _vertical(self, z: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Weight, buoyancy and the seabed, and their stiffness."""
@@ -122,7 +128,9 @@ class _Balance:
         along = unit.T[:, :, None] * unit.T[:, None, :]
         across = (np.eye(3) - along) * (self.real / length)[:, None, None]
         least = 1e-7 * self.load
-        blocks = (self.tension(length)[1] + least / length)[:, None, None] * along + np.maximum(tension, least)[:, None, None] * across
+        blocks = (self.tension(length)[1] + least / length)[:, None, None] * along + np.maximum(tension, least)[
+            :, None, None
+        ] * across
         matrix = self.differences.T @ _blocks(blocks) @ self.differences
         if np.any(self.nodes.hinge_stiffness):
             turning = self.turns @ _blocks(across) @ self.differences
@@ -205,4 +213,12 @@ def at_rest(mesh: Mesh, segments: Segments, pose: Float[np.ndarray, "6"]) -> Res
             "against the distance between its ends, and its mass and diameter."
         )
     length, unstretched = balance.chords(position)[1], np.asarray(segments.length)
-    return Rest(position, balance.tension(length)[0], unstretched, (length - unstretched) * mesh.is_real, clamp, balance.wet_centre, balance.wet_height)
+    return Rest(
+        position,
+        balance.tension(length)[0],
+        unstretched,
+        (length - unstretched) * mesh.is_real,
+        clamp,
+        balance.wet_centre,
+        balance.wet_height,
+    )

@@ -64,11 +64,13 @@ class Stations(NamedTuple):
 
         A cable's follows from its moment, so it jumps where its stiffness does. A hinge has none.
         """
-        shape, stiffness = geometry(problem, moved, 1.0), jnp.asarray(segments.bending_stiffness)[self.near]
+        shape, stiffness = geometry(problem, moved), jnp.asarray(segments.bending_stiffness)[self.near]
         is_inside = (self.share_of_far > 0) & (self.share_of_far < 1)
         limp = is_inside / jnp.asarray(problem.nodes.reach)[self.node]
         stiff = jnp.asarray(problem.nodes.hinge_stiffness)[self.node] / jnp.where(stiffness > 0, stiffness, 1)
-        curvature = Vector(*(each[self.node] for each in bend(problem, shape.unit, turn))) * jnp.where(stiffness > 0, stiff, limp)
+        curvature = Vector(*(each[self.node] for each in bend(problem, shape.unit, turn))) * jnp.where(
+            stiffness > 0, stiff, limp
+        )
         tangent = Vector(*(each[self.node] for each in shape.tangent)) * self.sign
         up = tangent.cross(Vector(*self.side.T))
         up *= 1 / up.size()

@@ -18,7 +18,7 @@ from fatjax._models.lines.tensions import Equations, tension_change
 from fatjax._models.lines.vectors import Symmetric, Vector
 
 _CREEP_SPEED = 0.01  # m/s, below which friction is viscous
-_MARGIN = 1.1  # on the least mass that keeps a node stable
+_MARGIN = 1.6  # on the least mass that keeps a node stable
 
 
 class Springs(NamedTuple):
@@ -46,6 +46,7 @@ class Problem(eqx.Module):
     rest: Vector
     chord: Vector
     """Of each segment at rest. A dummy's is a unit vector."""
+    length: ByNode
     stretch: ByNode
     misfit: ByNode
     """Stretch that is brought in during the lead-in, where the lengths are not those that were solved at rest."""
@@ -74,8 +75,9 @@ class State(NamedTuple):
     """Half a step ago."""
     tension: ByNode
     """A step ago."""
+    stretch: ByNode
     last_stretch: ByNode
-    """A step ago, without what has crept."""
+    """Elastic, now and a step ago. A slack segment has none, so that it tightens without a rebound."""
     crept: ByNode | None
 
 
@@ -95,25 +97,24 @@ class Geometry(NamedTuple):
     unit: Vector
     """Along each segment; zero for a dummy."""
     length: ByNode
-    stretch: ByNode
     tangent: Vector
     """At each node."""
 
 
-def _stretched(problem: Problem, moved: Vector, started: Scalar) -> tuple[Vector, ByNode, ByNode]:
-    """Each segment's chord, its length, and how much longer that is than unstretched."""
+def _stretch(problem: Problem, moved: Vector, started: Scalar) -> ByNode:
+    """How much longer each segment is than unstretched."""
     change = (moved.after() - moved) * problem.is_real
     chord = problem.chord + change
-    length, at_rest = chord.size(), problem.chord.size()
-    gained = change.dot(problem.chord + chord) / (length + at_rest)
-    return chord, length, problem.stretch + started * problem.misfit + gained
+    gained = change.dot(problem.chord + chord) / (chord.size() + problem.length)
+    return problem.stretch + started * problem.misfit + gained
 
 
-def geometry(problem: Problem, moved: Vector, started: Scalar) -> Geometry:
-    chord, length, stretch = _stretched(problem, moved, started)
+def geometry(problem: Problem, moved: Vector) -> Geometry:
+    chord = problem.chord + (moved.after() - moved) * problem.is_real
+    length = chord.size()
     unit = chord * (problem.is_real / length)
     across = unit + unit.before()
-    return Geometry(unit, length, stretch, across * (1 / across.size()))
+    return Geometry(unit, length, across * (1 / across.size()))
 
 
 def _turned(turn: Float[Array, "3 3"], vector: Vector) -> Vector:
@@ -157,21 +158,30 @@ def _surroundings(problem: Problem, state: State, shape: Geometry, drive: Drive)
     drag_along = wet * (nodes.drag_along * abs(along) + of_point)
     force = problem.force + across * drag_across + tangent * (along * drag_along)
     if drive.water_acceleration is not None:
-        force += Symmetric.along(tangent, nodes.displaced + nodes.added_along, nodes.displaced + nodes.added_across).times(drive.water_acceleration) * wet
+        force += (
+            Symmetric.along(tangent, nodes.displaced + nodes.added_along, nodes.displaced + nodes.added_across).times(
+                drive.water_acceleration
+            )
+            * wet
+        )
     force = force._replace(z=force.z + problem.gravity * (wet * nodes.displaced - nodes.mass))
     mass_across = nodes.mass + wet * nodes.added_across + problem.step * drag_across
     mass_along = nodes.mass + wet * nodes.added_along + problem.step * drag_along
     return force, Symmetric.along(tangent, mass_along, jnp.maximum(mass_across, _least_mass(problem, state, shape)))
 
 
-def _with_friction(problem: Problem, state: State, tangent: Vector, pressed: ByNode, force: Vector, mass: Symmetric) -> tuple[Vector, Symmetric]:
+def _with_friction(
+    problem: Problem, state: State, tangent: Vector, pressed: ByNode, force: Vector, mass: Symmetric
+) -> tuple[Vector, Symmetric]:
     """Coulomb's, as a damper whose rate follows the last speed."""
     assert problem.friction is not None
     velocity, flat = state.velocity, jnp.zeros_like(pressed)
     rate = pressed / jnp.sqrt(velocity.x**2 + velocity.y**2 + _CREEP_SPEED**2)
     across, along = (coefficient * rate for coefficient in problem.friction)
     damper = Symmetric.along(tangent._replace(z=flat), along, across)._replace(zz=flat)
-    return force - damper.times(velocity), Symmetric(*(own + problem.step * more for own, more in zip(mass, damper, strict=True)))
+    return force - damper.times(velocity), Symmetric(
+        *(own + problem.step * more for own, more in zip(mass, damper, strict=True))
+    )
 
 
 def _on_seabed(problem: Problem, sunk: ByNode, velocity: Vector, mobility: Symmetric) -> tuple[Vector, Symmetric]:
@@ -187,7 +197,7 @@ def _on_seabed(problem: Problem, sunk: ByNode, velocity: Vector, mobility: Symme
 def advance(problem: Problem, state: State, drive: Drive) -> tuple[State, Vector]:
     """The next state, and the force on each node at this step, without its inertia."""
     step, springs = problem.step, problem.springs
-    shape = geometry(problem, state.moved, drive.started)
+    shape = geometry(problem, state.moved)
     force, mass = _surroundings(problem, state, shape, drive)
     force += _pulls(problem, state, shape, drive)
     sunk = -problem.depth - problem.rest.z - state.moved.z
@@ -204,14 +214,18 @@ def advance(problem: Problem, state: State, drive: Drive) -> tuple[State, Vector
     velocity = state.velocity * problem.is_free + driven + mobility.times(force)
     velocity, mobility = _on_seabed(problem, sunk, velocity, mobility)
 
-    stretch = shape.stretch if state.crept is None else shape.stretch - state.crept
-    excess = _stretched(problem, state.moved + velocity * step, drive.started)[2]
-    excess += springs.weight_now * stretch + springs.weight_last * state.last_stretch
-    excess -= springs.compliance * state.tension
+    remembered = springs.weight_now * state.stretch + springs.weight_last * state.last_stretch
+    excess = (
+        _stretch(problem, state.moved + velocity * step, drive.started)
+        + remembered
+        - springs.compliance * state.tension
+    )
     if state.crept is not None:
         excess -= springs.kept * state.crept
     least = springs.least - state.tension
-    equations = Equations.of(shape.unit, mobility, springs.compliance, excess * problem.is_real, least, problem.junctions, step)
+    equations = Equations.of(
+        shape.unit, mobility, springs.compliance, excess * problem.is_real, least, problem.junctions, step
+    )
     change = tension_change(equations, problem.junctions)
 
     pull = shape.unit * change
@@ -219,4 +233,5 @@ def advance(problem: Problem, state: State, drive: Drive) -> tuple[State, Vector
     velocity += mobility.times(pull if problem.junctions is None else Vector(*map(problem.junctions.summed, pull)))
     tension = state.tension + change
     crept = None if state.crept is None else springs.kept * state.crept + springs.creep * tension
-    return State(state.moved + velocity * step, velocity, tension, stretch, crept), own_force + pull
+    stretch = jnp.where(change > least, (springs.compliance - springs.creep) * tension - remembered, 0.0)
+    return State(state.moved + velocity * step, velocity, tension, stretch, state.stretch, crept), own_force + pull

@@ -151,7 +151,9 @@ class DynamicLines(eqx.Module):
         require_positive("diameter", diameter)
         require_positive("length", length)
         for factor in factors:
-            require(lambda size: size in (1, len(self.deck.lines)), factor.size, "Give one factor, or one for each line")
+            require(
+                lambda size: size in (1, len(self.deck.lines)), factor.size, "Give one factor, or one for each line"
+            )
         by_segment = [(factor * np.ones(len(self.deck.lines)))[mesh.line] for factor in factors]
         other = copy.copy(self)
         vars(other)["segments"] = self.segments.resized(*by_segment)
@@ -194,14 +196,20 @@ class DynamicLines(eqx.Module):
         require_positive("dt", dt)
         steps, lead_in = self.steps_in(dt), math.ceil(_LEAD_IN_PERIODS * self.period / dt)
         if (motion.shape[1] + lead_in) * steps > _MOST_STEPS:
-            raise InputError(f"This needs steps of {dt / steps:.2g} s, and so over {_MOST_STEPS:,}. Use a shorter motion.")
-        samples = floater.with_lead_in(motion.T, jnp.asarray(self.pose), lead_in, max(2, round(_RUN_UP_PERIODS * self.period / dt)))
+            raise InputError(
+                f"This needs steps of {dt / steps:.2g} s, and so over {_MOST_STEPS:,}. Use a shorter motion."
+            )
+        samples = floater.with_lead_in(
+            motion.T, jnp.asarray(self.pose), lead_in, max(2, round(_RUN_UP_PERIODS * self.period / dt))
+        )
         turn, shift = floater.relative(floater.splined(samples, steps).reshape(-1, 6), jnp.asarray(self.pose))
         started = floater.eased(jnp.arange(len(samples) * steps) / (0.4 * lead_in * steps))
         at = jnp.asarray(self.rest.position)
         history = History(
             *(values.reshape(len(samples), steps, *values.shape[1:]) for values in (turn, shift, started)),
-            waves=None if waves is None else self._waves(jnp.asarray(waves, float), motion.shape[1], lead_in, dt, wave_direction),
+            waves=None
+            if waves is None
+            else self._waves(jnp.asarray(waves, float), motion.shape[1], lead_in, dt, wave_direction),
             current=None if current is None else flow.current_at(at, jnp.asarray(current, float), current_direction),
         )
         problem, start = problem_of(self._layout.mesh, self.segments, self.rest, dt / steps)
@@ -216,10 +224,20 @@ class DynamicLines(eqx.Module):
 
         return jax.tree.map(lambda loads: jnp.moveaxis(loads[lead_in:], 0, -1), run(problem, start, history, observe))
 
-    def _waves(self, elevation: Float[Array, " time"], count: int, lead_in: int, dt: float, direction: Scalar) -> flow.Waves:
+    def _waves(
+        self, elevation: Float[Array, " time"], count: int, lead_in: int, dt: float, direction: Scalar
+    ) -> flow.Waves:
         if elevation.shape != (count,):
             raise InputError(f"waves must have the motion's {count} samples; got shape {elevation.shape}.")
-        return flow.waves_of(elevation, lead_in, dt, _HIGHEST_WAVE / self.period, jnp.asarray(self.rest.position), direction, self.deck.depth)
+        return flow.waves_of(
+            elevation,
+            lead_in,
+            dt,
+            _HIGHEST_WAVE / self.period,
+            jnp.asarray(self.rest.position),
+            direction,
+            self.deck.depth,
+        )
 
 
 def _loads_at_rest(lines: DynamicLines, layout: _Layout) -> LineLoads:

@@ -46,7 +46,9 @@ class Equations(NamedTuple):
         """`mobility` is the velocity that a node gains in a step for each newton."""
         at_start, at_end = mobility.times(unit), Symmetric(*map(after, mobility)).times(unit)
         diagonal, upper = compliance + step * unit.dot(at_start + at_end), -step * at_end.dot(unit.after())
-        return cls(diagonal, upper, excess, least, None if junctions is None else step * junctions.coupling(unit, mobility))
+        return cls(
+            diagonal, upper, excess, least, None if junctions is None else step * junctions.coupling(unit, mobility)
+        )
 
 
 def _left_over(equations: Equations, junctions: Junctions | None, change: ByNode) -> ByNode:
@@ -90,5 +92,7 @@ def _tension_change_jvp(
     """The same segments stay taut, so this takes one more solve."""
     equations, junctions = primals
     change, is_taut = _by_trials(*jax.lax.stop_gradient(primals))
-    _, rate = jax.jvp(lambda own: jnp.where(is_taut, _left_over(own, junctions, change), own.least), (equations,), (tangents[0],))
+    _, rate = jax.jvp(
+        lambda own: jnp.where(is_taut, _left_over(own, junctions, change), own.least), (equations,), (tangents[0],)
+    )
     return change, _solved(equations, junctions, is_taut, rate)

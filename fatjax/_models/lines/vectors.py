@@ -28,7 +28,9 @@ class Vector(NamedTuple):
 
     def cross(self, other: "Vector") -> "Vector":
         return Vector(
-            self.y * other.z - self.z * other.y, self.z * other.x - self.x * other.z, self.x * other.y - self.y * other.x
+            self.y * other.z - self.z * other.y,
+            self.z * other.x - self.x * other.z,
+            self.x * other.y - self.y * other.x,
         )
 
     def size(self, least: float = 1e-9) -> Array:
@@ -67,7 +69,14 @@ class Symmetric(NamedTuple):
     def inverse(self, factor: Array) -> "Symmetric":
         """Times the factor."""
         xx, yy, zz, xy, xz, yz = self
-        minors = yy * zz - yz**2, xx * zz - xz**2, xx * yy - xy**2, xz * yz - xy * zz, xy * yz - xz * yy, xy * xz - xx * yz
+        minors = (
+            yy * zz - yz**2,
+            xx * zz - xz**2,
+            xx * yy - xy**2,
+            xz * yz - xy * zz,
+            xy * yz - xz * yy,
+            xy * xz - xx * yz,
+        )
         scale = factor / (xx * minors[0] + xy * minors[3] + xz * minors[4])
         return Symmetric(*(minor * scale for minor in minors))
 
