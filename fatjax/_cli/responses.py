@@ -84,7 +84,8 @@ def plan(call: Call[MetoceanSettings], given: Inputs) -> Plan | None:
         anchors = np.asarray(response.mooring.anchors)
         lines = {spot.name: (x, y) for spot, (x, y, _) in zip(response.hot_spots, anchors, strict=True)}
     bearing = call.settings.bearing if origin is None or origin.bearing is None else origin.bearing
-    return Plan(bearing, origin is not None and origin.coming_from and call.settings.direction is None, lines)
+    coming_from = origin is not None and origin.coming_from and call.settings.direction is None
+    return Plan(bearing, coming_from, lines, given.site.sea_states.parts)
 
 
 def topics(call: Call[MetoceanSettings], given: Inputs, life: SiteLife) -> list[Topic]:

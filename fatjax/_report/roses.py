@@ -8,6 +8,7 @@ from jaxtyping import Float
 from matplotlib.axes import Axes
 from matplotlib.patches import Circle, Wedge
 
+from fatjax._environment.sea import SeaState
 from fatjax._report.document import Column, Section, Table, printable
 from fatjax._report.plots import COLOURS, INK, Figures
 from fatjax._studies.result import Result
@@ -30,6 +31,17 @@ class Plan(NamedTuple):
     """The site's directions are compass ones, and the structure has no axes to draw."""
     lines: Mapping[str, tuple[float, float]]
     """The x and y of each line's anchor."""
+    parts: SeaState | None
+    """Of the site's sea states."""
+
+
+class _Rose(NamedTuple):
+    title: str
+    direction: ByState
+    size: ByState
+    unit: str
+    time: ByState
+    damage: ByState
 
 
 def _on_page(plan: Plan, towards: ByState | float) -> ByState:
@@ -63,8 +75,10 @@ def _draw_structure(axes: Axes, plan: Plan, governing: str) -> None:
         axes.text(*_point(degrees + 8, 1.24), printable(name), ha="center", va="center", color=colour)
 
 
-def _draw_rose(axes: Axes, sector: np.ndarray, size: ByState, unit: str, time: ByState, damage: ByState) -> None:
-    """A petal's length is its share, and its shades part that by `size`."""
+def _draw_rose(axes: Axes, plan: Plan, rose: _Rose) -> None:
+    """A petal's length is its share, and its shades part that by the rose's `size`."""
+    _, direction, size, unit, time, damage = rose
+    sector = _sectors(plan, direction)
     edges = np.unique(np.round(np.max(size) * np.array([0.2, 0.35, 0.55]), 1)) if np.ptp(size) > 0 else np.zeros(0)
     shares = np.histogram2d(
         sector, np.searchsorted(edges, size), [range(_SECTORS + 1), range(edges.size + 2)], weights=time
@@ -89,9 +103,9 @@ def _draw_rose(axes: Axes, sector: np.ndarray, size: ByState, unit: str, time: B
     axes.set_axis_off()
 
 
-def _table(result: Result[SiteLife], plan: Plan, time: ByState, damage: ByState) -> Table:
-    sector = _sectors(plan, result["direction"])
-    times, damages = (np.bincount(sector, shares, _SECTORS) for shares in (time, damage))
+def _table(plan: Plan, waves: _Rose) -> Table:
+    sector = _sectors(plan, waves.direction)
+    times, damages = (np.bincount(sector, shares, _SECTORS) for shares in (waves.time, waves.damage))
     columns, rows = [], []
     if plan.bearing is not None or plan.coming_from:
         columns.append(Column("from", "Waves from [deg]", ".4g"))
@@ -103,23 +117,35 @@ def _table(result: Result[SiteLife], plan: Plan, time: ByState, damage: ByState)
     return Table("directions", [*columns, Column("time", "Time", ".1%"), Column("damage", "Damage", ".1%")], rows)
 
 
+def _in_parts(rose: _Rose, parts: SeaState) -> _Rose:
+    energy = np.asarray(parts.hs) ** 2
+    share = energy / energy.sum(axis=1, keepdims=True).clip(1e-300)
+    time, damage = ((whole[:, None] * share).ravel() for whole in (rose.time, rose.damage))
+    size = np.repeat(rose.size, share.shape[1])
+    return rose._replace(direction=np.ravel(parts.direction), size=size, time=time, damage=damage)
+
+
 def rose_section(result: Result[SiteLife], plan: Plan) -> Section:
     time = result["probability"] / result["probability"].sum()
     damage = time * result["damage_rate"] / (time @ result["damage_rate"] or np.inf)
-    roses = [("Wave rose", result["direction"], result["hs"], "m")]
+    waves = _Rose("Wave rose", result["direction"], result["hs"], "m", time, damage)
+    roses = [waves if plan.parts is None else _in_parts(waves, plan.parts)]
+    wind = waves._replace(title="Wind rose, taken to be along the waves", size=result["wind_speed"], unit="m/s")
     if "wind_direction" in result:
-        roses.append(("Wind rose", result["wind_direction"], result["wind_speed"], "m/s"))
-    elif result["wind_speed"].any():
-        roses.append(("Wind rose, taken to be along the waves", result["direction"], result["wind_speed"], "m/s"))
+        roses.append(wind._replace(title="Wind rose", direction=result["wind_direction"]))
+    elif wind.size.any():
+        roses.append(wind)
     figures = Figures()
-    for title, direction, size, unit in roses:
-        with figures.add(title, "", height=4.6, left=0.2) as axes:
-            _draw_rose(axes, _sectors(plan, direction), size, unit, time, damage)
+    for rose in roses:
+        with figures.add(rose.title, "", height=4.6, left=0.2) as axes:
+            _draw_rose(axes, plan, rose)
             _draw_structure(axes, plan, result.outcome.governing)
     text = (
         "A petal points to where the waves or the wind come from, and its length is their share of the time. "
         f"The outline is the share of the damage of {result.outcome.governing}."
     )
+    if plan.parts is not None:
+        text += " Each sea state's time and damage are parted between its directions by their energy."
     if plan.bearing is None and not plan.coming_from:
         text += " The structure has no bearing, so north is not shown."
-    return Section("Directions", text, figures, [_table(result, plan, time, damage)])
+    return Section("Directions", text, figures, [_table(plan, roses[0])])

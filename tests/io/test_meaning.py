@@ -64,6 +64,10 @@ DOUBTS = {
     "steeper than a sea can be": SEA | {"Hs": HS / 0.3048, "Tp": 0.8 * TP},
     "does not go with Tz": {"time": TIME, "Hs": HS, "Tz": 0.78 * TP, "te": 30 - 2 * HS},
     "taken to be swell alone": {"time": TIME, "Hs_swell": HS, "Tp_swell": TP},
+    "changes the mean of Hs^3": SEA | {"Tp": np.where(HS > 4, np.nan, TP)},
+    "is often 9.99": SEA | {"Hs": np.where(HS > 4.5, 9.99, HS), "Tp": np.where(HS > 4.5, 9.99, TP)},
+    "whatever hs_qc says": SEA | {"hs_qc": np.where(HS > 4, 4, 1)},
+    "Anzahl may say how often": {"Hs": [1, 1, 2, 2], "Tp": [7, 9, 7, 9], "Anzahl": [40, 31, 9, 17]},
     "rows are of 2 places, by buoy": SEA | {"buoy": np.repeat(["A", "B"], ROWS // 2)},
 }
 
@@ -78,6 +82,25 @@ def test_keys_settle_the_doubts(read):
     assert named.probability == pytest.approx(WEIGHTS) and named.time is None
     assert not serious(read(SEA | {"probability": WEIGHTS}, columns={"probability": "none"}))
     assert not serious(read(SEA | {"Hs_corrected": 1.1 * HS}, columns={"hs": "Hs"}))
+
+
+def test_units_in_names_and_remarks(read, tmp_path):
+    sea = read({"time": TIME, "Hs_ft": HS / 0.3048, "Tp_s": TP, "wind_speed_km_h": 36}, needs=["wind_speed"]).sea_states
+    assert sea.hs == pytest.approx(HS) and sea.wind_speed == pytest.approx(10)
+    remarks = "# Heights in feet. Directions are going towards.\n"
+    (tmp_path / "remarks.csv").write_text(remarks + pd.DataFrame(SEA | {"MWD": 20}).to_csv(index=False))
+    doubts = serious(fj.read_site(tmp_path / "remarks.csv", needs=["direction"], bearing=0))
+    assert "speaks of feet" in doubts and "says 'going to'" in doubts
+
+
+def test_stations_in_a_row_above_the_headings(tmp_path):
+    columns = {("North", "Hs"): HS / 2, ("North", "Tp"): TP + 1, ("South", "Hs"): HS, ("South", "Tp"): TP}
+    pd.DataFrame(columns, TIME).to_csv(tmp_path / "site.csv")
+    with pytest.raises(fj.InputError, match="station= one of north, south"):
+        fj.read_site(tmp_path / "site.csv")
+    for answer in ({"station": "South"}, {"columns": {"hs": "4"}}):
+        sea = fj.read_site(tmp_path / "site.csv", **answer).sea_states
+        assert (sea.hs.tolist(), sea.tp.tolist()) == (HS.tolist(), TP.tolist())
 
 
 def test_standard_names_come_first(tmp_path):

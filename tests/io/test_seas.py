@@ -64,6 +64,10 @@ CONVENTIONS = {
     "CF": ({"sea_surface_wave_to_direction": TOWARDS, "wind_speed": 9, "wind_to_direction": WIND_TOWARDS}, {}),
     "SWAN": ({"Dir": (270 - FROM) % 360, "ws": 9, "wind_dir": 270 - WIND_FROM}, {"directions": "cartesian"}),
     "from": ({"dir [degrees_true]": FROM, "ws": 9, "wind_dir [rad]": np.radians(WIND_FROM)}, {"directions": "from"}),
+    "from north": (
+        {"Wave direction relative to north": FROM, "ws": 9, "wd (deg from N)": WIND_FROM},
+        {"directions": "from"},
+    ),
     "towards": (
         {"dir": TOWARDS, "ws": 9, "wd": WIND_TOWARDS},
         {"directions": "towards", "wind_directions": "towards"},
@@ -109,6 +113,8 @@ def test_wind_sea_and_swell_each_meet_their_own_heading(saved):
         site = fj.read_site(saved({"time": TIME} | content), needs=["direction"], bearing=BEARING, **keys)
         assert fj.annual_damage(LINE, site, STEEL, "NB") == pytest.approx(right, 2e-3) and not codes(site.notes)
     assert fj.annual_damage(LINE, site.shifted(hs=1.1), STEEL, "NB") == pytest.approx(right * 1.1**3, 2e-3)
+    second = {"hs_swell2": 1.5, "tp_swell_2": 11.0}
+    assert fj.read_site(saved(PARTS | second)).sea_states.hs == pytest.approx(np.sqrt(HS**2 + 2**2 + 1.5**2))
     unasked = fj.read_site(saved({"time": TIME} | whole | PARTS))
     assert unasked.sea_states.parts is None and "partitions" in codes(unasked.notes, "caution")
     short = fj.read_site(saved({"time": TIME} | whole | {"hs": 1.2 * whole["hs"]} | PARTS), partitions=True)
@@ -160,6 +166,10 @@ def test_files_that_are_not_one_site_are_refused(saved):
         fj.read_site([first, saved(stretch(slice(None), hs=1.5 * HEIGHTS), "b.csv")])
     with pytest.raises(fj.InputError, match=r"b\.csv is no dated series"):
         fj.read_site([first, saved({"hs": [2], "tp": [9], "probability": [1]}, "b.csv")])
+    points = [
+        saved(stretch(rows, lat=56, lon=rows.stop / 100), f"{rows.stop}.csv") for rows in (slice(200), slice(200, 500))
+    ]
+    assert codes(fj.read_site(points).notes) == ["station"]
     buoys = [saved(stretch(slice(200)), "46042h2020.txt"), saved(stretch(slice(200, None)), "46097h2021.txt")]
     assert codes(fj.read_site(buoys).notes) == ["station"]
 

@@ -170,6 +170,8 @@ def test_era5(read):
         "mwd": "sea_surface_wave_from_direction",
         "u100": "eastward_wind",
         "odd": None,
+        "latitude": "latitude",
+        "longitude": "longitude",
     }
     assert read({"mwd": variables["mwd"]}, coords).cf["mwd"] is None
     assert read(variables, coords, latitude=50, longitude=3).notes == [("station", "serious")]
@@ -187,7 +189,7 @@ def test_a_copernicus_buoy_has_one_filled_level_and_flags(read):
     }
     coords = {"TIME": TIME, "LATITUDE": [60, 60.001, 60.002, 60.003], "LONGITUDE": [3, 3.001, 3.002, 3.003]}
     table = read(variables, coords, latitude=60, longitude=3)
-    assert list(table.values) == ["time", "VHM0", "WSPD"]
+    assert list(table.values) == ["time", "VHM0", "WSPD", "latitude", "longitude"]
     same([table.values["VHM0"], table.values["WSPD"]], [[1, np.nan, 3, np.nan], 3 * HS])
     assert table.notes == [("station", "note"), ("rows_dropped", "caution")] and "2 of VHM0" in table.text
     assert "position changes" in read(variables, coords | {"LATITUDE": [60, 61, 62, 63]}).text

@@ -93,6 +93,8 @@ class Raw(NamedTuple):
     if_used: Mapping[str, Sequence[Finding]] = {}
     """Findings that matter only to a response that depends on the wind_speed, or on the direction."""
     facts: Sequence[Fact] = ()
+    position: tuple[float, float] | None = None
+    """Its latitude and longitude."""
 
 
 def with_findings(raw: Raw, quantity: str, findings: Sequence[Finding]) -> Raw:

@@ -1,25 +1,23 @@
 """What kind of metocean file this is, and its sea states as it gives them."""
 
+import dataclasses
 import glob
 import os
-import re
 from collections.abc import Sequence
 
 import numpy as np
 
 from fatjax._errors import InputError, naming
 from fatjax._findings import Code, Finding
-from fatjax._io import names
 from fatjax._io.batches import cells_of
 from fatjax._io.formats import open_table, read_text
-from fatjax._io.metocean import long_table, scatter, series
+from fatjax._io.metocean import headers, long_table, scatter, series
 from fatjax._io.metocean.columns import Compass, Raw, SiteReading, with_findings
 from fatjax._io.metocean.directional.bins import Spectra
 from fatjax._io.metocean.directional.files import directional_spectra
 from fatjax._io.metocean.meaning.rows import site_rows, with_unread
 from fatjax._io.metocean.meaning.sheet import Sheet
 from fatjax._io.metocean.netcdf.table import station_table
-from fatjax._io.table import Table
 from fatjax._io.text.body import text_table
 from fatjax._io.text.layout import decode
 from fatjax._spectra.psd import PSD
@@ -31,30 +29,22 @@ _SPECTRA_WIND = Finding(
     "The wind beside wave spectra is 10 m above the sea or lower, and was used as it is.",
     "shift.wind_speed scales it to the height needed.",
 )
-_DESCRIBED = re.compile(r"^#([^;\n]+);([^;\n]*);[^;\n]*;([^;\n]*)$", re.MULTILINE)
 
 
 def _is_dated(head: bytes, delimiter: str | None, options: SiteReading) -> bool:
+    """A column of durations is no date, and nor is one date that a whole table of probabilities shares."""
     try:
         time, _ = series.time_of(Sheet(text_table(head + b"\n", delimiter, options)))
     except InputError as error:
         return "dates=" in str(error)
-    return time is not None and bool(np.any(abs(time) > 1e7))  # a column of durations is no date
+    return (
+        time is not None
+        and bool(np.any(abs(time) > 1e7))
+        and (time.size == 1 or np.unique(time).size > max(1, time.size / 20))
+    )
 
 
-def _with_descriptions(table: Table, head: bytes) -> Table:
-    """MET Norway's CSV files start with a line for each column: #name;standard_name;long_name;units."""
-    if b"#Variable_name;standard_name" in head:
-        described = {name: (standard, unit) for name, standard, unit in _DESCRIBED.findall(decode(head))}
-        for at, channel in enumerate(table.channels):
-            standard, unit = described.get(channel.name, ("-", "-"))
-            standard = None if standard in ("", "-") else standard
-            table.channels[at] = channel._replace(unit=names.bare_unit(unit) or channel.unit, standard_name=standard)
-    return table
-
-
-def _of_text(content: bytes, delimiter: str | None, options: SiteReading, among_others: bool) -> Raw:
-    head = b"\n".join(content[: 2**22].split(b"\n")[: _MOST_MATRIX_ROWS + 50])
+def _of_rows(content: bytes, delimiter: str | None, head: bytes, options: SiteReading, among_others: bool) -> Raw:
     rows, number = cells_of(head, delimiter, options)
     if long_table.headed(rows, options, "hs", "probability") and not _is_dated(head, delimiter, options):
         rows, number = cells_of(content, delimiter, options)
@@ -62,17 +52,21 @@ def _of_text(content: bytes, delimiter: str | None, options: SiteReading, among_
         sheet = long_table.sheet_of(rows[first:], channels, number, options)
         return site_rows(sheet, options, ("wind_speed", "direction"), None)
     is_series = len(rows) > _MOST_MATRIX_ROWS or content.lstrip(b"# ")[:2] == b"YY"
-    raw = None if is_series else scatter.matrix(rows, number, options)
-    return raw or series.series(
-        _with_descriptions(text_table(content, delimiter, options), head), options, among_others
-    )
+    if not is_series and (raw := scatter.matrix(rows, number, options)):
+        return raw
+    table = headers.with_descriptions(text_table(content, delimiter, options), decode(head))
+    return series.series(headers.with_groups(table, rows), options, among_others)
 
 
 def _of_file(path: str, options: SiteReading, among_others: bool) -> Raw:
-    text = read_text(path, options)
-    if text is not None:
-        return _of_text(series.as_plain_spectra(text[0]), text[1], options, among_others)
-    return series.series(station_table(path, options) or open_table(path, options), options, among_others)
+    if text := read_text(path, options):
+        content = series.as_plain_spectra(text[0])
+        head = b"\n".join(content[: 2**22].split(b"\n")[: _MOST_MATRIX_ROWS + 50])
+        return headers.with_remarks(_of_rows(content, text[1], head, options, among_others), decode(head), options)
+    if table := station_table(path, options):
+        chosen = dataclasses.replace(options, station=None, latitude=None, longitude=None)
+        return series.series(table, chosen, among_others)
+    return series.series(open_table(path, options), options, among_others)
 
 
 def _of_spectra(spectra: Spectra, options: SiteReading) -> Raw:

@@ -12,9 +12,11 @@ from fatjax._io.metocean import origin
 from fatjax._io.metocean.columns import Raw, SiteReading, rows_of
 from fatjax._io.metocean.meaning.sheet import Values
 from fatjax._io.metocean.seas import peak_periods
+from fatjax._io.metocean.stations import distance_km
 from fatjax._spectra.psd import PSD
 
 _LONE_STEP_S = 3600.0
+_SAME_PLACE_KM = 20.0
 _SAME_HS = 0.1  # the share by which two records of one sea may differ
 _NDBC_NAME = re.compile(r"(\d{5}|[a-zA-Z]{4}\d)[hw](19|20)\d\d")
 _COUNTED = (Code.ROWS_DROPPED, Code.TIME_REPEATED, Code.LINES_SKIPPED)
@@ -96,6 +98,22 @@ def _buoy_findings(files: Sequence[str]) -> list[Finding]:
     return [Finding(Code.STATION, "serious", what, "Give one buoy's, or rename them.")] if len(buoys) > 1 else []
 
 
+def _position_findings(raws: Mapping[str, Raw]) -> list[Finding]:
+    placed = {name: raw.position for name, raw in raws.items() if raw.position is not None}
+    if len(placed) < 2:
+        return []
+    files, (latitude, longitude) = list(placed), np.transpose(list(placed.values()))
+    distances = distance_km(latitude, longitude, latitude[0], longitude[0])
+    what = (
+        f"{files[distances.argmax()]} is {distances.max():,.0f} km from {files[0]}, and they were taken for one site."
+    )
+    return (
+        [Finding(Code.STATION, "serious", what, "Give the files of one place.")]
+        if distances.max() > _SAME_PLACE_KM
+        else []
+    )
+
+
 def _thinned(raw: Raw, step: float) -> Raw:
     """Each row counts the same, so a file with a finer step must not have more of them."""
     time = raw.quantities["time"]
@@ -119,7 +137,7 @@ def _without_overlap(name: str, raw: Raw, earlier: Sequence[Raw], step: float) -
         raise InputError(f"{name} has other waves at the same times as an earlier file. Give the files of one place.")
     what = f"{shared.sum():,} rows are at times that an earlier file has, which were counted once."
     finding = Finding(Code.TIME_REPEATED, "note", what, "The file that is listed first gives them.")
-    if differing > 0.5:
+    if differing > 0.5 or abs(np.sum(own**3) / (np.sum(other**3) or np.inf) - 1) > _SAME_HS:
         finding = Finding(Code.TIME_REPEATED, "serious", f"{what} Their Hs differ.", "Check that it is one place.")
     return rows_of(raw, np.flatnonzero(~shared))._replace(notes=[*raw.notes, finding])
 
@@ -159,7 +177,9 @@ def merged(raws: Mapping[str, Raw], options: SiteReading) -> Raw:
     used = {key for raw in each for key in raw.if_used}
     whole = first._replace(
         quantities=quantities,
-        notes=_together({name: raw.notes for name, raw in own.items()}) + _buoy_findings(list(own)),
+        notes=_together({name: raw.notes for name, raw in own.items()})
+        + _buoy_findings(list(own))
+        + _position_findings(own),
         dropped=sum(raw.dropped for raw in each),
         measured=first.measured and _spectra_together([raw.measured for raw in each if raw.measured is not None]),
         if_used={key: _together({name: raw.if_used.get(key, ()) for name, raw in own.items()}) for key in used},

@@ -11,6 +11,8 @@ from fatjax._io.table import Channel
 _TITLES = {"hs": "Hs", "wind_north": "Northward wind"}
 _UNITS = {"hs": "m", "period": "s", "wind_speed": "m/s", "wind_north": "m/s"}
 _UNITS |= {"direction": "degrees", "wind_direction": "degrees"}
+_ROWS_A_MONTH = 10
+_SOME_BIAS, _MUCH_BIAS = 0.03, 0.1
 _FEW_SEASONS = 3  # months with few rows, from which a series cannot stand for a year
 
 
@@ -65,15 +67,23 @@ def conversion_findings(raw: Raw, tp: np.ndarray, options: SiteReading) -> list[
     return findings
 
 
-def series_findings(time: np.ndarray) -> list[Finding]:
+def series_findings(time: np.ndarray, hs: np.ndarray) -> list[Finding]:
     """Ways in which a dated series may not stand for a whole year."""
     findings = []
-    months = np.bincount(time.astype("datetime64[s]").astype("datetime64[M]").astype(int) % 12, minlength=12)
+    month = time.astype("datetime64[s]").astype("datetime64[M]").astype(int) % 12
+    months = np.bincount(month, minlength=12)
     thin = int(np.sum(months < 0.5 * months.mean()))
     if thin:
         what = f"The series has few or no rows in {thin} months of the year, so it may not stand for a whole year."
         severity = "serious" if thin >= _FEW_SEASONS else "caution"
         findings.append(Finding(Code.SEASONS_MISSING, severity, what, "Use whole years."))
+    elif months.min() >= _ROWS_A_MONTH and hs.any():
+        change = np.mean(hs**3) / np.mean(np.bincount(month, hs**3) / months) - 1
+        what = f"Some months occur more often than others, which changes the mean of Hs^3 by {change:+.0%}."
+        severity = "serious" if abs(change) > _MUCH_BIAS else "caution"
+        findings += (
+            [Finding(Code.SEASONS_MISSING, severity, what, "Use whole years.")] if abs(change) > _SOME_BIAS else []
+        )
     steps = np.diff(time)
     if np.mean(abs(steps / np.median(steps) - 1) > 0.4) > 0.15:
         what = "The time step of the series changes. Each row counts the same, so dense stretches weigh more."

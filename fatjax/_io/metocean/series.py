@@ -19,6 +19,7 @@ from fatjax._spectra.psd import PSD
 
 _CALENDAR = (r"y|yy|yyyy|year", r"m|mm|month", r"d|dd|day", r"h|hh|hour", r"mm|mn|min|minute")
 _OF_WAVES, _OF_WIND = ("hs", "period", "direction"), ("wind_speed", "wind_direction")
+_SAME_SEAS = 0.1
 _LIKELY = 10
 _FEWEST_BANDS = 10
 _FIRST_COLUMNS = 3  # among which dates are looked for, whatever their heading
@@ -61,6 +62,16 @@ def kept(raw: Raw, needs: Sequence[str]) -> Raw:
         what = f"{size - whole.size:,} of {size:,} rows lack a value and were dropped."
         severity = "caution" if whole.size < 0.99 * size else "note"
         cure = "Check that they were not the storms."
+        weights, cubes = quantities.get("probability", np.ones(size)), quantities["hs"] ** 3
+        known = np.isfinite(cubes * weights)
+        change = (
+            np.average(cubes[whole], weights=weights[whole] + 1e-300)
+            / (np.average(cubes[known], weights=weights[known] + 1e-300) or np.inf)
+            - 1
+        )
+        if abs(change) > _SAME_SEAS and cubes[known].any():
+            severity, cure = "serious", "Fill in what they lack."
+            what += f" That changes the mean of Hs^3, which damage follows, by {change:+.0%}."
         notes.append(Finding(Code.ROWS_DROPPED, severity, what, cure, size=1 - whole.size / size))
     if "time" in quantities:
         once = whole[np.unique(quantities["time"][whole], return_index=True)[1]]

@@ -54,7 +54,7 @@ def _site(raw: Raw, options: SiteReading, name: str, usual_bearing: float | None
         what = "It has no column of probabilities and none of dates, so each row counts the same."
         notes.append(Finding(Code.ROWS_EQUAL, "caution", what, "If it has one, pass columns.probability=NAME."))
     elif time.size > 1:
-        notes += origin.series_findings(time)
+        notes += origin.series_findings(time, raw.quantities["hs"])
         covered = min(1.0, time.size / (np.ptp(time) / np.median(np.diff(time)) + 1))
     sea = sea_states_of(raw, options)
     if probability is None:

@@ -21,11 +21,11 @@ def are_named(search: Search) -> bool:
 
 
 def parts_of(search: Search) -> list[str]:
-    """Those that have a height and a period. Where swell is given both whole and in numbered parts, the whole."""
+    """Those that have a height and a period. Where swell is given both whole and numbered from 1, the whole."""
     suggested = {meaning.part for meaning in search.sheet.meanings if meaning is not None and meaning.role == "hs"}
     parts = [part for part in sorted(suggested | {"sea", "swell"}) if part and search.candidates("hs", part)]
     complete = [part for part in parts if search.candidates("period", part)]
-    if "swell" in complete:
+    if "swell" in complete and "swell 1" in complete:
         return [part for part in complete if not part.startswith("swell ")]
     return complete
 
@@ -37,13 +37,14 @@ def unused_finding(search: Search, parts: list[str]) -> Finding:
 
 
 def _part(search: Search, system: System) -> tuple[Values, Values]:
-    """Hs and Tp. Where the part has a height but no period, the height is unknown too."""
+    """Hs and Tp. A part with no height is absent, and needs no period."""
     hs, period = (search.sheet.part_values(role, getattr(system, role).at) for role in ("hs", "period"))
     known = (hs > 0) & np.isfinite(period)
     tp = np.full(hs.size, 10.0)
     if known.any():
         tp[known] = peak_period(hs[known], period[known], system.kind, "jonswap", search.options.gamma)
-    return np.where(known, hs, np.where(hs > _NEGLIGIBLE_M, np.nan, 0.0)), tp
+    lacks_period = ~known & (hs > _NEGLIGIBLE_M)
+    return np.where(known | lacks_period, hs, 0.0), np.where(lacks_period, np.nan, tp)
 
 
 def _with_directions(raw: Raw, search: Search, parts: list[str]) -> Raw:
@@ -73,6 +74,10 @@ def _with_directions(raw: Raw, search: Search, parts: list[str]) -> Raw:
     return with_findings(raw, "direction", [finding for choice in choices for finding in choice.findings])
 
 
+def _is_in_whole_swell(part: str, parts: list[str], suggested: set[str]) -> bool:
+    return part.startswith("swell") and "swell" in parts and "swell 1" in suggested
+
+
 def _completeness(search: Search, parts: list[str], hs: Values, whole: Candidate | None) -> list[Finding]:
     if whole is not None:
         total = search.sheet.numbers("hs", whole.at)
@@ -82,7 +87,7 @@ def _completeness(search: Search, parts: list[str], hs: Values, whole: Candidate
         finding = Finding(Code.PARTITIONS, "serious", what, "Add what is missing, or pass partitions=false.")
         return [finding] if abs(ratio - 1) > _HS_MISMATCH else []
     suggested = {meaning.part for meaning in search.sheet.meanings if meaning is not None and meaning.role == "hs"}
-    lacking = sorted(part for part in suggested - {"", *parts} if not (part.startswith("swell") and "swell" in parts))
+    lacking = sorted(part for part in suggested - {"", *parts} if not _is_in_whole_swell(part, parts, suggested))
     if len(parts) > 1 and not lacking and "sea" in parts:
         return []
     what = f"Its waves were taken to be {' and '.join(parts)} alone."
@@ -113,6 +118,7 @@ def from_partitions(search: Search, parts: list[str], whole: Candidate | None, d
         what = f"{partly:,} rows have no height for a partition, which was taken to be absent there."
         notes.append(Finding(Code.PARTITIONS, "caution", what, "Remove those rows if they are gaps."))
     period = np.take_along_axis(part_tp, np.nan_to_num(part_hs).argmax(axis=1)[:, None], axis=1)[:, 0]
+    period = np.where(np.isnan(part_tp).any(axis=1), np.nan, period)
     quantities = {"hs": hs, "period": period, "part_hs": part_hs, "part_tp": part_tp}
     raw = Raw(quantities, "tp", notes + _completeness(search, parts, hs, whole), "", columns, facts=facts)
     return _with_directions(raw, search, parts) if directed else raw

@@ -25,6 +25,7 @@ class Place(NamedTuple):
     columns: list[int]
     """Those that told the stations apart."""
     findings: list[Finding]
+    position: tuple[float, float] | None = None
 
 
 def _position(sheet: Sheet, options: SiteReading) -> dict[int, Values]:
@@ -92,7 +93,9 @@ def _by_rows(sheet: Sheet, options: SiteReading, time: Values | None) -> Place |
         index, findings = chosen_station(stations, options)
         if stations.size > 1:
             sheet.rows = np.flatnonzero(station == index)
-        return Place("", (), columns, findings)
+        if stations.latitude is None or stations.longitude is None:
+            return Place("", (), columns, findings)
+        return Place("", (), columns, findings, (stations.latitude[index], stations.longitude[index]))
     if apart:
         raise which_station(stations)
     what = (

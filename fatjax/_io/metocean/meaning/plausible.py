@@ -30,6 +30,8 @@ def _share(where: np.ndarray, known: np.ndarray, weights: Values | None) -> floa
 
 def of_heights(hs: Values, weights: Values | None) -> Objection | None:
     known = np.isfinite(hs)
+    if np.sum(np.isclose(hs, 9.99)) > 2 + 10 * np.sum(abs(hs - 9.9) < 0.05):
+        return Objection("is often 9.99, which may mark a missing value", False)
     if _share(hs > 15, known, weights) > 0.5:
         return Objection(f"is mostly over 15 m (the median is {np.nanmedian(hs):.3g})", False)
     if _share(hs < 0.02, known, weights) > 0.5:

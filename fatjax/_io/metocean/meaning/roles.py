@@ -25,6 +25,8 @@ class Candidate(NamedTuple):
     meaning: Meaning
     is_named: bool = False
     """The user chose it."""
+    is_numbered: bool = False
+    """By its number."""
 
 
 class Choice(NamedTuple):
@@ -44,12 +46,15 @@ def named(sheet: Sheet, options: SiteReading, key: str, role: str | None = None)
     if name is None or is_switched_off(options, key):
         return None
     titles = [names.folded(channel.name) for channel in sheet.channels]
+    if str(name).isdigit() and str(name) not in titles and 1 <= int(name) <= len(titles):
+        titles = [str(at) for at in range(1, len(titles) + 1)]
     for title in (names.folded(str(name)), names.folded(names.split_unit(str(name)).name)):
         if title in titles:
             at = titles.index(title)
             meaning = sheet.meanings[at]
             fits = meaning is not None and meaning.role.partition("_")[0] == role.partition("_")[0]
-            return Candidate(at, sheet.channels[at].name, meaning if meaning and fits else Meaning(role), True)
+            meaning = meaning if meaning is not None and fits else Meaning(role)
+            return Candidate(at, sheet.channels[at].name, meaning, True, title.isdigit())
     raise unknown("column", name, [channel.name for channel in sheet.channels])
 
 
@@ -129,9 +134,15 @@ def choose(sheet: Sheet, key: str, role: str, found: Sequence[Candidate], judge:
     equals = [each.name for each in rivals if _order(each) == _order(chosen)]
     if equals:
         listed = f"Both {chosen.name} and {equals[0]}" if len(equals) == 1 else some_of([chosen.name, *equals], 8)
-        raise InputError(f"{listed} look like {key}. Pass columns.{key}=NAME.")
+        raise InputError(f"{listed} look like {key}. Pass columns.{key}=NAME, or a column's number.")
     if not sound:
         findings.append(plausible.doubt(chosen.name, key, doubted[0][1]))
+    twins = [each for each in sheet.channels if chosen.is_named and each.name == chosen.name]
+    if len(twins) > 1 and not chosen.is_numbered:
+        what = f"{len(twins)} columns are called {chosen.name}, and the first was used as {key}."
+        findings.append(
+            Finding(Code.COLUMNS_SKIPPED, "serious", what, f"Give its number, as columns.{key}={chosen.at + 1}.")
+        )
     alike = [each.name for each in rivals if _is_alike(chosen, each)]
     if alike:
         what = f"{chosen.name} was used as {key}, but {some_of(alike)} may be that too, with other values."

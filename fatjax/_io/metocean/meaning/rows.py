@@ -1,9 +1,13 @@
 """The sea states of a table with a row for each: every role is filled, and what is left over is accounted for."""
 
+import re
 from collections.abc import Sequence
+
+import numpy as np
 
 from fatjax._errors import InputError
 from fatjax._findings import Code, Finding, some_of
+from fatjax._io import names
 from fatjax._io.metocean.columns import Raw, SiteReading, with_findings
 from fatjax._io.metocean.meaning import partitions, places, roles, waves, weights, wind
 from fatjax._io.metocean.meaning.places import Place
@@ -99,6 +103,13 @@ def _with_probability(raw: Raw, search: Search, probability: Choice) -> Raw:
     )
 
 
+def _is_binned(raw: Raw) -> bool:
+    """Whether its rows are the cells of a scatter table."""
+    hs, period = raw.quantities["hs"], raw.quantities["period"]
+    is_each_once = len(set(zip(hs, period, strict=True))) == hs.size
+    return is_each_once and 2 * max(np.unique(hs).size, np.unique(period).size) <= hs.size
+
+
 def load_cases(sheet: Sheet, options: SiteReading) -> Raw:
     """Of a table of runs, whose reader accounts for the other columns itself."""
     probability = weights.of_table(sheet, options)
@@ -106,6 +117,19 @@ def load_cases(sheet: Sheet, options: SiteReading) -> Raw:
     raw = _with_probability(_waves(search, True), search, probability)
     raw = _with_wind_and_direction(raw, search, ("wind_speed", "direction"), False)
     return raw._replace(layout="a table with a line for each sea state")
+
+
+def _flag_findings(sheet: Sheet, options: SiteReading, raw: Raw, unused: Sequence[int]) -> list[Finding]:
+    """A text file does not say what its quality flags mean."""
+    if sheet.table.cells is None or options.columns.get("hs") is not None or "hs" not in raw.columns:
+        return []
+    pattern = rf"({re.escape(names.letters(raw.columns['hs'].name))})?(qc|qcflag|flag|quality(flag)?)"
+    for at in unused:
+        if re.fullmatch(pattern, names.letters(sheet.channels[at].name)) and np.unique(sheet.texts(at)).size > 1:
+            what = f"All rows were used, whatever {sheet.channels[at].name} says of them."
+            cure = f"Remove the bad ones, or pass columns.hs={raw.columns['hs'].name} to keep all."
+            return [Finding(Code.COLUMNS_SKIPPED, "serious", what, cure)]
+    return []
 
 
 def wind_rows(sheet: Sheet, options: SiteReading, time: Values) -> Raw:
@@ -139,10 +163,11 @@ def site_rows(
     unused = [at for at, each in enumerate(sheet.channels) if each not in raw.columns.values() and at not in accounted]
     notes = [*place.findings, *raw.notes]
     if probability.chosen is None:
-        notes += weights.overlooked(sheet, options, unused, is_dated)
+        notes += weights.overlooked(sheet, options, unused, is_dated, _is_binned(raw))
+    notes += _flag_findings(sheet, options, raw, unused)
     listed = [sheet.channels[at].name for at in unused if sheet.channels[at].name]
     if listed:
         what = f"Not used: {some_of(listed, _UNUSED_LISTED)}."
         notes.append(Finding(Code.COLUMNS_SKIPPED, "note", what, "columns.hs=NAME and its like choose others."))
     layout = "a dated series of sea states" if is_dated else "a table with a line for each sea state"
-    return raw._replace(notes=notes, layout=layout)
+    return raw._replace(notes=notes, layout=layout, position=place.position)

@@ -8,7 +8,7 @@ from jaxtyping import Float
 
 from fatjax._errors import InputError
 from fatjax._io.metocean.meaning import units
-from fatjax._io.metocean.meaning.vocabulary import meanings_of
+from fatjax._io.metocean.meaning.vocabulary import meanings_of, with_suffix_as_unit
 from fatjax._io.table import Column, Table
 from fatjax._io.text.cells import is_missing, is_stamp
 
@@ -26,7 +26,8 @@ class Sheet:
     """Each column is read once. `rows` may be narrowed to one station's."""
 
     def __init__(self, table: Table) -> None:
-        self.table, self.channels, self.meanings = table, table.channels, meanings_of(table.channels)
+        self.table, self.channels = table, [with_suffix_as_unit(channel) for channel in table.channels]
+        self.meanings = meanings_of(self.channels)
         self.rows: np.ndarray | slice = slice(None)
         self._columns: dict[int, Column] = {}
 

@@ -13,7 +13,10 @@ _SECONDS = {name: factor for name, factor in names.SECONDS_IN.items() if factor 
 _SPEEDS = dict.fromkeys(("m/s", "m s-1", "m s**-1", "m s^-1", "ms-1", "m.s-1", "m/sec", "meters/second"), 1.0)
 _SPEEDS |= dict.fromkeys(("kt", "kts", "kn", "knot", "knots"), 1852 / 3600) | {"km/h": 1 / 3.6, "mph": 0.44704}
 _ANGLES = dict.fromkeys(("deg", "degrees"), 1.0) | dict.fromkeys(("rad", "radian", "radians"), 180 / np.pi)
-_DEGREES = re.compile(r"(deg|degr|degrees?|°|o)[ _.,-]*(t|true|n|north)?[ _,-]*((coming |going )?(from|to|towards))?")
+_DEGREES = re.compile(
+    r"((deg|degr|degrees?|°|o)[ _.,-]*|(?=.* north))"
+    r"((t|true|n|north|coming|going|from|to|towards|relative|rel|clockwise|cw|nautical|oceanographic)\b[ _.,-]*)*"
+)
 _FACTORS = {"hs": _METRES, "period": _SECONDS, "direction": _ANGLES, "wind_direction": _ANGLES}
 _FACTORS |= dict.fromkeys(("wind_speed", "wind_east", "wind_north"), _SPEEDS)
 _PHYSICAL = re.compile(r"k?w.*|[hkm]?pa|m?bar|mb|hz|kg|t|[kM]?n|mm|deg.*|°.*|rad.*|m", re.IGNORECASE)
@@ -25,7 +28,7 @@ def stated(unit: str | None) -> str | None:
 
 
 def _factor(role: str, unit: str) -> float | None:
-    if role.endswith("direction") and _DEGREES.fullmatch(names.folded(unit)):
+    if role.endswith("direction") and _DEGREES.fullmatch(names.folded(unit).replace("_", " ")):
         return 1.0
     return _FACTORS[role].get(names.folded(unit))
 

@@ -13,7 +13,7 @@ from fatjax._io.table import Channel
 USUAL, RARER, SECOND_CHOICE = 0, 1, 2
 
 _USUAL = {
-    "hs": r"(wave)?hs|hm0|hmo|hsig|swh|wvht|vhm0|h13|(sig|significant)?waveheight"
+    "hs": r"(wave)?hs|hm0|hmo|hsig|swh|wvht|vhm0|h13|(sig|sign|significant)?waveheight"
     r"|(seasurface)?(wave)?significant(wave)?height",
     "tp": r"(wave)?tp|dpd|pp1d|vtpk|tpeak|(spectral)?(wave)?(peak|dominant)(wave|spectral)?period"
     r"|(seasurface)?(wave)?(peak)?period(at|from)variancespectraldensity(m[aximu]*)?",
@@ -65,7 +65,18 @@ _ANOTHER_THING = re.compile(
     r"|gusts?|anomaly|bias|rmse|cum|cumulative|cdf|exceedance|limit|threshold|percentile|p\d\d|unc|uncertainty|dm"
     r"|lower|upper|low|high|return|current|cur|air|water|ship|vessel|roll|pitch|heave|tide|natural|temp|ice|sin|cos"
 )
-_TOWARDS, _FROM = {"to", "towards", "toward", "going"}, {"from", "coming"}
+_TOWARDS, _FROM = (
+    {"to", "towards", "toward", "going", "oceanographic"},
+    {"from", "coming", "meteorological", "nautical"},
+)
+_REFERENCE = re.compile(
+    r"\b(clockwise |cw )?((relative|rel|with respect|w r t|wrt|ref) )?(to |from )?(true north|north|n)\b|\bclockwise\b"
+)
+"""Where angles are counted from, which does not tell which way the waves go."""
+_NO_COMPASS = re.compile(r"cart(esian)?|ccw|(anti|counter)(clockwise)?|east|math\w*")
+_UNIT_WORDS = {"ft": "ft", "feet": "ft", "cm": "cm", "mm": "mm", "dm": "dm", "inches": "in", "rad": "rad"}
+_UNIT_WORDS |= dict.fromkeys(("kt", "kts", "kn", "knots"), "knots") | {"kmh": "km/h", "kph": "km/h", "mph": "mph"}
+"""Units that a name may end in, as Hs_ft does."""
 
 _PARTITION_NAMES = {
     "sea": "shww:hs wwh:hs wwp:tp wwd:direction mpww:te p1ww:tm01 p2ww:tz mdww:direction",
@@ -109,9 +120,21 @@ class Meaning(NamedTuple):
     is_short: bool = False
 
 
+def _spaced(name: str) -> str:
+    text = " ".join(re.findall(r"[^\W_]+", names.folded(re.sub(r"(?<=[a-z]{3})(?=[A-Z])", " ", name))))
+    return re.sub(r"\bkm h\b", "kmh", text)
+
+
+def with_suffix_as_unit(channel: Channel) -> Channel:
+    suffixes = [_UNIT_WORDS[word] for word in _spaced(channel.name).split()[1:] if word in _UNIT_WORDS]
+    return channel._replace(unit=suffixes[-1]) if suffixes and channel.unit is None else channel
+
+
 def _words(name: str) -> list[str]:
-    spaced = re.sub(r"(?<=[a-z]{3})(?=[A-Z])", " ", name)
-    return re.findall(r"[^\W_]+", names.folded(spaced))
+    text = _spaced(name)
+    if re.search(r"(to|from|clockwise|wrt|w r t) (true )?(north|n)\b", text):
+        text = _REFERENCE.sub(" ", text)
+    return [word for word in text.split() if word not in _UNIT_WORDS or word == text]
 
 
 def _named(text: str, is_part: bool) -> Meaning | None:
@@ -151,6 +174,8 @@ def _as_direction(words: Sequence[str], is_part: bool = False) -> Meaning | None
     meaning = _among([word for word in words if word not in _TOWARDS | _FROM], is_part)
     if meaning is None or meaning.role not in ("direction", "wind_direction"):
         return None
+    if any(map(_NO_COMPASS.fullmatch, words)):
+        return meaning._replace(convention=None, source=None, tag="")
     if _FROM.intersection(words):
         return meaning._replace(convention="from", source=None)
     return meaning._replace(convention="towards", source=None) if _TOWARDS.intersection(words) else meaning
@@ -186,8 +211,14 @@ def _as_part(text: str) -> Meaning | None:
             return None
         words.remove("wind")
     else:
-        number = found["number"] or _ORDERS.get(found["order"])
         words = f"{text[: found.start()]} {text[found.end() :]}".replace("sea surface", "").split()
+        number = found["number"] or next(
+            (_ORDERS[word] for word in words if word in _ORDERS and "moment" not in words), None
+        )
+        number, words = (
+            number or _ORDERS.get(found["order"]),
+            [word for word in words if word not in _ORDERS or "moment" in words],
+        )
         part = "sea" if found["sea"] else f"swell {number}" if number else "swell"
     meaning = _as_direction(words, True) or _among(words, True)
     if meaning is None or meaning.role not in ("hs", "period", "direction"):
@@ -230,7 +261,7 @@ def is_remark(unit: str) -> bool:
 
 def _of_heading(channel: Channel) -> Meaning | None:
     unit = channel.unit or ""
-    says_which_way = bool((_FROM | _TOWARDS).intersection(_words(unit)))
+    says_which_way = any(word in _FROM | _TOWARDS or _NO_COMPASS.fullmatch(word) for word in _words(unit))
     if unit and (is_remark(unit) or says_which_way):
         return _of_name(f"{channel.name} {unit}") or _of_name(channel.name) or _of_name(unit)
     if channel.name == "%" or (unit == "%" and _of_name(channel.name) is None):
@@ -263,12 +294,15 @@ def meaning_of(channel: Channel) -> Meaning | None:
 def meanings_of(channels: Sequence[Channel]) -> list[Meaning | None]:
     """Some names are known only by the company that they keep."""
     meanings, present = [meaning_of(channel) for channel in channels], {names.letters(each.name) for each in channels}
+    has_mike_parts = any(channel.name.endswith(", W") for channel in channels)
     for index, (channel, meaning) in enumerate(zip(channels, meanings, strict=True)):
         name = names.letters(channel.name)
         if meaning is None:
             continue
         if name == "swh" and "wwh" in present:  # NDBC's swell height, not ERA5's whole sea
             meanings[index] = meaning._replace(part="swell")
+        elif has_mike_parts and meaning.role in ("hs", "period", "direction") and channel.name.endswith((", W", ", S")):
+            meanings[index] = meaning._replace(part="sea" if channel.name.endswith("W") else "swell", tag="")
         elif name == "mwp" and meaning.kind in (None, "te") and present & {"swh", "shww"}:
             meanings[index] = meaning._replace(kind="te", source="ERA5")
         elif name.startswith("pdir") and meaning.convention is None and "thq" in present:

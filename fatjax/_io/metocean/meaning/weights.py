@@ -16,6 +16,7 @@ from fatjax._io.metocean.probability import whole_of
 
 _MAY_BE_ANYTHING = ("p", "n")
 _COUNTS_OF_A_ROW = re.compile(r"counts?|n|freq|frequency|hours|hrs")
+_COUNTING = re.compile(r"occ|obs|num|size|count|records|samples|members|days|minutes|anzahl|antall")
 _MOST_COLUMNS = 200
 
 
@@ -94,7 +95,7 @@ def _confirmable(finding: Finding, choice: Choice) -> Finding:
     return Finding(finding.code, finding.severity, finding.what, cure)
 
 
-def overlooked(sheet: Sheet, options: SiteReading, unused: list[int], is_dated: bool) -> list[Finding]:
+def overlooked(sheet: Sheet, options: SiteReading, unused: list[int], is_dated: bool, is_binned: bool) -> list[Finding]:
     """Where each row counts the same: the columns that look as if they should have weighed them."""
     if roles.is_switched_off(options, "probability"):
         return []
@@ -110,7 +111,9 @@ def overlooked(sheet: Sheet, options: SiteReading, unused: list[int], is_dated: 
         says_so = candidate is not None and not candidate.meaning.is_short
         if is_dated and candidate is not None:
             says_so &= not (candidate.meaning.tag or _COUNTS_OF_A_ROW.fullmatch(names.letters(channel.name)))
-        if says_so or (is_whole and (candidate is not None or sheet.meanings[at] is None)):
+        is_counts = np.array_equal(values, values.round()) and not np.all(np.diff(values) >= 0)
+        may_count = not is_dated and (is_binned or (is_counts and _COUNTING.search(names.letters(channel.name))))
+        if says_so or ((is_whole or may_count) and (candidate is not None or sheet.meanings[at] is None)):
             suspects.append(channel.name)
     if not suspects:
         return []

@@ -62,7 +62,12 @@ def _wind_of(search: Search, column: Candidate) -> Wind:
 
 def find_wind(search: Search) -> Wind | None:
     def judge(_: Values, candidate: Candidate) -> plausible.Objection | None:
-        return plausible.of_winds(_speeds(search, _wind_of(search, candidate), False))
+        wind = _wind_of(search, candidate)
+        if wind.north is not None and not candidate.is_named:
+            east, north = (search.sheet.numbers("wind_east", each.at) for each in (candidate, wind.north))
+            if np.unique(east).size > 20 and not np.any((east < 0) | (north < 0)):
+                return plausible.Objection(f"and {wind.north.name} are never negative, as components would be", False)
+        return plausible.of_winds(_speeds(search, wind, False))
 
     choice = roles.choose(search.sheet, "wind_speed", "wind_speed", wind_candidates(search), judge)
     if choice.chosen is None and not choice.refused:

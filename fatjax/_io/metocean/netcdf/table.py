@@ -11,10 +11,18 @@ from fatjax._errors import InputError
 from fatjax._findings import Code, Finding, some_of
 from fatjax._io import names
 from fatjax._io.metocean.columns import SiteReading
+from fatjax._io.metocean.meaning.vocabulary import with_suffix_as_unit
 from fatjax._io.metocean.netcdf import axes, flags
-from fatjax._io.metocean.netcdf.files import Dataset, attribute, is_numeric, opened, seconds_since_1970
+from fatjax._io.metocean.netcdf.files import Dataset, attribute, is_numeric, numbers, opened, seconds_since_1970
 from fatjax._io.metocean.netcdf.meaning import standard_name, wind_height_m
-from fatjax._io.metocean.netcdf.places import EXPERIMENT, Place, chosen_place, require_separate_stations, values_at
+from fatjax._io.metocean.netcdf.places import (
+    EXPERIMENT,
+    Place,
+    chosen_place,
+    position_variables,
+    require_separate_stations,
+    values_at,
+)
 from fatjax._io.table import Channel, Table, from_arrays, require_size
 
 _MOST_LEVELS = 100
@@ -84,7 +92,8 @@ def _channels(
     dataset: Dataset, name: str, place: Place, along: str, numbered: dict[str, tuple[str, Place]], options: SiteReading
 ) -> list[_Series]:
     variable, sizes = dataset.variables[name], _levels(dataset, name, place, along)
-    channel = Channel(name, attribute(variable, "units") or None, standard_name(dataset, name, variable)[0])
+    unit = attribute(variable, "units") or with_suffix_as_unit(Channel(attribute(variable, "long_name"))).unit
+    channel = Channel(name, unit, standard_name(dataset, name, variable)[0])
     levels = [dict(zip(sizes, index, strict=True)) for index in np.ndindex(*sizes.values())]
     read = [(level, _checked(dataset, name, channel, place | level, along)) for level in levels]
     # A buoy's file has a level for each sensor, and each variable fills its own.
@@ -161,6 +170,14 @@ def _table(dataset: Dataset, options: SiteReading) -> Table:
             if name == waves and series.bad:
                 share_flagged = series.bad / (series.bad + np.isfinite(series.values).sum())
             columns.append(series)
+    known = {series.channel.name for series in columns}
+    for axis in ("latitude", "longitude"):  # so that the files of one site can be told from those of two
+        for name in (name for name in position_variables(dataset, axis)[:1] if name not in known):
+            position = dataset.variables[name]
+            degrees = (
+                numbers(position.isel({dim: place.get(dim, 0) for dim in position.dims})) if position.size else np.nan
+            )
+            columns.append(_Series(Channel(axis, None, axis), np.full(dataset.sizes[along], degrees)))
     if skipped:
         what = f"Variables with over {_MOST_LEVELS} series at the site were left out: {some_of(skipped)}."
         notes.append(Finding(Code.COLUMNS_SKIPPED, "note", what, "Save the one that you need on its own."))
