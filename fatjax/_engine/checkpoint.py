@@ -20,6 +20,11 @@ FORMAT_VERSION = 1
 _LABEL = "run.json"
 
 
+def _given(setting: Any) -> Any:
+    """A group of keys may have gained some since a run was started, which are null unless they are used."""
+    return {key: value for key, value in setting.items() if value is not None} if isinstance(setting, dict) else setting
+
+
 class Checkpoints(NamedTuple):
     folder: Path
     configuration: str = "{}"
@@ -38,7 +43,7 @@ class Checkpoints(NamedTuple):
         if version != FORMAT_VERSION:
             raise InputError(f"{path} has format_version {version}. Update fatjax, or delete {self.folder}.")
         ours = json.loads(self.configuration)
-        if changed := sorted(key for key in theirs.keys() & ours.keys() if ours[key] != theirs[key]):
+        if changed := sorted(key for key in theirs.keys() & ours.keys() if _given(ours[key]) != _given(theirs[key])):
             raise InputError(
                 f"{self.folder} holds an unfinished run with another {', '.join(changed)}. "
                 "Repeat its command to resume it, delete that folder, or choose another out=."

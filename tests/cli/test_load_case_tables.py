@@ -98,7 +98,7 @@ def test_runs_at_one_heading_cannot_answer_for_a_hindcast_with_several(cli):
     )
     summary = cli("site", "waves.csv", *KEYS).summary
     assert (summary["findings"][0]["code"], summary["design"]["passes"]) == ("direction_assumed", None)
-    Path("waves.csv").write_text("time,hs,tp,mwd,dir\n" + "".join(f"{day},2,8,90,90\n" for day in days))
+    Path("waves.csv").write_text("time,hs,tp,mwd,dir\n" + "".join(f"{day},2,8,90,120\n" for day in days))
     summary = cli("site", "waves.csv", *KEYS).summary
     assert summary["design"]["passes"] is None and "Both mwd and dir" in summary["findings"][0]["text"]
 
