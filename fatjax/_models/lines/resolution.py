@@ -41,8 +41,8 @@ def _wanted_lengths(mesh: Mesh, rest: Rest, period: float) -> ByNode:
     tension, bending = abs(rest.tension) + 1e-9, np.asarray(segments.bending_stiffness)
     on_seabed = rest.position[2] < -deck.depth
     is_grounded = on_seabed & (after(on_seabed) | ~real)
-    hanging = np.bincount(mesh.strand, mesh.length * ~is_grounded)[mesh.strand]
-    hanging = np.maximum(hanging, 0.1 * np.bincount(mesh.strand, mesh.length)[mesh.strand])
+    group = mesh.group
+    hanging = np.maximum(np.bincount(group, mesh.length * ~is_grounded), 0.1 * np.bincount(group, mesh.length))[group]
 
     wavelength = _wavelength(segments.mass + displaced * segments.added_mass, tension, bending, period)
     lengths = np.minimum(wavelength / _SEGMENTS_A_WAVE, hanging / _FEWEST_HANGING)

@@ -55,4 +55,5 @@ def run(problem: Problem, state: State, history: History, observe: Observer) -> 
             )
         return following, observed
 
-    return jax.lax.scan(over_sample, state, jnp.arange(count))[1]
+    # A gradient keeps only the state at each sample, and takes the steps after it again.
+    return jax.lax.scan(jax.checkpoint(over_sample, prevent_cse=False), state, jnp.arange(count))[1]

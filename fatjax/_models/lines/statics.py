@@ -90,11 +90,11 @@ class _Balance:
         """And its rate with the length."""
         own = np.where(self.real, self.segments.length, 1.0)
         stiffness = self.segments.stiffness / (1 + self.softness * self.segments.stiffness / self.whole_load) / own
-        elastic = stiffness * (length - own)
-        tension, slope = _ramp(elastic, (self.softness + 1e-9) ** 0.75 * self.whole_load * 0.1)
-        return np.where(self.bears_compression, elastic, tension) * self.real, stiffness * np.where(
-            self.bears_compression, 1, slope
-        ) * self.real
+        tension, slope = _ramp(stiffness * (length - own), (self.softness + 1e-9) ** 0.75 * self.whole_load * 0.1)
+        # A cable pushes back without limit as it shortens, so that no segment collapses while it is soft.
+        ratio = np.maximum(own / length, 1) if self.softness else 1.0
+        tension = np.where(self.bears_compression, stiffness * (length - own) * ratio, tension)
+        return tension * self.real, stiffness * np.where(self.bears_compression, ratio**2, slope) * self.real
 
     def _vertical(self, z: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Weight, buoyancy and the seabed, and their stiffness."""
@@ -202,9 +202,10 @@ def at_rest(mesh: Mesh, segments: Segments, pose: Float[np.ndarray, "6"]) -> Res
     points, clamp = _points(mesh, pose)
     balance, position = _Balance(mesh, segments, clamp), _straight(mesh, points)
     for balance.softness in _STAGES:
+        balance.bears_compression = (np.asarray(segments.bending_stiffness) > 0) & (balance.softness < 1)
         position, _ = _relaxed(balance, position, _ROUGHLY, _MOST_STEPS)
         balance.settle_wetness(position)
-    balance.softness, balance.bears_compression = 0.0, np.asarray(segments.bending_stiffness) > 0
+    balance.softness = 0.0
     position, misfit = _relaxed(balance, position, _SETTLED, _MOST_LAST_STEPS)
     if not misfit < _NEARLY:
         worst = (balance.shared @ abs(balance.unbalanced(position)).reshape(-1, 3).max(axis=1)) / balance.load
