@@ -8,7 +8,7 @@ from fatjax._models.lines.junctions import Junctions
 from fatjax._models.lines.lumping import ByNode, Fittings, Segments, after, nodes_of
 from fatjax._models.lines.mesh import Mesh
 from fatjax._models.lines.statics import Rest
-from fatjax._models.lines.stepping import Problem, Springs, State
+from fatjax._models.lines.stepping import Problem, Seabed, Springs, State
 from fatjax._models.lines.vectors import Vector
 
 _LEAST_LAG = 0.05  # of a step: the damping of the waves along a line that the step cannot follow
@@ -60,9 +60,10 @@ def problem_of(mesh: Mesh, segments: Segments, rest: Rest, step: float) -> tuple
         force=Vector(*fittings.force),
         clamp=Vector(*rest.clamp),
         wetness=(0.5 - (rest.position[2] + rest.wet_centre) / rest.wet_height, 1 / rest.wet_height),
-        depth=deck.depth,
         gravity=deck.gravity,
-        seabed=(deck.seabed_stiffness * footprint, deck.seabed_damping * footprint),
+        seabed=Seabed(
+            -deck.depth - rest.position[2], deck.seabed_stiffness * footprint, deck.seabed_damping * footprint
+        ),
         friction=(deck.friction, deck.axial_friction) if deck.friction or deck.axial_friction else None,
         junctions=junctions,
         step=step,

@@ -5,9 +5,10 @@ tridiagonal solve along the row, and the seabed, its friction and the drag, node
 waves across a line, which are tens of times slower than those along it.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import equinox as eqx
+import jax
 import jax.numpy as jnp
 from jaxtyping import Float
 
@@ -17,6 +18,9 @@ from fatjax._models.lines.lumping import ByNode, Nodes, after, before
 from fatjax._models.lines.tensions import Equations, tension_change
 from fatjax._models.lines.vectors import Symmetric, Vector
 
+Values = TypeVar("Values")
+
+_LANDING = 0.3  # of the distance that a node falls in one step
 _CREEP_SPEED = 0.01  # m/s, below which friction is viscous
 _MARGIN = 1.6  # on the least mass that keeps a node stable
 
@@ -38,6 +42,13 @@ class Springs(NamedTuple):
     """The least tension: 0, or without limit for a cable."""
 
 
+class Seabed(NamedTuple):
+    sunk: ByNode
+    """How far each node is below it at rest."""
+    stiffness: ByNode
+    damping: ByNode
+
+
 class Problem(eqx.Module):
     """All that stays the same from step to step. Positions are counted from rest, which keeps float32's digits."""
 
@@ -57,10 +68,8 @@ class Problem(eqx.Module):
     clamp: Vector
     wetness: tuple[ByNode, ByNode]
     """The wet share of a node is the first, less the second times its rise."""
-    depth: Scalar
     gravity: Scalar
-    seabed: tuple[ByNode, ByNode]
-    """Each node's stiffness and damping."""
+    seabed: Seabed
     friction: tuple[Scalar, Scalar] | None
     """Across and along."""
     junctions: Junctions | None
@@ -117,6 +126,15 @@ def geometry(problem: Problem, moved: Vector) -> Geometry:
     return Geometry(unit, length, across * (1 / across.size()))
 
 
+def _stored(values: Values, drive: Drive) -> Values:
+    """The same values, over a 1 that the compiler cannot see.
+
+    XLA computes a cheap expression again for each of its users, but keeps a quotient. This makes a gradient six
+    times quicker.
+    """
+    return jax.tree.map(lambda each: each / (1 + 0 * drive.started), values)
+
+
 def _turned(turn: Float[Array, "3 3"], vector: Vector) -> Vector:
     return Vector(*(row[0] * vector.x + row[1] * vector.y + row[2] * vector.z for row in turn))
 
@@ -156,82 +174,86 @@ def _surroundings(problem: Problem, state: State, shape: Geometry, drive: Drive)
     of_point = nodes.drag_of_point * flow.size()
     drag_across = wet * (nodes.drag_across * across.size() + of_point)
     drag_along = wet * (nodes.drag_along * abs(along) + of_point)
+    drag_across, drag_along = _stored((drag_across, drag_along), drive)
     force = problem.force + across * drag_across + tangent * (along * drag_along)
     if drive.water_acceleration is not None:
-        force += (
-            Symmetric.along(tangent, nodes.displaced + nodes.added_along, nodes.displaced + nodes.added_across).times(
-                drive.water_acceleration
-            )
-            * wet
-        )
+        inertia = Symmetric.along(tangent, nodes.displaced + nodes.added_along, nodes.displaced + nodes.added_across)
+        force += inertia.times(drive.water_acceleration) * wet
     force = force._replace(z=force.z + problem.gravity * (wet * nodes.displaced - nodes.mass))
     mass_across = nodes.mass + wet * nodes.added_across + problem.step * drag_across
     mass_along = nodes.mass + wet * nodes.added_along + problem.step * drag_along
-    return force, Symmetric.along(tangent, mass_along, jnp.maximum(mass_across, _least_mass(problem, state, shape)))
+    mass_across = jnp.maximum(mass_across, _least_mass(problem, state, shape))
+    return force, Symmetric.along(tangent, *_stored((mass_along, mass_across), drive))
 
 
 def _with_friction(
-    problem: Problem, state: State, tangent: Vector, pressed: ByNode, force: Vector, mass: Symmetric
+    problem: Problem, state: State, tangent: Vector, force: Vector, mass: Symmetric
 ) -> tuple[Vector, Symmetric]:
     """Coulomb's, as a damper whose rate follows the last speed."""
     assert problem.friction is not None
+    pressed = problem.seabed.stiffness * jnp.maximum(problem.seabed.sunk - state.moved.z, 0)
     velocity, flat = state.velocity, jnp.zeros_like(pressed)
     rate = pressed / jnp.sqrt(velocity.x**2 + velocity.y**2 + _CREEP_SPEED**2)
     across, along = (coefficient * rate for coefficient in problem.friction)
     damper = Symmetric.along(tangent._replace(z=flat), along, across)._replace(zz=flat)
-    return force - damper.times(velocity), Symmetric(
-        *(own + problem.step * more for own, more in zip(mass, damper, strict=True))
-    )
+    mass = Symmetric(*(own + problem.step * more for own, more in zip(mass, damper, strict=True)))
+    return force - damper.times(velocity), mass
 
 
 def _on_seabed(problem: Problem, sunk: ByNode, velocity: Vector, mobility: Symmetric) -> tuple[Vector, Symmetric]:
-    """The velocity with the seabed's push, where the node would end below it, and what a further force then adds."""
-    stiffness, damping = problem.seabed
-    sinking = sunk - problem.step * velocity.z
-    up, spring = mobility.vertical, stiffness + damping / problem.step
-    held = jnp.where(sinking > 0, spring / (1 + spring * problem.step * up.z), 0.0)
-    lost = Symmetric.along(up, problem.step * held, jnp.zeros_like(held))
-    return velocity + up * (held * sinking), Symmetric(*(own - less for own, less in zip(mobility, lost, strict=True)))
+    """With the seabed's push, where the node would end below it.
+
+    A node that has only just landed is held only in part, so that the loads have no jumps, and so have a gradient.
+    """
+    step, up = problem.step, mobility.vertical
+    sinking, spring = sunk - step * velocity.z, problem.seabed.stiffness + problem.seabed.damping / step
+    rate = spring / (1 + spring * step * up.z)
+    landed = jnp.clip(sinking / (_LANDING * problem.gravity * step**2 + 1e-12), 0, 1)
+    lost = Symmetric.along(up, step * rate * landed, jnp.zeros_like(rate))
+    mobility = Symmetric(*(own - less for own, less in zip(mobility, lost, strict=True)))
+    return velocity + up * (rate * jnp.maximum(sinking, 0)), mobility
+
+
+def _at_junctions(problem: Problem, values: Values) -> Values:
+    return values if problem.junctions is None else jax.tree.map(problem.junctions.summed, values)
+
+
+def _predicted(
+    problem: Problem, state: State, drive: Drive, force: Vector, mass: Symmetric
+) -> tuple[Vector, Symmetric]:
+    """The next velocity if no tension changed, and the mobility: what each newton more would add to it."""
+    step, sunk = problem.step, problem.seabed.sunk - state.moved.z
+    force, mass = _stored(_at_junctions(problem, (force, mass)), drive)
+    force = force._replace(z=force.z - problem.seabed.damping / step * jnp.maximum(sunk, 0))
+    mobility = _stored(mass.inverse(step * problem.is_free), drive)
+    driven = (_turned(drive.turn, problem.rest) + Vector(*drive.shift) - state.moved) * (problem.is_coupled / step)
+    velocity = _stored(state.velocity * problem.is_free + driven + mobility.times(force), drive)
+    return _stored(_on_seabed(problem, sunk, velocity, mobility), drive)
 
 
 def advance(problem: Problem, state: State, drive: Drive) -> tuple[State, Vector]:
     """The next state, and the force on each node at this step, without its inertia."""
     step, springs = problem.step, problem.springs
-    shape = geometry(problem, state.moved)
+    shape = _stored(geometry(problem, state.moved), drive)
     force, mass = _surroundings(problem, state, shape, drive)
     force += _pulls(problem, state, shape, drive)
-    sunk = -problem.depth - problem.rest.z - state.moved.z
     if problem.friction is not None:
-        pressed = problem.seabed[0] * jnp.maximum(sunk, 0)
-        force, mass = _with_friction(problem, state, shape.tangent, pressed, force, mass)
-    own_force = force
-    if problem.junctions is not None:
-        force, mass = Vector(*map(problem.junctions.summed, force)), Symmetric(*map(problem.junctions.summed, mass))
-    force = force._replace(z=force.z - problem.seabed[1] / step * jnp.maximum(sunk, 0))
-
-    mobility = mass.inverse(step * problem.is_free)
-    driven = (_turned(drive.turn, problem.rest) + Vector(*drive.shift) - state.moved) * (problem.is_coupled / step)
-    velocity = state.velocity * problem.is_free + driven + mobility.times(force)
-    velocity, mobility = _on_seabed(problem, sunk, velocity, mobility)
+        force, mass = _with_friction(problem, state, shape.tangent, force, mass)
+    velocity, mobility = _predicted(problem, state, drive, force, mass)
 
     remembered = springs.weight_now * state.stretch + springs.weight_last * state.last_stretch
-    excess = (
-        _stretch(problem, state.moved + velocity * step, drive.started)
-        + remembered
-        - springs.compliance * state.tension
-    )
-    if state.crept is not None:
-        excess -= springs.kept * state.crept
-    least = springs.least - state.tension
-    equations = Equations.of(
-        shape.unit, mobility, springs.compliance, excess * problem.is_real, least, problem.junctions, step
-    )
-    change = tension_change(equations, problem.junctions)
+    excess = _stretch(problem, state.moved + velocity * step, drive.started) + remembered
+    excess -= springs.compliance * state.tension + (0 if state.crept is None else springs.kept * state.crept)
+    least, junctions = springs.least - state.tension, problem.junctions
+    equations = Equations.of(shape.unit, mobility, springs.compliance, excess * problem.is_real, least, junctions, step)
+    change = tension_change(_stored(equations, drive), junctions)
 
     pull = shape.unit * change
     pull -= pull.before()
-    velocity += mobility.times(pull if problem.junctions is None else Vector(*map(problem.junctions.summed, pull)))
+    velocity = _stored(velocity + mobility.times(_at_junctions(problem, pull)), drive)
     tension = state.tension + change
     crept = None if state.crept is None else springs.kept * state.crept + springs.creep * tension
-    stretch = jnp.where(change > least, (springs.compliance - springs.creep) * tension - remembered, 0.0)
-    return State(state.moved + velocity * step, velocity, tension, stretch, state.stretch, crept), own_force + pull
+    # A slack segment's stretch goes to nothing without a jump.
+    stretch = (springs.compliance - springs.creep) * tension - remembered
+    stretch = jnp.where(springs.least < 0, stretch, jnp.maximum(stretch, 0))
+    return State(state.moved + velocity * step, velocity, tension, stretch, state.stretch, crept), force + pull
