@@ -15,6 +15,7 @@ from jaxtyping import Float
 from fatjax._arrays import Array, Scalar
 from fatjax._models.lines.junctions import Junctions
 from fatjax._models.lines.lumping import ByNode, Nodes, after, before
+from fatjax._models.lines.stored import stored
 from fatjax._models.lines.tensions import Equations, tension_change
 from fatjax._models.lines.vectors import Symmetric, Vector
 
@@ -126,15 +127,6 @@ def geometry(problem: Problem, moved: Vector) -> Geometry:
     return Geometry(unit, length, across * (1 / across.size()))
 
 
-def _stored(values: Values, drive: Drive) -> Values:
-    """The same values, over a 1 that the compiler cannot see.
-
-    XLA computes a cheap expression again for each of its users, but keeps a quotient. This makes a gradient six
-    times quicker.
-    """
-    return jax.tree.map(lambda each: each / (1 + 0 * drive.started), values)
-
-
 def _turned(turn: Float[Array, "3 3"], vector: Vector) -> Vector:
     return Vector(*(row[0] * vector.x + row[1] * vector.y + row[2] * vector.z for row in turn))
 
@@ -174,7 +166,7 @@ def _surroundings(problem: Problem, state: State, shape: Geometry, drive: Drive)
     of_point = nodes.drag_of_point * flow.size()
     drag_across = wet * (nodes.drag_across * across.size() + of_point)
     drag_along = wet * (nodes.drag_along * abs(along) + of_point)
-    drag_across, drag_along = _stored((drag_across, drag_along), drive)
+    drag_across, drag_along = stored((drag_across, drag_along))
     force = problem.force + across * drag_across + tangent * (along * drag_along)
     if drive.water_acceleration is not None:
         inertia = Symmetric.along(tangent, nodes.displaced + nodes.added_along, nodes.displaced + nodes.added_across)
@@ -183,7 +175,7 @@ def _surroundings(problem: Problem, state: State, shape: Geometry, drive: Drive)
     mass_across = nodes.mass + wet * nodes.added_across + problem.step * drag_across
     mass_along = nodes.mass + wet * nodes.added_along + problem.step * drag_along
     mass_across = jnp.maximum(mass_across, _least_mass(problem, state, shape))
-    return force, Symmetric.along(tangent, *_stored((mass_along, mass_across), drive))
+    return force, Symmetric.along(tangent, *stored((mass_along, mass_across)))
 
 
 def _with_friction(
@@ -223,18 +215,18 @@ def _predicted(
 ) -> tuple[Vector, Symmetric]:
     """The next velocity if no tension changed, and the mobility: what each newton more would add to it."""
     step, sunk = problem.step, problem.seabed.sunk - state.moved.z
-    force, mass = _stored(_at_junctions(problem, (force, mass)), drive)
+    force, mass = stored(_at_junctions(problem, (force, mass)))
     force = force._replace(z=force.z - problem.seabed.damping / step * jnp.maximum(sunk, 0))
-    mobility = _stored(mass.inverse(step * problem.is_free), drive)
+    mobility = stored(mass.inverse(step * problem.is_free))
     driven = (_turned(drive.turn, problem.rest) + Vector(*drive.shift) - state.moved) * (problem.is_coupled / step)
-    velocity = _stored(state.velocity * problem.is_free + driven + mobility.times(force), drive)
-    return _stored(_on_seabed(problem, sunk, velocity, mobility), drive)
+    velocity = stored(state.velocity * problem.is_free + driven + mobility.times(force))
+    return stored(_on_seabed(problem, sunk, velocity, mobility))
 
 
 def advance(problem: Problem, state: State, drive: Drive) -> tuple[State, Vector]:
     """The next state, and the force on each node at this step, without its inertia."""
     step, springs = problem.step, problem.springs
-    shape = _stored(geometry(problem, state.moved), drive)
+    shape = stored(geometry(problem, state.moved))
     force, mass = _surroundings(problem, state, shape, drive)
     force += _pulls(problem, state, shape, drive)
     if problem.friction is not None:
@@ -245,12 +237,14 @@ def advance(problem: Problem, state: State, drive: Drive) -> tuple[State, Vector
     excess = _stretch(problem, state.moved + velocity * step, drive.started) + remembered
     excess -= springs.compliance * state.tension + (0 if state.crept is None else springs.kept * state.crept)
     least, junctions = springs.least - state.tension, problem.junctions
-    equations = Equations.of(shape.unit, mobility, springs.compliance, excess * problem.is_real, least, junctions, step)
-    change = tension_change(_stored(equations, drive), junctions)
+    equations = Equations.of(
+        shape.unit, mobility, springs.compliance, stored(excess * problem.is_real), least, junctions, step
+    )
+    change = tension_change(equations, junctions)
 
     pull = shape.unit * change
     pull -= pull.before()
-    velocity = _stored(velocity + mobility.times(_at_junctions(problem, pull)), drive)
+    velocity = stored(velocity + mobility.times(_at_junctions(problem, pull)))
     tension = state.tension + change
     crept = None if state.crept is None else springs.kept * state.crept + springs.creep * tension
     # A slack segment's stretch goes to nothing without a jump.
