@@ -11,32 +11,33 @@ import sys
 
 import jax
 import numpy as np
+from numpy.random import Generator
 
 from fatjax.lines import Deck, DynamicLines, Line, LineType, Point
 
 KINDS = ("chain", "chain and rope", "rope", "clumps and buoys", "bridle", "lazy wave", "hanging cable", "tank")
 
 
-def chain(random):
+def chain(random: Generator) -> LineType:
     bar = random.uniform(0.05, 0.19)
     drags = {"drag": 1.33, "axial_drag": random.uniform(0, 0.64), "added_mass": 1.0, "axial_added_mass": 0.5}
     return LineType(name="chain", diameter=1.8 * bar, mass=20e3 * bar**2, stiffness=8.56e10 * bar**2, **drags)
 
 
-def rope(random):
+def rope(random: Generator) -> LineType:
     size = random.uniform(0.1, 0.25)
     own = LineType(name="rope", diameter=size, mass=1090 * size**2, stiffness=7e9 * size**2, drag=1.2, added_mass=1.0)
     quick = {"dynamic_stiffness": 1.15 * own.stiffness, "stiffness_per_tension": 30.0, "dynamic_damping": 1e7}
     return dataclasses.replace(own, damping=4e9, **quick) if random.uniform() < 0.5 else own
 
 
-def cable(random):
+def cable(random: Generator) -> LineType:
     size = random.uniform(0.12, 0.22)
     elastic = {"stiffness": 2e10 * size**2, "bending_stiffness": random.uniform(1, 5) * 1e7 * size**4}
     return LineType(name="cable", diameter=size, mass=1450 * size**2, drag=1.2, added_mass=1.0, **elastic)
 
 
-def in_series(types, shares, length, anchor, top, fittings):
+def in_series(types: list, shares: list, length: float, anchor: Point, top: Point, fittings: list) -> list[Line]:
     """The free points start on the straight line between the ends."""
     places = np.array(anchor.position) + np.outer(np.cumsum(shares), np.subtract(top.position, anchor.position))
     joints = [
@@ -48,8 +49,8 @@ def in_series(types, shares, length, anchor, top, fittings):
     ]
 
 
-def random_deck(seed):
-    """A deck, and the size of its floater's motion in m."""
+def random_deck(seed: int) -> tuple[Deck, float]:
+    """A deck, and its scale."""
     random, kind = np.random.default_rng(seed), KINDS[seed % len(KINDS)]
     is_cable, scale = kind in ("lazy wave", "hanging cable"), 0.02 if kind == "tank" else 1.0
     depth = scale * np.exp(random.uniform(np.log(50), np.log(300 if is_cable else 1200)))
@@ -102,12 +103,12 @@ def random_deck(seed):
     return Deck(lines=tuple(lines), depth=depth, friction=friction, axial_friction=0.7 * friction), scale
 
 
-def irregular(random, time, period, std):
+def irregular(random: Generator, time: np.ndarray, period: float, std: float) -> np.ndarray:
     frequency = random.uniform(0.6, 1.8, 30) / period
     return std * np.cos(2 * np.pi * (np.outer(time, frequency) + random.uniform(size=30))).sum(axis=1) / 15**0.5
 
 
-def loads_of(seed):
+def loads_of(seed: int) -> tuple[DynamicLines, np.ndarray]:
     """The lines, and their tensions over 25 periods."""
     (deck, scale), random = random_deck(seed), np.random.default_rng([seed, 1])
     period = random.uniform(7, 14) * scale**0.5
@@ -121,7 +122,7 @@ def loads_of(seed):
     return lines, np.asarray(simulate())
 
 
-def main(count=200, first=0):
+def main(count: int = 200, first: int = 0) -> bool:
     jax.config.update("jax_enable_x64", True)
     outcomes = collections.Counter()
     for seed in range(first, first + count):
@@ -131,10 +132,8 @@ def main(count=200, first=0):
         outcome = "not finite" if not np.isfinite(strain) else "over 25% strain" if strain > 0.25 else "sound"
         outcomes[outcome] += 1
         outcomes["slack at times"] += bool(tension.min() <= 0)
-        print(
-            f"{seed:4} {KINDS[seed % len(KINDS)]:17} {lines.arc.size:4} stations, step {lines.longest_step:.4f} s, strain {strain:7.2%}: {outcome}",
-            flush=True,
-        )
+        mesh = f"{lines.arc.size:4} stations, step {lines.longest_step:.4f} s"
+        print(f"{seed:4} {KINDS[seed % len(KINDS)]:17} {mesh}, strain {strain:7.2%}: {outcome}", flush=True)
         jax.clear_caches()
     print(dict(outcomes))
     return outcomes["sound"] != count

@@ -55,7 +55,7 @@ def splined(samples: Float[Array, "time 6"], parts: int) -> Float[Array, "sample
 def with_lead_in(
     samples: Float[Array, "time 6"], at_rest: Float[Array, "6"], lead_in: int, run_up: int
 ) -> Float[Array, "longer 6"]:
-    """From rest to the first sample in the first half of `lead_in` samples, and up to its speed in the last `run_up`."""
+    """From rest to the first sample in half of `lead_in` samples, and up to its speed in the last `run_up`."""
     back = ar.like(np.arange(lead_in, 0, -1)[:, None], samples)
     there = at_rest + (samples[0] - at_rest) * eased(2 * (1 - back / lead_in))
     speed = (4 * samples[1] - 3 * samples[0] - samples[2]) / 2

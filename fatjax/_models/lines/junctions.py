@@ -17,6 +17,12 @@ from fatjax._models.lines.mesh import Mesh
 from fatjax._models.lines.vectors import Symmetric, Vector
 
 
+def solved(bands: tuple[ByNode, ByNode, ByNode], known: Float[Array, "node case"]) -> Float[Array, "node case"]:
+    """Of tridiagonal equations, from their lower, middle and upper bands."""
+    lower, middle, upper = map(jnp.asarray, bands)
+    return jax.lax.linalg.tridiagonal_solve(lower, middle, upper, jnp.asarray(known))
+
+
 class Junctions(NamedTuple):
     node: Int[Array, " copy"]
     segment: Int[Array, " copy"]
@@ -50,8 +56,8 @@ class Junctions(NamedTuple):
 
     def solve(self, bands: tuple[ByNode, ByNode, ByNode], known: ByNode, coupling: Float[Array, "copy copy"]) -> ByNode:
         loads = jnp.zeros((known.size, 2), known.dtype).at[self.segment, self.is_last].set(1.0)
-        influence = jax.lax.linalg.tridiagonal_solve(*bands, loads).T[self.is_last] * self.on_strand
-        alone = jax.lax.linalg.tridiagonal_solve(*bands, known[:, None])[:, 0]
+        influence = solved(bands, loads).T[self.is_last] * self.on_strand
+        alone = solved(bands, known[:, None])[:, 0]
         system = jnp.eye(self.node.size) + jnp.sum(influence[:, self.segment].T[:, :, None] * coupling, axis=1)
         at_junctions = jnp.linalg.solve(system, alone[self.segment])
         return alone - jnp.sum(influence * jnp.sum(coupling * at_junctions, axis=1)[:, None], axis=0)

@@ -44,7 +44,7 @@ def _wanted_lengths(mesh: Mesh, rest: Rest, period: float) -> ByNode:
     group = mesh.group
     hanging = np.maximum(np.bincount(group, mesh.length * ~is_grounded), 0.1 * np.bincount(group, mesh.length))[group]
 
-    wavelength = _wavelength(segments.mass + displaced * segments.added_mass, tension, bending, period)
+    wavelength = _wavelength(np.asarray(segments.mass + displaced * segments.added_mass), tension, bending, period)
     lengths = np.minimum(wavelength / _SEGMENTS_A_WAVE, hanging / _FEWEST_HANGING)
     rise = (after(rest.position) - rest.position)[2] / np.where(real, mesh.length, 1)
     radius = np.maximum(tension / (weight * np.sqrt(1 - np.minimum(rise**2, 1)) + 1e-9), 2 * np.cbrt(bending / weight))

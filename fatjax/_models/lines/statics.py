@@ -68,11 +68,9 @@ class _Balance:
             (np.ones(unknowns.size), (np.flatnonzero(free), unknowns)), (mesh.size, unknowns.max(initial=-1) + 1)
         )
         self.shared, self.spread = spread, scipy.sparse.kron(spread, np.eye(3), format="csr")
-        steps = scipy.sparse.diags_array([-1.0 * self.real, 1.0 * self.real[:-1]], offsets=[0, 1])
-        self.differences = scipy.sparse.kron(steps, np.eye(3), format="csr") @ self.spread
-        self.turns = scipy.sparse.kron(
-            scipy.sparse.diags_array([1.0, -1.0], offsets=[0, -1], shape=steps.shape), np.eye(3), format="csr"
-        )
+        same, following = (scipy.sparse.eye_array(3 * mesh.size, k=offset, format="csr") for offset in (0, 3))
+        self.differences = scipy.sparse.diags_array(np.repeat(1.0 * self.real, 3)) @ (following - same) @ self.spread
+        self.turns = same - following.T
 
     def chords(self, position: Shape) -> tuple[Shape, np.ndarray]:
         """Each segment's unit vector and length."""
@@ -83,13 +81,13 @@ class _Balance:
     def settle_wetness(self, position: Shape) -> None:
         rise = (after(position) - position)[2] * self.real
         thickness = np.maximum(np.asarray(self.nodes.footprint / self.nodes.reach), np.cbrt(self.volume))
-        self.wet_centre = (rise - before(rise)) / 4
+        self.wet_centre = np.asarray(rise - before(rise)) / 4
         self.wet_height = np.maximum((abs(rise) + abs(before(rise))) / 2, thickness)
 
     def tension(self, length: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """And its rate with the length."""
-        own = np.where(self.real, self.segments.length, 1.0)
-        stiffness = self.segments.stiffness / (1 + self.softness * self.segments.stiffness / self.whole_load) / own
+        own, whole = np.where(self.real, self.segments.length, 1.0), np.asarray(self.segments.stiffness)
+        stiffness = whole / (1 + self.softness * whole / self.whole_load) / own
         tension, slope = _ramp(stiffness * (length - own), (self.softness + 1e-9) ** 0.75 * self.whole_load * 0.1)
         # A cable pushes back without limit as it shortens, so that no segment collapses while it is soft.
         ratio = np.maximum(own / length, 1) if self.softness else 1.0
@@ -172,7 +170,7 @@ def _relaxed(balance: _Balance, position: Shape, tolerance: float, most_steps: i
             break
         last = misfit
         tension = balance.tension(balance.chords(position)[1])[0]
-        step = scipy.sparse.linalg.spsolve(balance.stiffness(position, tension), unbalanced)
+        step = np.asarray(scipy.sparse.linalg.spsolve(balance.stiffness(position, tension), unbalanced))
         move = (balance.spread @ step).reshape(-1, 3).T
         position = position + _share_of_step(balance, position, step, move, float(unbalanced @ step)) * move
     return position, balance.misfit(position, balance.unbalanced(position))
@@ -209,8 +207,9 @@ def at_rest(mesh: Mesh, segments: Segments, pose: Float[np.ndarray, "6"]) -> Res
     position, misfit = _relaxed(balance, position, _SETTLED, _MOST_LAST_STEPS)
     if not misfit < _NEARLY:
         worst = (balance.shared @ abs(balance.unbalanced(position)).reshape(-1, 3).max(axis=1)) / balance.load
+        line = mesh.deck.lines[mesh.line[np.argmax(worst)]]
         raise InputError(
-            f"Line {mesh.deck.lines[mesh.line[np.nanargmax(worst)]].name} has no stable shape at rest. Check its length "
+            f"Line {line.name} has no stable shape at rest. Check its length "
             "against the distance between its ends, and its mass and diameter."
         )
     length, unstretched = balance.chords(position)[1], np.asarray(segments.length)

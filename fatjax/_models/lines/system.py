@@ -36,11 +36,11 @@ _HIGHEST_WAVE = 5.0  # times the motion's frequency
 class LineLoads(NamedTuple):
     """At each station, which `DynamicLines.line` and `arc` place."""
 
-    tension: Float[Array, "station *time"]
+    tension: Float[Array, "station ..."]
     """Effective tension, in N."""
-    curvature: Float[Array, "2 station *time"] | None = None
+    curvature: Float[Array, "2 station ..."] | None = None
     """In 1/m: positive where the line bends upwards, and where it bends to its left as seen from end A."""
-    position: Float[Array, "3 station *time"] | None = None
+    position: Float[Array, "3 station ..."] | None = None
 
 
 class _Layout:

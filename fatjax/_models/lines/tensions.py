@@ -12,7 +12,7 @@ import jax.numpy as jnp
 from jaxtyping import Bool
 
 from fatjax._arrays import Array, Scalar
-from fatjax._models.lines.junctions import Junctions
+from fatjax._models.lines.junctions import Junctions, solved
 from fatjax._models.lines.lumping import ByNode, after, before
 from fatjax._models.lines.vectors import Symmetric, Vector
 
@@ -63,7 +63,7 @@ def _solved(equations: Equations, junctions: Junctions | None, is_taut: Taut, kn
     lower, upper = (jnp.where(is_taut, band, 0) for band in (before(equations.upper), equations.upper))
     bands = lower, jnp.where(is_taut, equations.diagonal, 1), upper
     if junctions is None or equations.coupling is None:
-        return jax.lax.linalg.tridiagonal_solve(*bands, known[:, None])[:, 0]
+        return solved(bands, known[:, None])[:, 0]
     return junctions.solve(bands, known, equations.coupling * is_taut[junctions.segment][:, None])
 
 
