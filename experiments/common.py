@@ -28,3 +28,23 @@ def data(name: str) -> Path:
     if len(sys.argv) < 2 or not Path(sys.argv[1], name).exists():
         sys.exit(f"Give the folder that holds {name}.")
     return Path(sys.argv[1], name)
+
+
+class Targets:
+    """Errors against their limits. A known miss has a second, wider limit, so that it cannot grow unseen."""
+
+    def __init__(self, known_misses: dict[str, float] | None = None) -> None:
+        self.known_misses, self.failures = known_misses or {}, []
+
+    def check(self, name: str, error: float, limit: float) -> None:
+        if abs(error) <= limit:
+            return
+        text = f"{name} is out by {error:.3g}, against a target of {limit:g}."
+        if abs(error) <= self.known_misses.get(name, 0):
+            print(f"Known miss: {text}")
+        else:
+            self.failures.append(text)
+
+    def finish(self) -> None:
+        if self.failures:
+            sys.exit("\n".join(self.failures))
