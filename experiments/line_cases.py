@@ -148,7 +148,10 @@ def moordyn_system(text: str, start: np.ndarray) -> Iterator[Any]:
 
 
 def moordyn_tensions(system: Any, path: CubicSpline, coupling: float, flow: Flow | None = None) -> np.ndarray:
-    """At each fairlead, at the path's own times. Within a coupling step MoorDyn moves a fairlead at one velocity."""
+    """At each fairlead, at the path's times, with the second's for the first.
+
+    Within a coupling step MoorDyn moves a fairlead at one velocity.
+    """
     dt = path.x[1] - path.x[0]
     parts = round(dt / coupling)
     times = np.linspace(path.x[0], path.x[-1], (path.x.size - 1) * parts + 1)
@@ -162,6 +165,6 @@ def moordyn_tensions(system: Any, path: CubicSpline, coupling: float, flow: Flow
             velocity, acceleration = flow(nodes, time + step / 2)
             moordyn.ExternalWaveKinSet(system, velocity.tolist(), acceleration.tolist(), time + step / 2)
         force = moordyn.Step(system, places[at].tolist(), velocities[at].tolist(), time, step)
-        if at == 0 or (at + 1) % parts == 0:
+        if (at + 1) % parts == 0:
             forces.append(force)
-    return np.linalg.norm(np.reshape(forces, (path.x.size, -1, 3)), axis=-1).T
+    return np.linalg.norm(np.reshape([forces[0], *forces], (path.x.size, -1, 3)), axis=-1).T

@@ -1,6 +1,6 @@
 """What quasi-static lines leave out: MoorDyn's lumped masses, driven by our platform's motions.
 
-It needs `pip install moordyn`. The line is in still water, and does not act back on the platform.
+It needs the `speed` extra. The line is in still water, and does not act back on the platform.
 """
 
 import tempfile

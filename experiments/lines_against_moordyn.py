@@ -1,6 +1,6 @@
 """Dynamic lines against MoorDyn under an irregular motion, and against the tensions that OpenFAST recorded.
 
-It needs the `speed` extra, and the data folder as its argument. MoorDyn's runs take five minutes, and are
+It needs the `speed` extra, and the data folder as its argument. MoorDyn's runs take six minutes, and are
 kept in the temporary folder.
 """
 
