@@ -5,6 +5,7 @@ import subprocess
 import sys
 import tempfile
 
+import dynamic_lines
 import numpy as np
 import peers
 import studies
@@ -83,13 +84,35 @@ def lines() -> None:
     print(f"({every['seconds']:.0f} s / {one['seconds']:.0f} s), {every['peak_gb'] / one['peak_gb']:.2f} x the memory")
 
 
+def line_dynamics() -> None:
+    for name in ("OC4", "VolturnUS-S", "lazy wave"):
+        found = apart(dynamic_lines.rates, name)
+        batch, alone = found["batch"], found["alone"]
+        print(f"{name}, on one core and its own mesh; our sd of tension is {found['sd_error']:.1%} from MoorDyn's")
+        print(f"  a batch of {dynamic_lines.BATCH}: {batch:,.0f} x real time; one deck alone: {alone:,.0f} x", end=", ")
+        print(f"after {found['setup_s']:.1f} s of setup and {found['compile_s']:.1f} s of compiling")
+        labels = {
+            "moordyn": f"MoorDyn at {1e3 * found['step']:.2g} ms",
+            "moordyn_longest": f"MoorDyn at its longest stable step, {1e3 * found['longest_step']:.2g} ms",
+        }
+        if "cabledyn" in found:
+            labels["cabledyn"] = f"CableDyn at 0.1 s, whose sd is {found['cabledyn_sd_error']:.1%} from MoorDyn's"
+        for peer, label in labels.items():
+            rate = found[peer]
+            print(f"  {label} ({rate:,.0f} x real time): the batch {batch / rate:.1f} x, alone {alone / rate:.1f} x")
+        assert found["sd_error"] < 0.02, "The speed counts only within 2% of MoorDyn's standard deviation."
+    counts = dynamic_lines.BATCH, 10 * dynamic_lines.BATCH
+    peaks = (f"{count} seeds, {apart(dynamic_lines.seeds, count)['peak_gb']:.2f} GB" for count in counts)
+    print(f"OC4's damage over half an hour: {'; '.join(peaks)}")
+
+
 def cracks() -> None:
     _against_floor("200,000 crack histories", apart(studies.cracks))
 
 
 SECTIONS = {
     section.__name__: section
-    for section in (grid, command, counting, spectral, assess, site, monopile, floating, lines, cracks)
+    for section in (grid, command, counting, spectral, assess, site, monopile, floating, lines, line_dynamics, cracks)
 }
 
 if __name__ == "__main__":
