@@ -16,9 +16,6 @@ from common import Targets, data, show
 
 from fatjax.lines import Deck, DynamicLines, Line, LineLoads, LineType, Point, read_deck
 
-# The top leaves the water, and the end's tension is extrapolated from two long segments that are mostly wet.
-KNOWN_MISSES = {"jumper, case 3": 4.5}
-
 
 def simulated(lines: DynamicLines, motion: np.ndarray, dt: float, **options: Any) -> LineLoads:
     return jax.tree.map(np.asarray, jax.jit(lambda motion: lines.simulate(motion, dt, **options))(motion))
@@ -209,7 +206,7 @@ def main() -> None:
     if unknown := set(sys.argv[2:]) - SECTIONS.keys():
         sys.exit(f"Unknown section {unknown.pop()}. Choose from: {', '.join(SECTIONS)}.")
     jax.config.update("jax_enable_x64", True)
-    targets = Targets(KNOWN_MISSES)
+    targets = Targets()
     for name in sys.argv[2:] or SECTIONS:
         SECTIONS[name](targets)
     targets.finish()

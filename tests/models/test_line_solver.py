@@ -140,7 +140,7 @@ def test_the_gradient_of_damage_is_that_of_differences_and_a_snap_is_told(in_wav
 
         return jax.jvp(log_damage, (factors,), (towards,), has_aux=True)
 
-    for step in np.diag([1e-3, 1e-5, 1e-3]):
+    for step in np.diag([1e-4, 1e-6, 1e-4]):
         after, before = (with_slope(1 + sign * step, step)[0] for sign in (1, -1))
         assert with_slope(np.ones(3), step)[1] == pytest.approx(float(after - before) / 2, rel=0.02)
     calm, storm = (np.asarray(with_slope(np.array([1, 1, height]), np.zeros(3))[2]) for height in (0.5, 6.0))

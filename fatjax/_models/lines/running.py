@@ -9,7 +9,7 @@ from jaxtyping import Float
 
 from fatjax._arrays import Array
 from fatjax._models.lines.flow import Waves, as_vector
-from fatjax._models.lines.stepping import Drive, Problem, State, advance
+from fatjax._models.lines.stepping import Drive, Problem, Reactions, State, advance
 from fatjax._models.lines.vectors import Vector
 
 
@@ -24,8 +24,8 @@ class History(NamedTuple):
     current: Vector | None
 
 
-Observer = Callable[[State, State, Vector, Drive], Any]
-"""Of the state at a sample, the next state, which holds that sample's tensions, the nodes' forces and the drive."""
+Observer = Callable[[State, State, Reactions, Drive], Any]
+"""Of the state at a sample, the next state, which holds that sample's tensions, the reactions and the drive."""
 
 
 def run(problem: Problem, state: State, history: History, observe: Observer) -> Any:
@@ -47,8 +47,8 @@ def run(problem: Problem, state: State, history: History, observe: Observer) -> 
 
     def over_sample(state: State, sample: Array) -> tuple[State, Any]:
         drive = drive_at(sample, 0)
-        following, force = advance(problem, state, drive)
-        observed = observe(state, following, force, drive)
+        following, reactions = advance(problem, state, drive)
+        observed = observe(state, following, reactions, drive)
         if steps > 1:
             following = jax.lax.fori_loop(
                 1, steps, lambda step, own: advance(problem, own, drive_at(sample, step))[0], following

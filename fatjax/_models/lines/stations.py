@@ -10,7 +10,7 @@ from jaxtyping import Float, Int
 from fatjax._arrays import Array
 from fatjax._models.lines.lumping import ByNode, Segments
 from fatjax._models.lines.mesh import Mesh
-from fatjax._models.lines.stepping import Problem, bend, geometry
+from fatjax._models.lines.stepping import Problem, Reactions, bend, geometry
 from fatjax._models.lines.vectors import Vector
 
 ByStation = Float[Array, " station"]
@@ -24,15 +24,15 @@ class Stations(NamedTuple):
     far: Int[np.ndarray, " station"]
     """Two segments of its own line, from whose middles its tension is found."""
     share_of_far: ByStation
-    is_reaction: ByStation
-    """1 where the tension is the size of the force on the node, as MoorDyn gives it."""
+    held: ByStation
+    """At a fixed or a coupled end, 1 if the row of nodes starts there and -1 if it ends there. Elsewhere 0."""
     side: Float[Array, "station 3"]
     """Level, and to the left of the line as seen from its end A."""
     sign: ByStation
     """-1 where the row of nodes runs from end B."""
 
     @classmethod
-    def of(cls, mesh: Mesh, position: Float[np.ndarray, "3 node"], as_moordyn: bool) -> "Stations":
+    def of(cls, mesh: Mesh, position: Float[np.ndarray, "3 node"]) -> "Stations":
         lines, is_held = [], mesh.with_role("fixed", "coupled")
         for line, (nodes, arc) in enumerate(zip(mesh.nodes, mesh.arcs, strict=True)):
             segments, middles, count = mesh.segments(line), (arc[1:] + arc[:-1]) / 2, arc.size
@@ -44,18 +44,28 @@ class Stations(NamedTuple):
             side = np.cross([0, 0, sign], position[:, last] - position[:, first])
             side = side / np.linalg.norm(side) if np.linalg.norm(side) > 1e-6 else np.array([0.0, 1.0, 0.0])
             own = np.full(count, line), arc, nodes, segments[near], segments[far], share
-            lines.append((*own, 1.0 * (is_held[nodes] & as_moordyn), np.tile(side, (count, 1)), np.full(count, sign)))
+            lines.append(
+                (
+                    *own,
+                    is_held[nodes] * (2.0 * mesh.is_real[nodes] - 1),
+                    np.tile(side, (count, 1)),
+                    np.full(count, sign),
+                )
+            )
         return cls(*map(np.concatenate, zip(*lines, strict=True)))
 
     def picked(self, indices: Int[np.ndarray, " fewer"]) -> "Stations":
         return jax.tree.map(lambda values: values[indices], self)
 
-    def tension(self, problem: Problem, tension: ByNode, force: Vector | None) -> ByStation:
+    def tension(self, problem: Problem, tension: ByNode, reactions: Reactions, as_moordyn: bool) -> ByStation:
+        """At a held end, MoorDyn gives the size of the force on the node, and leaves out its inertia."""
         near, far = tension[self.near], tension[self.far]
-        between = jnp.maximum(near + self.share_of_far * (far - near), jnp.asarray(problem.springs.least)[self.near])
-        if force is None:
-            return between
-        return jnp.where(self.is_reaction > 0, force.size()[self.node], between)
+        if as_moordyn:
+            at_end = reactions.force.size()[self.node]
+        else:
+            at_end = self.held * (reactions.force - reactions.inertia).dot(reactions.tangent)[self.node]
+        found = jnp.where(self.held != 0, at_end, near + self.share_of_far * (far - near))
+        return jnp.maximum(found, jnp.asarray(problem.springs.least)[self.near])
 
     def curvature(
         self, problem: Problem, segments: Segments, moved: Vector, turn: Float[Array, "3 3"]

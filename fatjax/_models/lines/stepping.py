@@ -111,6 +111,14 @@ class Geometry(NamedTuple):
     """At each node."""
 
 
+class Reactions(NamedTuple):
+    """What holds a node gets its `force`, less its `inertia`."""
+
+    force: Vector
+    inertia: Vector
+    tangent: Vector
+
+
 def _stretch(problem: Problem, moved: Vector, started: Scalar) -> ByNode:
     """How much longer each segment is than unstretched."""
     change = (moved.after() - moved) * problem.is_real
@@ -223,8 +231,8 @@ def _predicted(
     return stored(_on_seabed(problem, sunk, velocity, mobility))
 
 
-def advance(problem: Problem, state: State, drive: Drive) -> tuple[State, Vector]:
-    """The next state, and the force on each node at this step, without its inertia."""
+def advance(problem: Problem, state: State, drive: Drive) -> tuple[State, Reactions]:
+    """The next state, and what the nodes bear at this step."""
     step, springs = problem.step, problem.springs
     shape = stored(geometry(problem, state.moved))
     force, mass = _surroundings(problem, state, shape, drive)
@@ -250,4 +258,5 @@ def advance(problem: Problem, state: State, drive: Drive) -> tuple[State, Vector
     # A slack segment's stretch goes to nothing without a jump.
     stretch = (springs.compliance - springs.creep) * tension - remembered
     stretch = jnp.where(springs.least < 0, stretch, jnp.maximum(stretch, 0))
-    return State(state.moved + velocity * step, velocity, tension, stretch, state.stretch, crept), force + pull
+    reactions = Reactions(force + pull, mass.times(velocity - state.velocity) * (1 / step), shape.tangent)
+    return State(state.moved + velocity * step, velocity, tension, stretch, state.stretch, crept), reactions

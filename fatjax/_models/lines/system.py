@@ -25,8 +25,7 @@ from fatjax._models.lines.problem import problem_of
 from fatjax._models.lines.running import History, run
 from fatjax._models.lines.statics import Rest
 from fatjax._models.lines.stations import Stations
-from fatjax._models.lines.stepping import Drive, State, advance
-from fatjax._models.lines.vectors import Vector
+from fatjax._models.lines.stepping import Drive, Reactions, State, advance
 
 _MOST_STEPS = 20_000_000
 _LEAD_IN_PERIODS, _RUN_UP_PERIODS = 12.0, 0.5
@@ -116,7 +115,7 @@ class DynamicLines(eqx.Module):
         own = mesh_of(deck, arcs)
         self._layout, self.segments = _Layout(own, mesh == "deck"), Segments.of(own)
         self.rest = statics.at_rest(own, self.segments, self.pose)
-        self.stations = Stations.of(own, self.rest.position, mesh == "deck")
+        self.stations = Stations.of(own, self.rest.position)
         self.longest_step = resolution.longest_step(own, self.rest, self.period / 2**refinements)
 
     @property
@@ -215,9 +214,9 @@ class DynamicLines(eqx.Module):
         problem, start = problem_of(self._layout.mesh, self.segments, self.rest, dt / steps)
         chosen = self.stations if stations is None else self.stations.picked(np.asarray(stations))
 
-        def observe(state: State, following: State, force: Vector, drive: Drive) -> LineLoads:
+        def observe(state: State, following: State, reactions: Reactions, drive: Drive) -> LineLoads:
             return LineLoads(
-                chosen.tension(problem, following.tension, force if self._layout.as_moordyn else None),
+                chosen.tension(problem, following.tension, reactions, self._layout.as_moordyn),
                 chosen.curvature(problem, self.segments, state.moved, drive.turn) if curvature else None,
                 (at + jnp.stack(state.moved))[:, chosen.node] if position else None,
             )
@@ -243,9 +242,9 @@ class DynamicLines(eqx.Module):
 def _loads_at_rest(lines: DynamicLines, layout: _Layout) -> LineLoads:
     problem, state = problem_of(layout.mesh, lines.segments, lines.rest, lines.longest_step)
     drive = Drive(jnp.zeros((3, 3)), jnp.zeros(3), 0.0)
-    force = advance(problem, state, drive)[1] if layout.as_moordyn else None
+    reactions = advance(problem, state, drive)[1]
     return LineLoads(
-        lines.stations.tension(problem, state.tension, force),
+        lines.stations.tension(problem, state.tension, reactions, layout.as_moordyn),
         lines.stations.curvature(problem, lines.segments, state.moved, drive.turn),
         jnp.asarray(lines.rest.position)[:, lines.stations.node],
     )
