@@ -4,12 +4,13 @@ import re
 import unicodedata
 from collections.abc import Sequence
 
+from fatjax._findings import Code
 from fatjax._io.table import Channel, Table
 from fatjax._resistance import units
 
 SECONDS_IN = {"s": 1.0, "sec": 1.0, "secs": 1.0, "second": 1.0, "seconds": 1.0, "ms": 1e-3, "msec": 1e-3}
 SECONDS_IN |= {"us": 1e-6, "μs": 1e-6, "min": 60.0, "minutes": 60.0, "h": 3600.0, "hr": 3600.0, "hours": 3600.0}
-SECONDS_IN |= {"d": 86400.0, "day": 86400.0, "days": 86400.0}
+SECONDS_IN |= {"d": 86400.0, "day": 86400.0, "days": 86400.0, "ns": 1e-9}
 
 _OTHER_UNITS = {"m", "cm", "mm", "ft", "deg", "degt", "°", "rad", "m/s", "m/sec", "m/s^2", "m/s2", "rpm", "kw", "kg"}
 _OTHER_UNITS |= {"hz", "rad/s", "1/m", "%", "yr", "mo", "dy", "v", "mv"}
@@ -92,6 +93,11 @@ def split_unit(heading: str) -> Channel:
         return Channel(heading, suffix[1])
     inner = [bare_unit(group[0]) or "" for group in groups if group[0] != heading]
     return Channel(heading, next((unit for unit in inner if len(unit) > 1 and spells_unit(unit)), None))
+
+
+def not_read(table: Table) -> str:
+    """What the reader left out, for a refusal that may be due to it."""
+    return " ".join(note for note in table.notes if note.code == Code.COLUMNS_SKIPPED)
 
 
 def listing(table: Table, indices: Sequence[int]) -> str:

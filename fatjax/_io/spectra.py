@@ -11,13 +11,13 @@ from fatjax._io import names
 from fatjax._io.table import Channel, Column, Table
 
 _FREQUENCY = re.compile(r"(angular|circular|wave)?(f|freq|frequency|frequenz|omega|w|ω)(hz|rads)?")
-_PER_HZ = {"hz": 1.0, "1/s": 1.0, "rad/s": 2 * math.pi, "rad/sec": 2 * math.pi}
+PER_HZ = {"hz": 1.0, "1/s": 1.0, "rad/s": 2 * math.pi, "rad/sec": 2 * math.pi}
 _DENSITY = re.compile(r"\(?(.+?)\)?\s*(?:\^2|²|\*\*2|2)\s*[*·. ]?(/\s*hz|/\s*\(?rad/s\)?|s/rad|s)", re.IGNORECASE)
 
 
 def frequency_among(channels: Sequence[Channel]) -> int | None:
     for index, (name, unit, _) in enumerate(channels):
-        in_hz = names.folded(unit or "") in _PER_HZ
+        in_hz = names.folded(unit or "") in PER_HZ
         if (in_hz and index == 0) or (_FREQUENCY.fullmatch(names.letters(name)) and (in_hz or unit is None)):
             return index
     return None
@@ -34,7 +34,7 @@ def units_per_hz(stated: str | None, given: str | None) -> float:
     """1 for a frequency in Hz, 2 pi for one in rad/s."""
     if given is not None:
         check_choice("frequency_unit", names.folded(given), "hz", "rad/s")
-    found = {_PER_HZ.get(names.folded(unit)) for unit in (stated, given) if unit is not None}
+    found = {PER_HZ.get(names.folded(unit)) for unit in (stated, given) if unit is not None}
     if not found or found == {None}:
         raise InputError("The unit of its frequencies is not clear. Pass frequency_unit=Hz or frequency_unit=rad/s.")
     if len(found) > 1:

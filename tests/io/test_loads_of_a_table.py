@@ -85,7 +85,6 @@ def test_the_user_can_say_what_numbered_columns_are(raos):
         (in_kn("0 deg", "45 deg"), "gap of over 90.*rao_columns=loads"),
         ("Line1 [kN/m],Line2 [kips/ft]", "Line2 is in kips/ft"),
         ("Line1 [kN/m],Line2", "no unit for Line2"),
-        (in_kn("T1 Re", "T2 Im"), "complex"),
         ("Heave [m/m]", "No column is a load"),
     ],
 )

@@ -171,7 +171,7 @@ def test_names_units_and_values_that_disagree_are_serious(read, text, code):
 
 
 REFUSED = {
-    "T Re looks like one part": "Period [s],T Re\n" + rows("3"),
+    "T Re looks like one part": "Period [s],T Re\n" + rows("-3"),
     "in kN/m, and Im in N/m": "Period [s],Re [kN/m],Im [N/m]\n" + rows("3,4"),
     "Im is '' at line 5": "Period [s],Re,Im\n" + rows("3,4") + "30,3,\n40,3,4\n",
     "T is in dB": "Period [s],T [dB]\n" + rows("3"),

@@ -80,7 +80,10 @@ def _netcdf_raos(path: str, engine: str) -> RAOFile | None:
             channels.append(Channel(" ".join(filter(None, words)), unit))
             as_written.append(Channel("_".join([str(name), *places]), unit))
             arrays.append(variable.isel(dict(zip(others, index, strict=True))))
-    return _file(channels, as_written, arrays)
+    headings = [variable for name, variable in dataset.variables.items() if names_heading(str(name))]
+    header = "\n".join(f"heading: {text}" for variable in headings for text in variable.attrs.values())
+    dimensions = [str(name) for name in dataset.sizes]
+    return _file(channels, as_written, arrays)._replace(header="\n".join([header, *dimensions]))
 
 
 def array_raos(path: str) -> RAOFile | None:

@@ -1,12 +1,13 @@
 """Headings of an RAO table that take several rows, with a line's name or a heading in a merged cell above."""
 
+import math
 import re
 from collections.abc import Sequence
 
 from fatjax._errors import InputError
 from fatjax._io import names
 from fatjax._io.raos.axes import names_frequency, names_heading
-from fatjax._io.raos.columns import is_angle, is_load_unit
+from fatjax._io.raos.columns import RADIANS, is_angle, is_load_unit
 from fatjax._io.raos.parts import part_of
 from fatjax._io.table import Channel
 from fatjax._io.text.cells import is_number
@@ -108,15 +109,39 @@ def _belongs(row: Row, below: Sequence[Row]) -> bool:
     return labelled and (says_little or names_parts or not axes or not own)
 
 
+def _beside_axes(row: Row, below: Sequence[Row]) -> Row:
+    """Where each load has its own periods, its name may stand over those. It is moved to the column after them."""
+    own = [at for at, axis in _axes(below).items() if names_frequency(axis.name)]
+    filled_at = [at for at, cell in enumerate(row) if cell.name]
+    if len(own) < 2 or filled_at != own or own[-1] == len(row) - 1:
+        return row
+    return [_EMPTY, *row[:-1]]
+
+
+def _with_label(row: Row, axes: dict[int, Channel]) -> Row:
+    """The numbers in a row that is labelled Heading are headings."""
+    labels = [row[at] for at, axis in axes.items() if names_heading(row[at].name) and row[at].name != axis.name]
+    if not labels:
+        return row
+    labelled = []
+    for at, cell in enumerate(row):
+        name = cell.name.replace(",", ".")
+        if at not in axes and re.match(r"-?\d", name):
+            if names.folded(labels[0].unit or "") in RADIANS and is_number(name):
+                name = f"{round(math.degrees(float(name)), 1):g}"
+            cell = Channel(f"heading {name}", cell.unit)
+        labelled.append(cell)
+    return labelled
+
+
 def _spread(row: Row, lowest: Row, axes: dict[int, Channel]) -> Row:
     """A merged cell is saved in the first of its columns."""
-    of_headings = any(names_heading(row[at].name) and row[at].name != axis.name for at, axis in axes.items())
     spread, current = [], _EMPTY
     for at, cell in enumerate(row):
         if at in axes:
             current = _EMPTY
         elif cell.name:
-            current = Channel(f"heading {cell.name}") if of_headings and re.match(r"-?\d", cell.name) else cell
+            current = cell
         spread.append(current if current.name else cell)
     covered = {lowest[at].name for at, cell in enumerate(spread) if cell.name and lowest[at].name}
     for at, cell in enumerate(spread):
@@ -142,7 +167,8 @@ def _channel(cells: Sequence[Channel]) -> Channel:
 def merged_headings(lines: Sequence[str], layout: Layout) -> list[Channel] | None:
     """The channels, from the lines above the data. None where one whole row of headings says it all."""
     rows: list[Row] = []
-    for row in _rows(lines, layout):
+    for written in _rows(lines, layout):
+        row = _beside_axes(written, rows)
         if any(cell.name for cell in row) and not _belongs(row, rows):
             break
         rows.append(row)
@@ -154,7 +180,10 @@ def merged_headings(lines: Sequence[str], layout: Layout) -> list[Channel] | Non
     if len(named) == 1 and layout.named and is_plain:
         return None
     upper = named[1:]
-    spread = [_spread(row, named[0], axes) if any(row is each for each in upper) else row for row in rows]
+    spread = []
+    for row in rows:
+        labelled = _with_label(row, axes)
+        spread.append(_spread(labelled, named[0], axes) if any(row is each for each in upper) else labelled)
     channels = []
     for at, cells in enumerate(zip(*spread, strict=True)):
         channel = axes.get(at) or _channel(cells)

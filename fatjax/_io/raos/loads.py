@@ -93,6 +93,16 @@ def _doubt_of_unnamed(table: Table, index: int) -> Finding:
     return Finding(Code.COLUMNS_SKIPPED, "caution" if could_be_phase else "serious", what, cure)
 
 
+def _doubt_of_part(table: Table, index: int) -> Finding:
+    """A name such as Line RE may be a load's own, unless the values are negative."""
+    name = table.channels[index].name
+    what = f"{name} looks like one part of a complex RAO, and no column is named as its other part."
+    cure = "Name the two alike, as in T Re and T Im, or rename it if it is an amplitude."
+    if np.any(table.read([index])[0].values < 0):
+        raise InputError(f"{what} {cure}")
+    return Finding(Code.RAO_COLUMNS, "serious", f"{what} It was taken for an amplitude.", cure)
+
+
 def _doubt_of_scale(titles: Sequence[str], header: str) -> list[Finding]:
     """Words that say that the numbers are not amplitudes per metre of wave amplitude."""
     matches = [_OTHER_WAVE.search(names.folded(text)) for text in (*titles, header)]
@@ -127,13 +137,10 @@ def load_amplitudes(file: RAOFile, among: list[int], wanted: Wanted | None) -> t
     unnamed = [at for at in indices if wanted is None and _follows_unnamed(table, at, among)]
     indices = [at for at in indices if at not in unnamed or table.channels[at].unit is not None]
     if not indices:
-        raise InputError(f"No column is a load per metre of wave, such as kN/m. It has: {names.listing(table, among)}.")
-    if unpaired := [table.channels[at].name for at in indices if at in parts.unpaired]:
-        raise InputError(
-            f"{unpaired[0]} looks like one part of a complex RAO, and no column is named as its other part. "
-            "Name the two alike, as in T Re and T Im, or rename it if it is an amplitude."
-        )
+        found = f"It has: {names.listing(table, among or range(len(table.channels)))}. {names.not_read(table)}"
+        raise InputError(f"No column is a load per metre of wave, such as kN/m. {found.strip()}")
     findings = [modulus_taken(table.channels[at].name) for at in indices if at in parts.pairs.values()]
+    findings += [_doubt_of_part(table, at) for at in indices if at in parts.unpaired]
     findings += parts.findings + [_doubt_of_unnamed(table, at) for at in unnamed]
     findings += _skipped(table, [at for at in chosen if at not in indices and at not in unnamed])
     loads = [table.channels[at] for at in indices]

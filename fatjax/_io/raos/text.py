@@ -28,7 +28,7 @@ class RAOFile(NamedTuple):
     as_written: list[Channel]
     """The same columns under the names that any other reader of the file gives them."""
     header: str = ""
-    """All the text above the numbers."""
+    """All the text above the numbers, and the titles of their blocks."""
 
 
 def modulus_taken(name: str) -> Finding:
@@ -90,7 +90,7 @@ def text_raos(content: bytes, delimiter: str | None, dialect: Dialect) -> RAOFil
             "It is an AQWA listing, which holds many tables, most of them of motions. "
             "Save the loads' RAOs as one table with columns of period, heading and amplitude."
         )
-    content, headings = heading_blocks(_SPACED_COMPLEX.sub(rb"\1", content))
+    content, headings, titles = heading_blocks(_SPACED_COMPLEX.sub(rb"\1", content))
     body = _body(content, delimiter, dialect)
     header, written = body.head[: body.layout.first], body.layout.channels
     merged = merged_headings(header, body.layout)
@@ -107,5 +107,7 @@ def text_raos(content: bytes, delimiter: str | None, dialect: Dialect) -> RAOFil
 
     named = body.layout.named or merged is not None
     return RAOFile(
-        dataclasses.replace(body.table(), channels=channels, read=read, named=named), written, " ".join(header)
+        dataclasses.replace(body.table(), channels=channels, read=read, named=named),
+        written,
+        "\n".join([*header, *titles]),
     )
