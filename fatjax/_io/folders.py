@@ -6,13 +6,14 @@ from pathlib import Path
 
 from fatjax._errors import InputError
 from fatjax._findings import Code, Finding, some_of
-from fatjax._io.readers import bladed, riflex, simo
+from fatjax._io.readers import bladed, gtsdf, hawc2, riflex, sima, simo, tdms
 from fatjax._io.readers.companions import with_suffix
+from fatjax._io.table import optional
 
 _SUFFIXES = {".out", ".outb", ".csv", ".tsv", ".txt", ".ts", ".bin", ".h5", ".xlsx", ".npy", ".nc", ".gz"}
 _COPY_SUFFIXES = (".hdf5", ".tda", ".asc", ".tdms")
 """Beside another result of the same name, or one that is earlier here, such a file is taken for a copy."""
-_LAST_RESORTS = ({".dat"}, {".parquet", ".pq", ".mat", ".npz"})
+_LAST_RESORTS = ({".dat"}, set(_COPY_SUFFIXES), {".parquet", ".pq", ".mat", ".npz"})
 """Beside results, these are input decks, parameters and summaries."""
 
 
@@ -36,6 +37,30 @@ def _companions(paths: Sequence[Path]) -> set[Path]:
     """Those of the files that describe another of them."""
     described = {(path.parent, name.lower()) for path in paths for name in _described_by(path)}
     return {path for path in paths if (path.parent, path.name.lower()) in described}
+
+
+def _holds_results(path: Path) -> bool | None:
+    """Of a file with one of the endings that other programs use too. None if it is too damaged to tell."""
+    suffix = path.suffix.lower()
+    try:
+        if suffix == ".asc":
+            return riflex.text_key(path) is not None
+        if suffix == ".hdf5":
+            with optional("h5py").File(path, "r") as file:
+                return gtsdf.recognises(file) or sima.table(file) is not None
+        with path.open("rb") as stream:
+            head = stream.read(24)
+    except (OSError, InputError):
+        return None
+    if len(head) < 24:
+        return None
+    return head.startswith(tdms.MARK) if suffix == ".tdms" else simo.sizes(head) is not None
+
+
+def _results(paths: Sequence[Path]) -> list[Path]:
+    """A damaged file among results of its kind is chosen too, so that it is reported as failed."""
+    verdicts = {path: _holds_results(path) for path in paths}
+    return [path for path, verdict in verdicts.items() if verdict or (verdict is None and any(verdicts.values()))]
 
 
 def _whole_run(path: Path) -> Path:
@@ -78,21 +103,27 @@ def in_folder(folder: Path, exclude: Sequence[str]) -> tuple[list[Path], list[Fi
     present = [path for path in present if not any(path.resolve() == Path(other).resolve() for other in exclude)]
     chosen, used = _bladed_runs(present)
     everything, describing = set(present), _companions(present)
-    hawc2_runs = {path.stem.lower() for path in describing if path.suffix.lower() == ".sel"}
+    hawc2_runs = {
+        path.stem.lower()
+        for path in describing
+        if path.suffix.lower() == ".sel" and path.is_file() and hawc2.is_header(path)
+    }
     files = [path for path in present if path.is_file() and path not in describing and not path.name.startswith("key_")]
     for path in files:
         suffix, has_binary = path.suffix.lower(), path.with_name(path.name + "b") in everything
         # A .sel with no .dat is chosen too, so that the run is reported as failed.
-        is_hawc2 = suffix == ".sel" or (suffix == ".dat" and path.stem.lower() in hawc2_runs)
+        is_hawc2 = (suffix == ".sel" and hawc2.is_header(path)) or (
+            suffix == ".dat" and path.stem.lower() in hawc2_runs
+        )
         if is_hawc2 or (suffix in _SUFFIXES and not has_binary):
             chosen.append(path)
     for suffix in _COPY_SUFFIXES:
         stems = {path.stem for path in chosen}
-        chosen += [path for path in files if path.suffix.lower() == suffix and path.stem not in stems]
+        chosen += _results([path for path in files if path.suffix.lower() == suffix and path.stem not in stems])
     for suffixes in _LAST_RESORTS:
         chosen = sorted(chosen) or [path for path in present if path.suffix.lower() in suffixes]
     if not chosen:
-        endings = ", ".join(sorted([*_SUFFIXES, *_COPY_SUFFIXES, *_LAST_RESORTS[1], ".$NN"]))
+        endings = ", ".join(sorted([*_SUFFIXES, *_COPY_SUFFIXES, *_LAST_RESORTS[-1], ".$NN"]))
         raise InputError(f"{folder}: The folder has no file that ends in {endings} or .dat.")
     skipped = [path.name for path in sorted(everything - set(chosen) - used - describing)]
     if not skipped:

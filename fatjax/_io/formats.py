@@ -13,6 +13,7 @@ from pathlib import Path
 from fatjax._errors import InputError
 from fatjax._io.readers import (
     bladed,
+    companions,
     gtsdf,
     hawc2,
     matlab,
@@ -89,9 +90,10 @@ def _by_companion(path: Path, head: bytes) -> Reader | None:
     if bladed.is_group(path):
         return functools.partial(bladed.headless_table, path, _is_binary(head))
     if (header := hawc2.header_of(path)) is not None:
-        return functools.partial(hawc2.table, path, header)
+        pair = functools.partial(hawc2.table, path, header)
+        return pair if path == header else functools.partial(companions.or_plain, pair, path, header)
     if (key := riflex.text_key(path)) is not None:
-        return functools.partial(riflex.text_table, path, key)
+        return functools.partial(companions.or_plain, functools.partial(riflex.text_table, path, key), path, key)
     return None
 
 
@@ -187,6 +189,8 @@ def open_table(path: str | Path, dialect: Dialect) -> Table:
         reader = _reader(Path(path))
         table = text_table(*_text(Path(path), dialect), dialect) if reader is None else reader(dialect)
     table.read = library_errors()(table.read)
+    if table.clock is not None:
+        table.clock = library_errors()(table.clock)
     if table.cells is not None:
         table.cells = library_errors()(table.cells)
     return table

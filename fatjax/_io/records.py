@@ -11,10 +11,10 @@ from fatjax._checks import require, require_positive
 from fatjax._data.records import FEWEST_SAMPLES, Load, LoadSpectrum, Record
 from fatjax._errors import InputError, check_option_names, naming, unknown
 from fatjax._findings import Code, Finding, some_of
-from fatjax._io import names, spectra
+from fatjax._io import names, rival_times, spectra, stacked
 from fatjax._io.formats import open_table
 from fatjax._io.sampling import Repairs, Times, even_step, regular
-from fatjax._io.selection import Selected, Wanted, distinct, select, select_all
+from fatjax._io.selection import Selected, Wanted, distinct, patterns_of, select, select_all
 from fatjax._io.table import Channel, Column, Dialect, Table
 from fatjax._resistance import units
 from fatjax._spectra.psd import PSD
@@ -51,7 +51,7 @@ class Reading(Dialect, Repairs):
         if self.unit is not None and not names.is_unit(str(self.unit)):
             units.parse(str(self.unit))
         if self.time_unit is not None and self.time_unit not in names.SECONDS_IN:
-            raise unknown("time_unit", self.time_unit, ("s", "ms", "min", "h", "d"))
+            raise unknown("time_unit", self.time_unit, ("s", "ms", "us", "ns", "min", "h", "d"))
 
 
 def settle_unit(channel: Channel, given: str | None) -> str | None:
@@ -86,6 +86,9 @@ def _only_load(table: Table, among: list[int]) -> Selected | None:
 
 
 def _chosen(table: Table, among: list[int], wanted: Wanted | None) -> list[Selected]:
+    if not among and (left_out := names.not_read(table)):
+        first = table.channels[0].name
+        raise InputError(f"It has no series but {first}. If that is the load, pass time=none and dt=. {left_out}")
     if not among:
         raise InputError("It has no channel besides its first column. If that is the load, pass time=none and dt=.")
     if wanted is None and len(among) > 1 and not _one_channel(table, among):
@@ -167,19 +170,26 @@ def _seconds(table: Table, index: int, column: Column, options: Reading) -> Time
     name, unit = table.channels[index].name, table.channels[index].unit
     if unit is None and options.time_unit is None and time.size > 1:
         day_numbers = 20_000 < time[0] < 80_000 and np.nanmedian(np.diff(time)) < 0.005  # as spreadsheets keep dates
+        if time[0] > _LATEST_S:
+            since_1970 = next((each for each in ("ms", "us") if time[0] * names.SECONDS_IN[each] < _LATEST_S), "ns")
+            raise InputError(
+                f"The numbers in {name} are too large for seconds. "
+                f"Pass time_unit={since_1970} if they count from 1970, or time=none and dt=."
+            )
         if day_numbers or names.letters(name).startswith(("dat", "timestamp")):
             raise InputError(f"The numbers in {name} may be days or seconds. Pass time_unit=d, s or ms.")
-        if time[0] > _LATEST_S:
-            raise InputError(
-                f"The numbers in {name} are too large for seconds. Pass time_unit=ms, or time=none and dt=."
-            )
     factor = _seconds_in(table.channels[index].unit, options.time_unit)
+    if time.size > 1 and time[0] * factor > _LATEST_S and np.nanmedian(np.diff(time)) * factor > _SLOWEST_LOAD_S:
+        raise InputError(
+            f"The numbers in {name} are too large for {options.time_unit or unit}. Give a finer unit, such as us or ns."
+        )
     return Times(time if factor == 1 else time * factor, factor, column.rounding * factor)
 
 
 def _own_time(table: Table, index: int, size: int, options: Reading) -> tuple[Times, str]:
     """The times of a channel that has no time column, and where they came from."""
-    clock = table.clock(index) if table.clock is not None and options.time != "none" else None
+    is_overruled = options.time == "none" and options.dt is not None
+    clock = None if table.clock is None or is_overruled else table.clock(index)
     if clock is not None:
         start, step, unit = clock
         seconds = (start + step * np.arange(size)) * _seconds_in(unit or None, options.time_unit)
@@ -192,9 +202,27 @@ def _own_time(table: Table, index: int, size: int, options: Reading) -> tuple[Ti
     return Times(options.dt * np.arange(size)), "time from dt="
 
 
+def _timed_channels(table: Table, options: Reading) -> tuple[list[Selected], dict[int, int]]:
+    """The channels chosen, and the time column of each that has one."""
+    first_of = _time_columns(table, options)
+    rivals = {}
+    for first in set(first_of.values()) if options.time is None else ():
+        group = [at for at, time in first_of.items() if time == first]
+        rivals[first] = rival_times.rivals_of(table, first, group, options.time_unit)
+    times = {*first_of.values(), *(at for others in rivals.values() for at in others)}
+    chosen, clock_of = [], dict(first_of)
+    for index, name, notes in _chosen(table, sorted(set(range(len(table.channels))) - times), options.channel):
+        if str(index + 1) in patterns_of(options.channel):
+            notes = notes + table.when_numbered(index)
+        if index in first_of and options.time is None:
+            clock_of[index], findings = rival_times.own_time(table, index, first_of[index], rivals[first_of[index]])
+            notes = notes + findings
+        chosen.append(Selected(index, name, notes))
+    return chosen, clock_of
+
+
 def _records(table: Table, file: str, options: Reading) -> list[Load]:
-    clock_of = _time_columns(table, options)
-    chosen = _chosen(table, [at for at in range(len(table.channels)) if clock_of.get(at) != at], options.channel)
+    chosen, clock_of = _timed_channels(table, options)
     indices = [selected.column for selected in chosen]
     settled = [settle_unit(table.channels[index], options.unit) for index in indices]
     clocks = sorted({clock_of[index] for index in indices if index in clock_of})
@@ -203,6 +231,7 @@ def _records(table: Table, file: str, options: Reading) -> list[Load]:
         at: (_seconds(table, at, columns[at], options), _time_origin(table.channels[at], columns[at], options))
         for at in clocks
     }
+    sources = stacked.several_sources(table, indices + clocks)
     records: list[Load] = []
     for (index, name, notes), unit in zip(chosen, settled, strict=True):
         column = columns[index]
@@ -212,8 +241,11 @@ def _records(table: Table, file: str, options: Reading) -> list[Load]:
             time, time_origin = times[clock_of[index]]
         else:
             time, time_origin = _own_time(table, index, column.values.size, options)
-        samples = regular(time, column, name, table.place, options.start_s, options)
-        notes = notes + _unit_findings(table.channels[index], options.unit)
+        try:
+            samples = regular(time, column, name, table.place, options.start_s, options)
+        except InputError as error:
+            raise InputError(" ".join([*sources, str(error)])) from None
+        notes = notes + sources + _unit_findings(table.channels[index], options.unit)
         if options.dt is not None and abs(samples.dt / options.dt - 1) > 1e-3:
             raise InputError(f"Its time step is {samples.dt:.6g} s, but dt={options.dt:g}. Drop dt=, or add time=none.")
         record = Record(
@@ -260,11 +292,22 @@ def _spectra(table: Table, file: str, options: Reading) -> list[Load]:
     return loads
 
 
+def _is_spectrum(table: Table, options: Reading) -> bool:
+    """An F with no unit may be a force. It is a frequency only if it keeps to one direction."""
+    axis = spectra.frequency_column(table)
+    if axis is None or options.dt is not None or _knows_its_time(table):
+        return False
+    if table.channels[axis].unit is not None or len(table.channels[axis].name) > 1:
+        return True
+    steps = np.diff(table.read([axis])[0].values)
+    return not (np.any(steps > 0) and np.any(steps < 0))
+
+
 def read_with(file: str | os.PathLike, options: Reading) -> list[Load]:
     with naming(os.fspath(file)):
         table = open_table(os.fspath(file), options)
-        is_spectrum = spectra.frequency_column(table) is not None and options.dt is None and not _knows_its_time(table)
-        return (_spectra if is_spectrum or options.frequency_unit else _records)(table, os.fspath(file), options)
+        is_spectrum = options.frequency_unit or _is_spectrum(table, options)
+        return (_spectra if is_spectrum else _records)(table, os.fspath(file), options)
 
 
 def read(file: str | os.PathLike, channel: str | int | Sequence[str | int] | None = None, **options: Any) -> list[Load]:

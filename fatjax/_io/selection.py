@@ -60,6 +60,7 @@ def select(table: Table, wanted: str, among: Sequence[int], key: str) -> list[in
         lambda index: folded(names[index]) == folded(wanted),
         lambda index: _spelling(table.channels[index]) == _spelling(split_unit(wanted)),
         lambda index: str(index + 1) == wanted,
+        lambda index: folded(names[index]) == folded(wanted) + "_",  # weio heads a column F_[kN]
     )
     for test in tests:
         matches = [index for index in among if test(index)]
@@ -77,12 +78,18 @@ def select(table: Table, wanted: str, among: Sequence[int], key: str) -> list[in
     return matches
 
 
+def patterns_of(wanted: Wanted | None) -> list[str]:
+    if wanted is None:
+        return []
+    return [str(pattern) for pattern in ([wanted] if isinstance(wanted, (str, int, np.integer)) else wanted)]
+
+
 def select_all(table: Table, wanted: Wanted, among: Sequence[int]) -> list[int]:
     """The columns that `channel` picks: one name or pattern, or a list of them."""
-    patterns = [wanted] if isinstance(wanted, (str, int, np.integer)) else wanted
+    patterns = patterns_of(wanted)
     if not patterns:
         raise InputError("channel is an empty list.")
-    return list(dict.fromkeys(index for pattern in patterns for index in select(table, str(pattern), among, "channel")))
+    return list(dict.fromkeys(index for pattern in patterns for index in select(table, pattern, among, "channel")))
 
 
 def _numbers(indices: Sequence[int]) -> str:

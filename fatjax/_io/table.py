@@ -68,6 +68,14 @@ class Table:
     """Each channel's time column, for a format whose groups of channels have one each."""
     short_names: dict[int, str] = dataclasses.field(default_factory=dict)
     """A channel's name without its group or its station."""
+    ordered: bool = True
+    """False where the order of the columns means nothing, as among named arrays."""
+    asks_for_time: bool = False
+    """Whether a doubt between time columns is a refusal, and not a serious finding."""
+    time_questions: dict[int, str] = dataclasses.field(default_factory=dict)
+    """Why a channel cannot be read until the user names its time."""
+    when_numbered: Callable[[int], list[Finding]] = lambda index: []
+    """What to say of a channel that was chosen by its number."""
 
 
 def numbered(count: int) -> list[Channel]:

@@ -332,7 +332,7 @@ def test_a_folder_counts_each_record_once(tmp_path):
     riflex(tmp_path / "e.asc", ELEMENTS.format(2, 3))
     bladed(tmp_path / "f.$41", "D")
     for name in ("g.tdms", "g.tdms_index"):
-        (tmp_path / name).touch()
+        (tmp_path / name).write_bytes(b"TDSm" + bytes(24))
     records = ["a.dat", "b.hdf5", "c.tda", "d.ts", "e.asc", "f.$41", "g.tdms"]
     assert names(tmp_path) == names(tmp_path / "*") == (records, [])
     for name in ("a.hdf5", "moordyn.dat", "settings.mat"):

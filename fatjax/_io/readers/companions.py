@@ -1,7 +1,7 @@
 """What the formats share whose names are in one file and whose numbers are in another."""
 
 import dataclasses
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from fatjax._errors import InputError
@@ -51,6 +51,21 @@ def another_run(header: Path, claim: str, data: Path, found: str) -> InputError:
 def text_numbers(data: Path, dialect: Dialect) -> Table:
     require_bytes(data.stat().st_size)
     return text_table(as_utf8(data.read_bytes()), None, dialect)
+
+
+def or_plain(described: Callable[[Dialect], Table], data: Path, header: Path, dialect: Dialect) -> Table:
+    """A text table is read by itself where the header file beside it does not fit it."""
+    try:
+        return described(dialect)
+    except InputError as misfit:
+        try:
+            table = text_numbers(data, dialect)
+        except InputError:
+            raise misfit from None
+        what = f"It was read as a plain table, without {header.name}."
+        severity = "caution" if table.named else "serious"
+        table.notes.append(Finding(Code.CHANNELS_NUMBERED, severity, what, str(misfit)))
+        return table
 
 
 def counted(table: Table, rows: int, header: Path, data: Path, dialect: Dialect) -> Table:

@@ -35,10 +35,17 @@ class _Header(NamedTuple):
     """None for a text file."""
 
 
+def is_header(path: Path) -> bool:
+    """False for another file that ends in .sel. An empty one is a header that was cut short."""
+    with path.open("rb") as stream:
+        head = stream.read(2000).replace(b"\0", b"").strip()
+    return not head or re.search(rb"_{20}|version id|scans\s+channels|hawc", head, re.IGNORECASE) is not None
+
+
 def header_of(path: Path) -> Path | None:
     """The .sel, given either file of a pair. None for any other file."""
     if path.suffix.lower() == ".sel":
-        return path
+        return path if is_header(path) else None
     header = companions.with_suffix(path, ".sel") if path.suffix.lower() == ".dat" else None
     return header if header is not None and _SIZES.search(companions.header_text(header)) else None
 

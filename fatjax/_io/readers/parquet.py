@@ -1,14 +1,17 @@
 """Parquet tables, with the index that pandas saves in them."""
 
+import json
 import os
+import re
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from fatjax._errors import InputError
-from fatjax._io.readers import typed_columns
-from fatjax._io.table import Channel, Dialect, Table, optional, require_bytes, require_size
+from fatjax._io.names import is_time, is_unit_row, split_unit
+from fatjax._io.readers import stated_units, typed_columns
+from fatjax._io.table import Channel, Dialect, Table, optional, require_bytes, require_size, stated_unit
 from fatjax._io.text.layout import decode
 
 MARK = b"PAR1"
@@ -30,11 +33,43 @@ def _require_limits(metadata: Any) -> None:
     require_bytes(max(sum(group.total_byte_size for group in groups), 4 * rows * (metadata.num_columns + wide)))
 
 
-def _channel(field: Any) -> Channel:
+def _attributes(schema: Any) -> dict[str, str]:
+    """The texts of the table's metadata and of pandas' attrs. {"units": {"F": "kN"}} gives the key units_F."""
+    metadata = {decode(key): decode(value) for key, value in (schema.metadata or {}).items()}
+    attrs = json.loads(metadata.get("PANDAS_ATTRS", "{}")) or (schema.pandas_metadata or {}).get("attributes") or {}
+    texts = {}
+    for key, value in (metadata | attrs).items():
+        entries = {f"{key}_{name}": text for name, text in value.items()} if isinstance(value, dict) else {key: value}
+        texts |= {name: text for name, text in entries.items() if isinstance(text, str)}
+    return texts
+
+
+def _headings(names: list[str]) -> list[str]:
+    """pandas saves columns of two levels as "('F', 'kN')". Where the lower level is of units, that is F [kN]."""
+    levels = [re.fullmatch(r"\('(.+)', '([^']*)'\)", name) for name in names]
+    if not is_unit_row([match[2] for match in levels if match], below_headings=False):
+        return names
+    headings = []
+    for name, match in zip(names, levels, strict=True):
+        upper, unit = (match[1].replace("', '", " "), stated_unit(match[2])) if match else (name, None)
+        headings.append(f"{upper} [{unit}]" if unit else upper)
+    return headings
+
+
+def _counted_time(indexes: list[Any], rows: int) -> tuple[str, range] | None:
+    """pandas saves a RangeIndex as its ends alone."""
+    for index in (index for index in indexes if isinstance(index, dict) and isinstance(index.get("name"), str)):
+        values = range(index["start"], index["stop"], index["step"])
+        if len(values) == rows and is_time(split_unit(index["name"]).name):
+            return index["name"], values
+    return None
+
+
+def _channel(field: Any, heading: str, stated: str) -> Channel:
     if field.name.startswith("__index_level_"):
         return Channel("time" if optional("pyarrow").types.is_temporal(field.type) else "index")
     metadata = {decode(key).lower(): decode(value) for key, value in (field.metadata or {}).items()}
-    return typed_columns.channel_of(field.name, metadata.get("unit") or metadata.get("units") or "")
+    return typed_columns.channel_of(heading, metadata.get("unit") or metadata.get("units") or stated)
 
 
 def _array(column: Any) -> np.ndarray:
@@ -57,6 +92,8 @@ def table(path: Path, dialect: Dialect) -> Table:
         return parquet.ParquetFile(os.path.abspath(path))
 
     def array_of(index: int) -> np.ndarray:
+        if counted is not None and index == 0:
+            return np.arange(counted[1].start, counted[1].stop, counted[1].step)
         name = fields[index].name
         namesakes_before = sum(field.name == name for field in fields[:index])
         with opened() as file:
@@ -64,12 +101,20 @@ def table(path: Path, dialect: Dialect) -> Table:
 
     with opened() as file:
         _require_limits(file.metadata)
-        schema = file.schema_arrow
+        schema, rows = file.schema_arrow, file.metadata.num_rows
     index_names = (schema.pandas_metadata or {}).get("index_columns", [])
     fields = [field for field in schema if not arrow.types.is_nested(field.type)]
     fields.sort(key=lambda field: field.name not in index_names)
     nested = [field.name for field in schema if arrow.types.is_nested(field.type)]
     if not fields:
         raise InputError("It has no column of plain values. Save a row for each time, and a column for each channel.")
-    notes = typed_columns.left_out(nested, "since their cells hold lists or records")
-    return typed_columns.table([_channel(field) for field in fields], array_of, dialect, notes=notes)
+    counted = _counted_time(index_names, rows)
+    if counted is not None and counted[0] in schema.names:
+        counted = None
+    if counted is not None:
+        fields.insert(0, arrow.field(counted[0], arrow.int64()))
+    headings = _headings([field.name for field in fields])
+    stated, notes = stated_units.units_of(headings, _attributes(schema))
+    notes += typed_columns.left_out(nested, "since their cells hold lists or records")
+    channels = [_channel(field, each, stated.get(each, "")) for field, each in zip(fields, headings, strict=True)]
+    return typed_columns.table(channels, array_of, dialect, notes=notes, asks_for_time=True)

@@ -1,6 +1,7 @@
 """RIFLEX's results, .bin and .asc, with the key file that says what each column is."""
 
 import dataclasses
+import functools
 import re
 import struct
 from pathlib import Path
@@ -9,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fatjax._errors import InputError
+from fatjax._findings import Code, Finding
 from fatjax._io.names import SECONDS_IN
 from fatjax._io.readers import companions
 from fatjax._io.table import Channel, Dialect, Table, cut_short, from_arrays, numbered, require_size, stated_unit
@@ -62,8 +64,18 @@ def _turbine_entries(rows: list[list[str]]) -> list[_Entry]:
     return [time._replace(channel=time.channel._replace(unit=unit)), *series]
 
 
-def _named(table: Table, path: Path, key: Path, time_column: int) -> Table:
-    """`time_column` is the key's number for the time. In a binary file, column 1 is a record's length."""
+def _one_off(channels: list[Channel], index: int) -> list[Finding]:
+    """The key of a binary file counts a record's length as column 1, and fatjax does not."""
+    number = index + 1
+    what = (
+        f"channel={number} is {channels[index].name}, which the key file calls column {number + 1}. "
+        f"The key's column {number} is {channels[index - 1].name if index else 'no channel'}."
+    )
+    return [Finding(Code.CHANNELS_NUMBERED, "caution", what, "Choose by name, or by the key's column less one.")]
+
+
+def _named(table: Table, path: Path, key: Path, is_binary: bool) -> Table:
+    """The time is column 2 in the key of a binary file, which may also stand beside a copy of it as text."""
     text, series = companions.header_text(key), len(table.channels)
     rows = [line.split() for line in text.splitlines() if not line.lstrip().startswith("'")]
     entries = _turbine_entries(rows)
@@ -71,14 +83,20 @@ def _named(table: Table, path: Path, key: Path, time_column: int) -> Table:
         raise companions.header_cut(key)
     if not entries:
         has_forces = "axial force" in " ".join(text.lower().split())
-        entries = [_Entry(time_column, Channel("time"), "time"), *_element_entries(rows, has_forces, series)]
+        entries = _element_entries(rows, has_forces, series)
+        is_binary = is_binary or (bool(entries) and entries[0].column == 3)
+        entries.insert(0, _Entry(2 if is_binary else 1, Channel("time"), "time"))
+    time_column = 2 if is_binary or entries[0].column == 2 else 1
     for column, entry in enumerate(entries, time_column):
         if entry.column != column:
             raise InputError(f"{key.name} does not match it, at column {entry.column}. Use the two files of one run.")
     if len(entries) != series:
         raise companions.another_run(key, f"{len(entries)} series", path, str(series))
     channels, short_names = [entry.channel for entry in entries], dict(enumerate(each.short_name for each in entries))
-    return dataclasses.replace(table, channels=channels, named=True, short_names=short_names)
+    named = dataclasses.replace(table, channels=channels, named=True, short_names=short_names)
+    if time_column == 2:
+        named.when_numbered = functools.partial(_one_off, channels)
+    return named
 
 
 def record_length(path: Path, head: bytes) -> int | None:
@@ -105,8 +123,11 @@ def binary_table(path: Path, length: int, dialect: Dialect) -> Table:
     key = companions.beside(path, key_name(path))
     if key is None:
         table.notes.append(companions.no_key(key_name(path)))
+        what = "A channel's number is one less than its column in RIFLEX's key file."
+        caution = Finding(Code.CHANNELS_NUMBERED, "caution", what, "Copy that file here, and choose by name.")
+        table.when_numbered = lambda index: [caution]
         return table
-    return _named(table, path, key, time_column=2)
+    return _named(table, path, key, is_binary=True)
 
 
 def text_key(path: Path) -> Path | None:
@@ -115,4 +136,4 @@ def text_key(path: Path) -> Path | None:
 
 
 def text_table(path: Path, key: Path, dialect: Dialect) -> Table:
-    return _named(companions.text_numbers(path, dialect), path, key, time_column=1)
+    return _named(companions.text_numbers(path, dialect), path, key, is_binary=False)

@@ -9,7 +9,7 @@ import numpy as np
 
 from fatjax._errors import InputError
 from fatjax._findings import Code, Finding, Severity, some_of
-from fatjax._io.names import is_time, letters, split_unit
+from fatjax._io.names import SECONDS_IN, folded, is_time, letters, split_unit
 from fatjax._io.table import Channel, Column, Dialect, Table, as_column, require_size, stated_unit
 from fatjax._io.text.cells import is_stamp
 from fatjax._io.text.layout import decode
@@ -26,9 +26,10 @@ def channel_of(heading: str, unit_field: str = "") -> Channel:
     if stated is None or stated == "-":
         return channel
     in_heading, in_field = units.find(channel.unit or ""), units.find(stated)
-    if in_heading and in_field and in_heading != in_field:
+    seconds = {SECONDS_IN.get(folded(unit)) for unit in (channel.unit or "", stated)} - {None}
+    if (in_heading and in_field and in_heading != in_field) or len(seconds) > 1:
         raise InputError(f"The unit of {heading} is given as {stated} too. Mend one of the two.")
-    return Channel(channel.name if channel.unit == stated or in_heading else heading, stated)
+    return Channel(channel.name if channel.unit == stated or in_heading or is_time(channel.name) else heading, stated)
 
 
 def time_among(channels: Sequence[Channel]) -> int | None:

@@ -18,6 +18,7 @@ from fatjax._io.text.quotes import whole_rows
 from fatjax._io.text.stamps import to_seconds
 
 _HEAD_LINES, _BLOCK_BYTES, _TEXTS_KEPT = 400, 2**22, 1000
+_MARKED_LINE = re.compile(rb"^[ \t]*[#%!/].*", re.MULTILINE)
 _SUMMARY = re.compile(r"(grand )?(total|sum|summe|mean|average|max|maximum|min|minimum|std)\W*", re.IGNORECASE)
 
 
@@ -56,6 +57,7 @@ class Body:
         require_size(content.count(b"\n", self._start) - _HEAD_LINES)
         self._stop = self._end_of_whole_lines()
         self._leave_out_summaries()
+        self._note_marked_rows()
         lines = lines[: content.count(b"\n", 0, self._stop)] if self._stop < len(content) else lines
         rows = [row for line in lines[layout.first :] if len(row := split(line, layout.delimiter)) >= layout.needed]
         self._numbers = Numbers((cell for row in rows[:100] for cell in row), layout.delimiter, dialect.decimal)
@@ -75,6 +77,20 @@ class Body:
                 self._note_footer(content.count(b"\n", 0, start) + 1, cells)
                 self._stop = start
             end = start
+
+    def _note_marked_rows(self) -> None:
+        """In a first column of text, a label such as #2 makes its row a comment."""
+        layout, starts = self.layout, []
+        for match in _MARKED_LINE.finditer(self._content, 0, self._stop) if layout.anchor else ():
+            cells = split(line := decode(match[0]), layout.delimiter)
+            fits = layout.needed <= len(cells) and filled(cells) <= layout.width
+            if is_comment(line) and fits and is_value(cells[layout.anchor]):
+                starts.append(match.start())
+        if starts:
+            first = self._content.count(b"\n", 0, starts[0]) + 1
+            what = f"Rows that look like data were skipped as comments: {len(starts):,}, from line {first:,}."
+            cure = "If they are data, quote their first cell or remove its mark."
+            self.notes.append(Finding(Code.LINES_SKIPPED, "caution" if len(starts) == 1 else "serious", what, cure))
 
     def _note_footer(self, number: int, cells: list[str]) -> None:
         what = f"Line {number:,} comes after the table and was not used: {' '.join(cells)[:60]!r}."
