@@ -6,9 +6,11 @@ from pathlib import Path
 
 from fatjax._errors import InputError
 from fatjax._findings import Code, Finding, some_of
+from fatjax._io import names
+from fatjax._io.formats import open_table
 from fatjax._io.readers import bladed, gtsdf, hawc2, riflex, sima, simo, tdms
 from fatjax._io.readers.companions import with_suffix
-from fatjax._io.table import optional
+from fatjax._io.table import Dialect, optional
 
 _SUFFIXES = {".out", ".outb", ".csv", ".tsv", ".txt", ".ts", ".bin", ".h5", ".xlsx", ".npy", ".nc", ".gz"}
 _COPY_SUFFIXES = (".hdf5", ".tda", ".asc", ".tdms")
@@ -61,6 +63,26 @@ def _results(paths: Sequence[Path]) -> list[Path]:
     """A damaged file among results of its kind is chosen too, so that it is reported as failed."""
     verdicts = {path: _holds_results(path) for path in paths}
     return [path for path, verdict in verdicts.items() if verdict or (verdict is None and any(verdicts.values()))]
+
+
+def _channel_names(path: Path) -> set[str] | None:
+    """None where the file does not tell."""
+    try:
+        table = open_table(path, Dialect())
+    except InputError:
+        return None
+    spellings = [*(channel.name for channel in table.channels), *table.short_names.values()]
+    return {names.folded(name) for name in spellings if not names.is_time(name)} if table.named else None
+
+
+def _related(paths: list[Path], tables: Sequence[Path]) -> list[Path]:
+    """Those of the same study as the tables, by a channel in common. One table of each ending is opened."""
+    examples = {path.suffix.lower(): path for path in tables} if paths else {}
+    known = [_channel_names(path) for path in examples.values()]
+    if not known or None in known:
+        return paths
+    shared = {name for each in known for name in each or ()}
+    return [path for path in paths if (own := _channel_names(path)) is None or own & shared]
 
 
 def _whole_run(path: Path) -> Path:
@@ -117,9 +139,11 @@ def in_folder(folder: Path, exclude: Sequence[str]) -> tuple[list[Path], list[Fi
         )
         if is_hawc2 or (suffix in _SUFFIXES and not has_binary):
             chosen.append(path)
+    tables = list(chosen) if all(path.suffix.lower() in _SUFFIXES for path in chosen) else []
     for suffix in _COPY_SUFFIXES:
         stems = {path.stem for path in chosen}
-        chosen += _results([path for path in files if path.suffix.lower() == suffix and path.stem not in stems])
+        results = _results([path for path in files if path.suffix.lower() == suffix and path.stem not in stems])
+        chosen += _related(results, tables)
     for suffixes in _LAST_RESORTS:
         chosen = sorted(chosen) or [path for path in present if path.suffix.lower() in suffixes]
     if not chosen:

@@ -160,3 +160,6 @@ def test_a_folder_skips_what_is_no_result(tmp_path):
         (tmp_path / name).write_text("These are notes on the runs of this folder.\n")
     files, (finding,) = in_folder(tmp_path, [])
     assert files == [run] and "a.asc, b.tda, c.tdms, d.sel, mesh.hdf5" in finding
+    alike = tdms(tmp_path / "same.tdms", [("F", LOAD)])
+    tdms(tmp_path / "other.tdms", [("Wind", LOAD)])
+    assert in_folder(tmp_path, [])[0] == [run, alike]
