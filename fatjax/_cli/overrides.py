@@ -10,6 +10,7 @@ from hydra.errors import HydraException
 from fatjax._errors import InputError, nearest
 
 # Values of these keys are users' text, whatever Hydra's grammar would make of their brackets and spaces.
+_OPEN_SWITCHES = ("partitions",)  # true or false, and null by default
 _TEXT_KEYS = {
     *("out", "channel", "unit", "time", "time_unit", "sheet", "decimal", "frequency_unit", "method", "methods"),
     *("weights", "probabilities", "rao", "simulations", "groups", "control", "name"),
@@ -73,10 +74,12 @@ def check(override: Override, defaults: Mapping[str, object]) -> None:
         raise InputError(f"Unknown key {key!r}.{nearest(key, defaults)} --cfg lists the keys.")
     if override.is_delete():
         raise InputError(f"{key} cannot be removed. Give it a value.")
-    wanted = _kind(defaults[key])
+    wanted = _kind(True if key in _OPEN_SWITCHES else defaults[key])
     for value in override.sweep_iterator() if override.is_choice_sweep() else [override.value()]:
         given = _kind(value.text if isinstance(value, QuotedString) else value)
         free = override.is_sweep_override() and not override.is_choice_sweep()
         lenient = wanted in ("null", "text") or key in _TEXT_KEYS or "${" in str(value)
+        if key in _OPEN_SWITCHES and value is None:
+            continue
         if not free and given != wanted and (not lenient or given in ("true or false", "a group of keys")):
             raise InputError(f"{key} takes {'other values' if lenient else wanted}, got {override.input_line}.")

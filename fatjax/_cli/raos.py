@@ -79,5 +79,7 @@ def from_raos(call: Call[MetoceanSettings], settings: ResponseSettings, path: st
         Fact(f"{name}: {key}", in_words(value)) for name in table.loads for key, value in entries[name].others.items()
     ]
     loads = some_of([f"{name} [{load.unit}/m]" for name, load in table.loads.items()])
+    if call.settings.directions == "structure":  # the user says that the site's directions are the table's own
+        table = table._replace(findings=[each for each in table.findings if each.code != Code.DIRECTION_CONVENTION])
     findings = table.findings + _shared_terms(table, settings, entries) + chosen
     return Inputs(model, site, entries, findings, Topic("Load", facts, f"{loads} of {path}"))
