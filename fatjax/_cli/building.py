@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from fatjax._checks import require_not_negative
+from fatjax._cli import moored
 from fatjax._cli.call import Call, as_list, options_from, without_nulls
 from fatjax._cli.settings import MethodSettings, ModelSettings, SimulationSettings
 from fatjax._engine.checkpoint import Checkpoints
@@ -19,6 +20,7 @@ from fatjax._methods.base import Method
 from fatjax._methods.registry import get, get_all
 from fatjax._models.base import LoadModel
 from fatjax._models.floating.model import FloatingTurbine
+from fatjax._models.moored.model import MooredBody
 from fatjax._studies.damage_job import Analysis
 
 Built = TypeVar("Built")
@@ -54,6 +56,8 @@ def model(settings: ModelSettings) -> LoadModel:
     target = _subclass(path, LoadModel)
     if issubclass(target, FloatingTurbine):
         arguments = from_files(target, arguments)
+    if issubclass(target, MooredBody):
+        arguments = moored.from_files(arguments)
     return _instance(path, target, arguments)
 
 

@@ -8,6 +8,7 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fatjax._cli import moored
 from fatjax._cli.call import Call, in_words
 from fatjax._cli.settings import RecordSettings, SimulationSettings
 from fatjax._data.facts import Fact
@@ -15,6 +16,7 @@ from fatjax._data.hot_spots import HotSpot
 from fatjax._findings import some_of
 from fatjax._models.base import LoadModel
 from fatjax._models.floating.model import FloatingTurbine
+from fatjax._models.moored.model import MooredBody
 from fatjax._report.assessed import Topic
 from fatjax._spectra.segments import lines_named
 
@@ -87,7 +89,10 @@ def model_topic(call: Call[SimulationSettings], model: LoadModel, hot_spots: Seq
     name, arguments = type(model).__name__, call.values["model"]
     chosen = bool(call.given & {"model", "model._target_", "study"})
     facts = [Fact("Load model", name, default=not chosen)]
-    facts += [Fact(spot.name, f"in {spot.unit}" + (f"; {spot.place}" if spot.place else "")) for spot in hot_spots]
+    if isinstance(model, MooredBody) and len(hot_spots) > 1:
+        facts.append(Fact("Hot spots", f"{len(hot_spots)} along the lines"))
+    else:
+        facts += [Fact(spot.name, f"in {spot.unit}" + (f"; {spot.place}" if spot.place else "")) for spot in hot_spots]
     keys = [key for key, value in arguments.items() if value is not None and key != "_target_"]
     facts += [call.fact(f"model.{key}", f"model.{key}") for key in keys]
     brief = f"the {name} model" + ("" if chosen else " (default)")
@@ -95,6 +100,10 @@ def model_topic(call: Call[SimulationSettings], model: LoadModel, hot_spots: Seq
         facts += _floating_defaults(model, arguments)
         mooring = in_words(arguments.get("mooring") or "its default mooring")
         brief += f", {some_of([spot.name for spot in hot_spots])} of {mooring}"
+    if isinstance(model, MooredBody):
+        facts += moored.facts(model)
+        where = hot_spots[0].name if len(hot_spots) == 1 else f"{len(hot_spots)} hot spots"
+        brief += f", {where} of {model.lines.deck.name}"
     return Topic("Load", facts, brief)
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fatjax._cli import building, climate, components, described
+from fatjax._cli import building, climate, components, described, moored
 from fatjax._cli.call import Call
 from fatjax._cli.inputs import Inputs
 from fatjax._cli.raos import from_raos
@@ -14,6 +14,7 @@ from fatjax._findings import Code, Finding
 from fatjax._methods.base import Method
 from fatjax._models.floating.model import FloatingTurbine
 from fatjax._models.monopile.model import Monopile
+from fatjax._models.moored.model import MooredBody
 from fatjax._models.structure import assessed_hot_spots
 from fatjax._models.synthetic import RM3
 from fatjax._report.assessed import Topic, component_topics
@@ -34,7 +35,10 @@ def _from_model(call: Call[MetoceanSettings], settings: ModelSettings) -> Inputs
     entries, model = components.entries(call), building.model(settings)
     load = described.model_topic(call, model, assessed_hot_spots(model))
     findings = [_SYNTHETIC] if isinstance(model, RM3) else []
-    site = climate.site_for(call, model.uses, usual_bearing=_EAST if isinstance(model, FloatingTurbine) else None)
+    if isinstance(model, MooredBody):
+        entries = components.by_line_type(entries, {line.type.name for line in model.lines.deck.lines})
+    bearing = _EAST if isinstance(model, (FloatingTurbine, MooredBody)) else None
+    site = climate.site_for(call, model.uses, usual_bearing=bearing)
     if isinstance(model, (FloatingTurbine, Monopile)) and "shift.wind_speed" not in call.given:
         site = climate.with_severity(site, Code.WIND_HEIGHT, "serious")  # their wind is at the hub
     return Inputs(model, site, entries, findings, load)
@@ -83,6 +87,8 @@ def plan(call: Call[MetoceanSettings], given: Inputs) -> Plan | None:
     if isinstance(response, FloatingTurbine):
         anchors = np.asarray(response.mooring.anchors)
         lines = {spot.name: (x, y) for spot, (x, y, _) in zip(response.hot_spots, anchors, strict=True)}
+    if isinstance(response, MooredBody):
+        lines = moored.anchors(response)
     bearing = call.settings.bearing if origin is None or origin.bearing is None else origin.bearing
     coming_from = origin is not None and origin.coming_from and call.settings.direction is None
     return Plan(bearing, coming_from, lines, given.site.sea_states.parts)

@@ -61,6 +61,11 @@ class LoadModel(eqx.Module):
         return round(self.duration / self.dt)
 
     @property
+    def _weight(self) -> float:
+        """The memory that a sample takes while it is simulated, over that of most models."""
+        return 1.0
+
+    @property
     @abc.abstractmethod
     def noise_size(self) -> int:
         """How many standard-normal numbers one realisation takes."""
@@ -79,6 +84,11 @@ class LoadModel(eqx.Module):
         Each is a `fatjax.Finding`, or plain text, which is taken as a caution.
         """
         return []
+
+
+def weighed_samples(model: LoadModel) -> int:
+    """The length of a record, as the engine should count it to size its chunks."""
+    return round(model.samples * model._weight)
 
 
 def is_stepped(model: LoadModel) -> bool:

@@ -23,7 +23,7 @@ from fatjax._methods.base import Method
 from fatjax._methods.damage import estimate_all
 from fatjax._methods.effective import spectral_factor
 from fatjax._methods.spectrum import Split
-from fatjax._models.base import LoadModel, Response, is_stepped
+from fatjax._models.base import LoadModel, Response, is_stepped, weighed_samples
 from fatjax._resistance.component import Component, thickness_factor
 from fatjax._spectra.estimators import Prefix, prefix_density, prefix_transforms
 from fatjax._spectra.psd import PSD
@@ -161,7 +161,7 @@ class ModelJob(Job):
 
     @property
     def samples(self) -> int:
-        return self.model.samples
+        return weighed_samples(self.model)
 
     @property
     def stepped(self) -> bool:

@@ -14,7 +14,7 @@ from fatjax._counting.rainflow import rainflow
 from fatjax._engine.program import Job
 from fatjax._environment.sea import SeaState
 from fatjax._methods.base import Method
-from fatjax._models.base import LoadModel, Response, is_stepped
+from fatjax._models.base import LoadModel, Response, is_stepped, weighed_samples
 from fatjax._models.structure import responses_of
 from fatjax._resistance.component import scaled
 from fatjax._spectra.estimators import Prefix
@@ -73,7 +73,7 @@ class CountingJob(Job):
     @property
     def samples(self) -> int:
         """A stepped model's own state outweighs its hot spots' records."""
-        return self.model.samples * (1 if self.stepped else hot_spot_count(self.groups))
+        return weighed_samples(self.model) * (1 if self.stepped else hot_spot_count(self.groups))
 
     @property
     def identity(self) -> eqx.Module:

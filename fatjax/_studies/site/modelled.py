@@ -12,6 +12,7 @@ from fatjax._engine.engine import Grid, Runner
 from fatjax._environment.sea import SeaState, picked
 from fatjax._findings import Code, Finding
 from fatjax._models.base import LoadModel
+from fatjax._models.moored.model import MooredBody
 from fatjax._models.structure import all_hot_spots, assessed_hot_spots, knows_spectra
 from fatjax._studies import method_ranges
 from fatjax._studies.assess.diagnosis import implausible_stress
@@ -159,7 +160,8 @@ def _findings(sampler: _Sampler, control: _Control, sampled: Sampled) -> list[Fi
     findings += caveats_at(model, site, sampler.details, picked(site.sea_states, important))
     if len(all_hot_spots(model)) > len(sampler.details):
         what = f"Only {sampler.details[0].name} was assessed, of {len(all_hot_spots(model))}. Another may govern."
-        findings.append(Finding(Code.ONE_HOT_SPOT, "caution", what, "Drop model.line to assess them all."))
+        key = "hot_spot" if isinstance(model, MooredBody) else "line"
+        findings.append(Finding(Code.ONE_HOT_SPOT, "caution", what, f"Drop model.{key} to assess them all."))
     if not sampled.converged:
         what = f"The tolerance was not met in {sampled.states.size + control.pilot_records:,} records."
         findings.append(Finding(Code.TOLERANCE_NOT_MET, "caution", what, "Raise most_records."))

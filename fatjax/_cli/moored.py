@@ -1,0 +1,59 @@
+"""A moored body from the keys of `model=moored`, and what the report says of it."""
+
+from typing import Any
+
+import numpy as np
+
+from fatjax._data.facts import Fact
+from fatjax._errors import InputError
+from fatjax._io.decks.deck import read_deck
+from fatjax._io.raos.motions import read_motion_raos
+from fatjax._models.lines.spots import CableFactors
+from fatjax._models.moored.model import MooredBody
+
+_TABLE_KEYS = ("phases", "phase_unit", "frequency_unit", "sheet")
+
+
+def _cables(given: object) -> dict[str, CableFactors]:
+    form = "model.cables takes each line type's stress factors, as {TYPE:{mpa_per_kn:0.2,mpa_m:400}}."
+    if not isinstance(given, dict):
+        raise InputError(form)
+    try:
+        return {
+            str(name): CableFactors(**{key: float(value) for key, value in factors.items()})
+            for name, factors in given.items()
+        }
+    except (AttributeError, TypeError, ValueError):
+        raise InputError(form) from None
+
+
+def from_files(arguments: dict[str, Any]) -> dict[str, Any]:
+    """The arguments of `MooredBody`, with each path replaced by what it holds."""
+    arguments = dict(arguments)
+    if "deck" not in arguments or "motions" not in arguments:
+        raise InputError("A moored body needs model.deck=, a MoorDyn file, and model.motions=, a table of motion RAOs.")
+    arguments["deck"] = read_deck(str(arguments["deck"]), depth=arguments.pop("depth", None))
+    reading = {key: str(arguments.pop(key)) for key in _TABLE_KEYS if key in arguments}
+    arguments["motions"] = read_motion_raos(str(arguments["motions"]), **reading)  # pyright: ignore[reportArgumentType]
+    if "cables" in arguments:
+        arguments["cables"] = _cables(arguments["cables"])
+    return arguments
+
+
+def anchors(body: MooredBody) -> dict[str, tuple[float, float]]:
+    """The x and y of each line's fixed end."""
+    ends = ((line, end) for line in body.lines.deck.lines for end in (line.a, line.b))
+    return {f"line {line.name}": end.position[:2] for line, end in ends if end.role == "fixed"}
+
+
+def facts(body: MooredBody) -> list[Fact]:
+    lines, raos = body.lines, body.motions
+    segments, step = lines.arc.size - len(lines.deck.lines), body.dt / lines.steps_in(body.dt)
+    headings = ", ".join(f"{heading:g}" for heading in np.array(raos.headings))
+    span = f"{len(raos.frequency)} frequencies from {raos.frequency[0]:.3g} to {raos.frequency[-1]:.3g} Hz"
+    return [
+        Fact("Lines", f"dynamic, in {lines.deck.depth:g} m of water; {segments} segments, and steps of {step:.3g} s"),
+        Fact("Motions", f"about the deck's origin, in long-crested waves; {span}; headings of {headings} degrees"),
+        Fact("Records", f"{body.duration:g} s, sampled every {body.dt:g} s"),
+        Fact("Directions", "towards, anticlockwise from x"),
+    ]
