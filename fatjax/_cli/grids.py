@@ -6,7 +6,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from fatjax._checks import require
-from fatjax._cli import building, components, described
+from fatjax._cli import building, components, described, moored
 from fatjax._cli.call import Call, without_nulls
 from fatjax._cli.settings import GridSettings
 from fatjax._data.facts import Fact
@@ -16,11 +16,12 @@ from fatjax._environment.sea import SeaState
 from fatjax._environment.waves import fully_developed_wind
 from fatjax._errors import InputError
 from fatjax._models.base import LoadModel
+from fatjax._models.moored.model import MooredBody
 from fatjax._models.structure import called_hot_spot
 from fatjax._report.assessed import Topic, component_topics
 from fatjax._resistance.component import Component
 from fatjax._studies.damage_job import Analysis
-from fatjax._studies.hot_spots import ByName, details
+from fatjax._studies.hot_spots import ByName, Specification, details
 from fatjax._studies.line_sizes import size_findings
 from fatjax._studies.result import Result, with_findings
 
@@ -62,6 +63,13 @@ def sea_states(settings: GridSettings) -> SeaState:
     return SeaState(hs, tp, gamma=gamma, wind_speed=wind_speed, direction=direction, wind_direction=wind)
 
 
+def _specification(call: Call[GridSettings], model: LoadModel) -> Specification:
+    given = components.specification(call)
+    if not isinstance(model, MooredBody):
+        return given
+    return moored.fitted_to(model, [called_hot_spot(model)], ByName({"*": given}))[0]
+
+
 class GridStudy(NamedTuple):
     call: Call[GridSettings]
     model: LoadModel
@@ -79,7 +87,7 @@ class GridStudy(NamedTuple):
 
     def with_sizes(self, result: Result[Outcome], hot_spots: tuple[HotSpot, ...] | None = None) -> Result[Outcome]:
         """With the check of the component's size against the model's lines; by default the one that it gives."""
-        matched = details(self._hot_spots(hot_spots), ByName({"*": components.specification(self.call)}))
+        matched = details(self._hot_spots(hot_spots), ByName({"*": _specification(self.call, self.model)}))
         return with_findings(result, size_findings(self.model, matched))
 
     def _sea_topic(self) -> Topic:
@@ -99,7 +107,7 @@ class GridStudy(NamedTuple):
         return [
             self._sea_topic(),
             described.model_topic(self.call, self.model, assessed),
-            *component_topics(assessed, ByName({"*": components.specification(self.call)})),
+            *component_topics(assessed, ByName({"*": _specification(self.call, self.model)})),
             Topic("Analysis", described.simulated_analysis(self.call)),
         ]
 
@@ -107,4 +115,5 @@ class GridStudy(NamedTuple):
 def grid_study(call: Call[GridSettings]) -> GridStudy:
     settings = call.settings
     analysis, model = building.analysis(settings), building.model(settings)
-    return GridStudy(call, model, sea_states(settings), components.required(call), analysis, building.engine(call))
+    sea, component = sea_states(settings), _specification(call, model).component or components.required(call)
+    return GridStudy(call, model, sea, component, analysis, building.engine(call))

@@ -1,15 +1,20 @@
 """A moored body from the keys of `model=moored`, and what the report says of it."""
 
+from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-
+from fatjax._cli import components
+from fatjax._cli.components import Entry
 from fatjax._data.facts import Fact
+from fatjax._data.hot_spots import HotSpot
 from fatjax._errors import InputError
 from fatjax._io.decks.deck import read_deck
 from fatjax._io.raos.motions import read_motion_raos
 from fatjax._models.lines.spots import CableFactors
 from fatjax._models.moored.model import MooredBody
+from fatjax._models.structure import assessed_hot_spots
+from fatjax._studies.hot_spots import ByName, Specification
+from fatjax._studies.lines.sizes import fitted
 
 _TABLE_KEYS = ("phases", "phase_unit", "frequency_unit", "sheet")
 
@@ -40,6 +45,21 @@ def from_files(arguments: dict[str, Any]) -> dict[str, Any]:
     return arguments
 
 
+def fitted_to(body: MooredBody, hot_spots: Sequence[HotSpot], given: ByName[Specification]) -> list[Specification]:
+    """Each one's component. Chain with no size takes the one that its weight suggests."""
+    types = body.line_types
+    return fitted(body.lines.deck, hot_spots, [types[hot_spot.name] for hot_spot in hot_spots], given)
+
+
+def entries_for(body: MooredBody, entries: ByName[Entry]) -> ByName[Entry]:
+    """One for each hot spot that is assessed, by its own name."""
+    entries = components.by_line_type(entries, {kind.name for kind in body.line_types.values()})
+    entries.require_used([hot_spot.name for hot_spot in body.hot_spots])
+    hot_spots = assessed_hot_spots(body)
+    own = zip(hot_spots, fitted_to(body, hot_spots, components.specifications(entries)), strict=True)
+    return ByName({spot.name: entries[spot.name]._replace(specification=fit) for spot, fit in own})
+
+
 def anchors(body: MooredBody) -> dict[str, tuple[float, float]]:
     """The x and y of each line's fixed end."""
     ends = ((line, end) for line in body.lines.deck.lines for end in (line.a, line.b))
@@ -49,7 +69,7 @@ def anchors(body: MooredBody) -> dict[str, tuple[float, float]]:
 def facts(body: MooredBody) -> list[Fact]:
     lines, raos = body.lines, body.motions
     segments, step = lines.arc.size - len(lines.deck.lines), body.dt / lines.steps_in(body.dt)
-    headings = ", ".join(f"{heading:g}" for heading in np.array(raos.headings))
+    headings = ", ".join(f"{heading:g}" for heading in raos.headings)
     span = f"{len(raos.frequency)} frequencies from {raos.frequency[0]:.3g} to {raos.frequency[-1]:.3g} Hz"
     return [
         Fact("Lines", f"dynamic, in {lines.deck.depth:g} m of water; {segments} segments, and steps of {step:.3g} s"),

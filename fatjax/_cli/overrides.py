@@ -14,11 +14,9 @@ _OPEN_SWITCHES = ("partitions",)  # true or false, and null by default
 _TEXT_KEYS = {
     *("out", "channel", "unit", "time", "time_unit", "sheet", "decimal", "frequency_unit", "method", "methods"),
     *("weights", "probabilities", "rao", "simulations", "groups", "control", "name"),
-    *(
-        f"model.{key}"
-        for key in ("platform", "hydrodynamics", "qtf", "mooring", "deck", "motions", "hot_spot", "sheet")
-    ),
+    *(f"model.{key}" for key in ("platform", "hydrodynamics", "qtf", "mooring")),
     *(f"columns.{key}" for key in ("hs", "period", "probability", "wind_speed", "direction")),
+    *(f"model.{key}" for key in ("deck", "motions", "hot_spot", "sheet")),
 }
 
 

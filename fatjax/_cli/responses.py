@@ -36,7 +36,7 @@ def _from_model(call: Call[MetoceanSettings], settings: ModelSettings) -> Inputs
     load = described.model_topic(call, model, assessed_hot_spots(model))
     findings = [_SYNTHETIC] if isinstance(model, RM3) else []
     if isinstance(model, MooredBody):
-        entries = components.by_line_type(entries, {line.type.name for line in model.lines.deck.lines})
+        entries = moored.entries_for(model, entries)
     bearing = _EAST if isinstance(model, (FloatingTurbine, MooredBody)) else None
     site = climate.site_for(call, model.uses, usual_bearing=bearing)
     if isinstance(model, (FloatingTurbine, Monopile)) and "shift.wind_speed" not in call.given:

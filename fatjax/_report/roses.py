@@ -70,7 +70,8 @@ def _draw_structure(axes: Axes, plan: Plan, governing: str) -> None:
         tip = _point(_on_page(plan, degrees), 0.55)
         axes.annotate(name, (0, 0), tip, arrowprops=arrow, ha="center", va="center", zorder=5)
     for name, (x, y) in plan.lines.items():
-        degrees, colour = _on_page(plan, np.degrees(np.arctan2(y, x))), COLOURS[1] if name == governing else INK
+        degrees = _on_page(plan, np.degrees(np.arctan2(y, x)))
+        colour = COLOURS[1] if f"{governing} ".startswith(f"{name} ") else INK  # a hot spot may be a place on a line
         axes.plot(*zip((0, 0), _point(degrees, 1), strict=True), color=colour, marker="o", zorder=4)
         axes.text(*_point(degrees + 8, 1.24), printable(name), ha="center", va="center", color=colour)
 

@@ -9,8 +9,10 @@ from fatjax._data.steel_lines import diameters_for
 from fatjax._findings import Code, Finding
 from fatjax._models.base import LoadModel
 from fatjax._models.floating.model import FloatingTurbine
+from fatjax._models.moored.model import MooredBody
 from fatjax._resistance.component import Component
-from fatjax._studies.hot_spots import Detail, about_each
+from fatjax._studies.hot_spots import Detail, Specification, about_each
+from fatjax._studies.lines import sizes
 
 _SLACK = 0.02
 
@@ -41,8 +43,17 @@ def _findings(detail: Detail, weight: float) -> list[Finding]:
     return [Finding(Code.DEFAULT_SIZE, "caution", what, cure)]
 
 
+def _deck_findings(body: MooredBody, details: Sequence[Detail]) -> list[Finding]:
+    types, tensions = body.line_types, [detail for detail in details if detail.unit == "N"]
+    shared = {id(detail.component): Specification(detail.component, detail.given) for detail in tensions}
+    kinds = [types.get(detail.name) or types[body.spots[0].name] for detail in tensions]
+    return sizes.size_findings(body.lines.deck, kinds, [shared[id(detail.component)] for detail in tensions])
+
+
 def size_findings(model: LoadModel, details: Sequence[Detail]) -> list[Finding]:
-    """For the lines of a floating model. Other models know nothing of a size."""
+    """For the lines of a floating model or a moored body. Other models know nothing of a size."""
+    if isinstance(model, MooredBody):
+        return _deck_findings(model, details)
     if not isinstance(model, FloatingTurbine):
         return []
     weights = np.broadcast_to(model.mooring.weight, len(model.hot_spots))

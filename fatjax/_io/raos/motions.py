@@ -68,9 +68,8 @@ def _on_grid(
 def _skipped(table: Table, columns: list[int]) -> list[Finding]:
     if not columns:
         return []
-    what = (
-        f"These columns are no motions, and were not used: {some_of([table.channels[at].name for at in columns], 8)}."
-    )
+    listed = some_of([table.channels[at].name for at in columns], 8)
+    what = f"These columns are no motions, and were not used: {listed}."
     return [Finding(Code.COLUMNS_SKIPPED, "note", what, f"A motion is called {', '.join(MOTIONS)}.")]
 
 

@@ -14,7 +14,7 @@ from fatjax import _arrays as ar
 from fatjax._arrays import Array, ArrayLike, Scalar
 from fatjax._checks import require, require_count, require_positive
 from fatjax._data.deck_checks import property_findings
-from fatjax._data.decks import Deck
+from fatjax._data.decks import Deck, LineType
 from fatjax._data.hot_spots import HotSpot
 from fatjax._environment.sea import SeaState, listed, picked, thinned
 from fatjax._errors import InputError, check_choice, nearest
@@ -139,6 +139,11 @@ class MooredBody(Structure):
     @property
     def hot_spots(self) -> tuple[HotSpot, ...]:
         return tuple(spot.hot_spot for spot in self.spots)
+
+    @property
+    def line_types(self) -> dict[str, LineType]:
+        """That of each hot spot, by its name."""
+        return {spot.name: self.lines.deck.lines[spot.line].type for spot in self.spots}
 
     @property
     def selected(self) -> int | None:
