@@ -22,6 +22,7 @@ _NO_MOTION = re.compile(r"veloc|accel|force|moment|drift|damping|mass|excit|natu
 _HEADING = re.compile(r"(?:heading|direction|dir|beta)[\s_=:]*(-?\d+(?:\.\d+)?)")
 _RATIO = re.compile(r"\(?([a-z°]+)\)?\s*(?:/|[ _]per[ _])\s*([a-z]+)")
 _UNIT_IN_NAME = re.compile(r"(?<![a-z])([a-z°]+(?:/|[ _]per[ _])[a-z]+|deg|rad)[\])]?$")
+_COMPLEX_CELL = re.compile(r"(im|[ijIJ])\)?\s*$")
 _METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048}
 _RADIANS = dict.fromkeys(DEGREES, math.pi / 180) | dict.fromkeys(RADIANS, 1.0)
 
@@ -79,7 +80,7 @@ def _numbers(table: Table, index: int) -> Complex[np.ndarray, " row"]:
     channel, values = table.channels[index], table.read([index])[0].values.astype(complex)
     cells = [] if table.cells is None else table.cells(index)
     for row, cell in enumerate(cells):
-        if re.search(r"(im|[ijIJ])\)?$", cell.strip()):
+        if _COMPLEX_CELL.search(cell):
             values[row] = complex_number(cell.strip())
     if not np.isfinite(values).all():
         row = int(np.isfinite(values).argmin())
@@ -140,7 +141,7 @@ def read_motion(table: Table, motion: int, columns: Columns, phase_unit: str | N
             raise InputError(f"{MOTIONS[motion]} has a phase and no amplitude. Give both.")
         return Motion(parts, True, [])
     values = _scaled(table, columns["amplitude"], motion)
-    is_complex = bool(values.imag.any())
+    is_complex = table.cells is not None and any(map(_COMPLEX_CELL.search, table.cells(columns["amplitude"])))
     if "phase" not in columns and parts is None:
         return Motion(values, is_complex or not values.any(), [])
     findings = []
