@@ -25,3 +25,5 @@ model:
   amplitudes: fixed # or rayleigh
   dt: null
   duration: null
+
+tolerance: 0.05 # a record takes about a second, and 0.01 would need thousands

@@ -9,6 +9,7 @@ from hydra.errors import HydraException
 
 from fatjax._errors import InputError, nearest
 
+_OPEN_GROUPS = ("cables", "model.cables")  # keyed by the user's own names, and null by default
 # Values of these keys are users' text, whatever Hydra's grammar would make of their brackets and spaces.
 _OPEN_SWITCHES = ("partitions",)  # true or false, and null by default
 _TEXT_KEYS = {
@@ -80,7 +81,7 @@ def check(override: Override, defaults: Mapping[str, object]) -> None:
         given = _kind(value.text if isinstance(value, QuotedString) else value)
         free = override.is_sweep_override() and not override.is_choice_sweep()
         lenient = wanted in ("null", "text") or key in _TEXT_KEYS or "${" in str(value)
-        if key in _OPEN_SWITCHES and value is None:
+        if (key in _OPEN_SWITCHES and value is None) or (key in _OPEN_GROUPS and isinstance(value, dict)):
             continue
         if not free and given != wanted and (not lenient or given in ("true or false", "a group of keys")):
             raise InputError(f"{key} takes {'other values' if lenient else wanted}, got {override.input_line}.")

@@ -27,7 +27,7 @@ def _by_physics(raos: MotionRAOs) -> Phases | Literal["neither"] | None:
     along = np.array([turned(values, np.asarray(-heading))[0] for values, heading in rows])
     if abs(along).max() < 0.1:
         return None
-    sine = along.imag.sum() / abs(along).sum()
+    sine = np.imag(along).sum() / abs(along).sum()
     if abs(sine) < _CLEAR:
         return "neither"
     return "lead" if sine < 0 else "lag"
@@ -46,7 +46,7 @@ def phase_convention(as_read: MotionRAOs, header: str, given: Phases | None) -> 
     """Whether a positive phase leads the elevation or lags it. `as_read` has only the motions with phases."""
     stated, physical = _stated(header, given), _by_physics(as_read)
     used = stated or ("lag" if physical == "lag" else "lead")
-    if not as_read.values.imag.any() and physical is None:
+    if not np.imag(as_read.values).any() and physical is None:
         return used, []
     if physical not in (None, used):
         what = (

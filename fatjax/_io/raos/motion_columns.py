@@ -24,7 +24,7 @@ _RATIO = re.compile(r"\(?([a-z°]+)\)?\s*(?:/|[ _]per[ _])\s*([a-z]+)")
 _UNIT_IN_NAME = re.compile(r"(?<![a-z])([a-z°]+(?:/|[ _]per[ _])[a-z]+|deg|rad)[\])]?$")
 _COMPLEX_CELL = re.compile(r"(im|[ijIJ])\)?\s*$")
 _METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048}
-_RADIANS = dict.fromkeys(DEGREES, math.pi / 180) | dict.fromkeys(RADIANS, 1.0)
+_RADIANS: dict[str, float] = {unit: math.pi / 180 if unit in DEGREES else 1.0 for unit in DEGREES + RADIANS}
 
 
 class Key(NamedTuple):
@@ -109,7 +109,8 @@ def _scaled(table: Table, index: int, motion: int, partner: int | None = None) -
 
 def _phase(table: Table, index: int, given: str | None) -> tuple[np.ndarray, list[Finding]]:
     """In rad."""
-    name, stated, values = table.channels[index].name, _unit(table.channels[index]), _numbers(table, index).real
+    name, stated = table.channels[index].name, _unit(table.channels[index])
+    values = np.real(_numbers(table, index))
     per_unit = _RADIANS.get(stated or given or "")
     if per_unit is None:
         problem = f"is in {stated}" if stated else "has no unit"

@@ -55,7 +55,7 @@ def _on_grid(
     for key, column in columns.items():
         cells = np.searchsorted(headings, heading[key]), key.motion, np.searchsorted(frequencies, frequency)
         values[cells] = column
-        np.add.at(counts, cells, 1)
+        np.add.at(counts.reshape(-1), np.ravel_multi_index(cells, counts.shape), 1)
     for motion in {key.motion for key in columns}:
         if (counts[:, motion] != 1).any():
             raise InputError(

@@ -265,8 +265,11 @@ class MooredBody(Structure):
         events = [revised(event, what=f"{event.what} That is i{where[1:]}.", hot_spots=()) for event in events]
         return events + error_findings(own, assessed, finer, where, self.refinements)
 
-    def _setting_findings(self) -> list[Finding]:
-        findings = []
+    def _setting_findings(self, sea: SeaState) -> list[Finding]:
+        findings, tp = [], float(np.median(sea.tp))
+        if tp < self.lines.period / 3:
+            what = f"The mesh and the step are made for waves of {self.lines.period:g} s, and Tp is about {tp:.2g} s."
+            findings.append(Finding(Code.STEP_TOO_COARSE, "serious", what, f"Give model.period={0.8 * tp:.2g}."))
         if not self.waves:
             what = "The waves move the body, but do not act on the lines themselves."
             findings.append(Finding(Code.STILL_WATER, "caution", what, "Drop model.waves=false."))
@@ -293,7 +296,7 @@ class MooredBody(Structure):
             *self.motions.findings,
             *table_findings(self.motions, fairleads, sample),
             *drift_findings(self.drift),
-            *self._setting_findings(),
+            *self._setting_findings(sample),
             *self._trial_findings(picked(sample, severe)),
         ]
 

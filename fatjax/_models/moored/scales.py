@@ -14,9 +14,9 @@ _DEVIATIONS = 2.0
 
 
 def usual_period(raos: MotionRAOs) -> float:
-    """That of ocean waves, unless the table is for others, as at model scale."""
+    """That of ocean waves, unless the table holds only shorter ones, as at model scale."""
     low, high = raos.frequency[0], raos.frequency[-1]
-    return _PERIOD if low <= 1 / _PERIOD <= high <= 10 / _PERIOD else float(f"{(low * high) ** -0.5:.2g}")
+    return _PERIOD if low <= 1 / _PERIOD else float(f"{(low * high) ** -0.5:.2g}")
 
 
 def expected_poses(raos: MotionRAOs, drift: Drift, period: float, depth: float) -> Float[np.ndarray, "pose 6"]:
