@@ -1,5 +1,7 @@
 """A moored body, on a taut line that is a plain spring."""
 
+import dataclasses
+
 import jax
 import numpy as np
 import pytest
@@ -11,6 +13,8 @@ from fatjax._models.lines.system import LineLoads
 from fatjax._models.moored.drift import Drift, drift_findings
 from fatjax._models.moored.errors import Trial, error_findings
 from fatjax._models.moored.table_checks import table_findings
+from fatjax._studies.hot_spots import details, specifications
+from fatjax._studies.line_sizes import size_findings
 from fatjax.lines import CableFactors, Deck, Line, LineType, Point
 from fatjax.models import MooredBody, MotionRAOs
 
@@ -125,6 +129,19 @@ def test_hot_spots(body):
 def test_refused(body, options, words):
     with pytest.raises(fj.InputError, match=words):
         MooredBody(DECK, body.motions, **options)
+
+
+def test_one_component_for_unlike_line_types_is_serious(body):
+    wire = dataclasses.replace(ROPE, name="wire", mass=12.0, stiffness=2e7)
+    deck = dataclasses.replace(DECK, lines=(TETHER, dataclasses.replace(TETHER, name="2", type=wire)))
+    both = MooredBody(deck, body.motions)
+
+    def severities(components):
+        return {each.severity for each in size_findings(both, details(both.hot_spots, specifications(components)))}
+
+    assert both.hot_spots[0].name == "line 2 end B (wire)"
+    thick, thin = (fj.component("spiral_rope", diameter_mm=size) for size in (50.0, 4.5))
+    assert "serious" in severities(thick) and not severities({"* (wire)": thick, "* (rope)": thin})
 
 
 def test_the_command_line_asks_for_both_files(cli):
