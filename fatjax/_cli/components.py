@@ -1,7 +1,8 @@
 """The run's component, and those that `hot_spots` gives to some names."""
 
 import dataclasses
-from collections.abc import Mapping, Sequence
+import glob
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple, cast
 
 from omegaconf import OmegaConf
@@ -109,6 +110,18 @@ def entries(call: Call[Settings], other_keys: Sequence[str] = ()) -> ByName[Entr
         if not by_name:
             raise
         return ByName(by_name, otherwise=str(error))  # the run's keys need only be whole with an entry's
+
+
+def by_line_type(entries: ByName[Entry], type_names: Iterable[str]) -> ByName[Entry]:
+    """A line type's bare name stands for the pattern `* (TYPE)`, which fits every hot spot on lines of that type."""
+    patterns = {name.casefold(): f"* ({glob.escape(name)})" for name in type_names if name != "*"}
+    expanded: dict[str, Entry] = {}
+    for name, entry in entries.values.items():
+        pattern = patterns.get(name.casefold(), name)
+        if pattern.casefold() in map(str.casefold, expanded):
+            raise InputError(f"hot_spots, {name}: It is listed twice, as a line type and as the pattern {pattern}.")
+        expanded[pattern] = entry
+    return ByName(expanded, entries.otherwise)
 
 
 def specifications(by_name: ByName[Entry]) -> ByName[Specification]:
