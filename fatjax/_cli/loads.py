@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from tqdm import tqdm
 
 from fatjax._cli.call import as_list, options_from
-from fatjax._cli.settings import FileSettings
+from fatjax._cli.settings import FileSettings, LinesSettings
 from fatjax._data.file_order import order_findings
 from fatjax._errors import InputError
 from fatjax._io import batches
@@ -18,10 +18,11 @@ def with_progress(paths: Sequence[str]) -> Iterable[str]:
 
 
 class Files:
-    def __init__(self, settings: FileSettings, arguments: Sequence[str], channels: list[str] | None = None) -> None:
-        self.reading = options_from(
-            settings, Reading, channel=channels if settings.channel is None else settings.channel
-        )
+    def __init__(
+        self, settings: FileSettings | LinesSettings, arguments: Sequence[str], channels: list[str] | None = None
+    ) -> None:
+        channel = settings.channel if isinstance(settings, FileSettings) else None
+        self.reading = options_from(settings, Reading, channel=channels if channel is None else channel)
         values = (getattr(settings, key, None) for key in ("weights", "probabilities", "groups", "hot_spots"))
         other_files = [value for value in values if isinstance(value, str)]
         self.paths, self.findings = batches.expand(arguments, exclude=other_files)

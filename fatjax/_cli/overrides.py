@@ -12,7 +12,8 @@ from fatjax._errors import InputError, nearest
 # Values of these keys are users' text, whatever Hydra's grammar would make of their brackets and spaces.
 _TEXT_KEYS = {
     *("out", "channel", "unit", "time", "time_unit", "sheet", "decimal", "frequency_unit", "method", "methods"),
-    *("weights", "probabilities", "rao", "simulations", "groups", "control", "name"),
+    *("weights", "probabilities", "rao", "simulations", "groups", "control", "name", "motion", "waves"),
+    *(f"columns.{key}" for key in ("surge", "sway", "heave", "roll", "pitch", "yaw")),
     *(f"model.{key}" for key in ("platform", "hydrodynamics", "qtf", "mooring")),
     *(f"columns.{key}" for key in ("hs", "period", "probability", "wind_speed", "direction")),
 }

@@ -13,8 +13,10 @@ if TYPE_CHECKING:
     NumberOrWord = float | str
     NumbersOrFile = float | list[float] | str
     EntriesOrFile = list[dict[str, Any]] | str
+    NumberOrRows = float | list[list[float]]
+    ByLineType = dict[str, dict[str, float]]
 else:  # OmegaConf cannot check a union that holds a list, so the code that uses these keys does
-    Names = Numbers = NumberOrWord = NumbersOrFile = EntriesOrFile = Any
+    Names = Numbers = NumberOrWord = NumbersOrFile = EntriesOrFile = NumberOrRows = ByLineType = Any
 
 AsTyped = int | float  # not converted, because a checkpoint is used again only for the very same numbers
 
@@ -171,6 +173,49 @@ class AssessSettings(HotSpotSettings, MethodSettings, FileSettings):
     non_gaussian: str | None = None  # hermite or braccesi: multiplies the spectral damages
     slopes: list[float] = field(default_factory=lambda: [3.0, 4.0, 5.0])  # of the equivalent loads
     reference_hz: float = 1.0
+
+
+@dataclass
+class MotionColumnSettings:
+    """A column's name or number, where the usual names do not do. `none` says that no column is."""
+
+    surge: str | None = None
+    sway: str | None = None
+    heave: str | None = None
+    roll: str | None = None
+    pitch: str | None = None
+    yaw: str | None = None
+
+
+@dataclass
+class LinesSettings(HotSpotSettings, DialectSettings, Settings):
+    motion: Names | None = None  # a file, a pattern, a folder, or a list of these; without it the lines are at rest
+    weights: NumbersOrFile | None = None  # a list with one for each file, or a table of file and weight
+    probabilities: NumbersOrFile | None = None  # likewise; they are not scaled to add up to 1
+    start_s: float | None = None  # what comes before this time is simulated, but not counted
+
+    columns: MotionColumnSettings = field(default_factory=MotionColumnSettings)
+    length_unit: str | None = None  # m, cm, mm or ft, if the file gives none
+    angle_unit: str | None = None  # deg or rad, likewise
+    dt: float | None = None  # s, if the file has no time column
+    time: str | None = None  # the time column's name, or none
+    time_unit: str | None = None
+    gaps: str | None = None  # join or interpolate
+    repeated: str | None = None  # first or last
+    uneven: str | None = None  # resample
+
+    depth: float | None = None  # m, in place of the deck's
+    waves: str | None = None  # the motion file's channel of the elevation at the origin
+    wave_direction: float | None = None  # degrees that they travel towards, anticlockwise from x
+    current: NumberOrRows | None = None  # m/s, or rows of a depth below the surface and a speed
+    current_direction: float | None = None  # likewise
+
+    cables: ByLineType | None = None  # {TYPE:{mpa_per_kn:..,mpa_m:..}}, the maker's stress factors
+    angles: int = 8  # hot spots round a cable's section
+    mesh: str = "auto"  # or deck
+    tolerance: float = 0.02  # of the damage, for the mesh and the step
+    slopes: list[float] = field(default_factory=lambda: [3.0, 4.0, 5.0])  # of the equivalent loads
+    design_life_years: float | None = None
 
 
 @dataclass
@@ -386,6 +431,7 @@ SCHEMAS: dict[str, type[Settings]] = {
     "convergence": ConvergenceSettings,
     "floating": FloatingSettings,
     "form": FormSettings,
+    "lines": LinesSettings,
     "reliability": ReliabilitySettings,
     "reliability_files": ReliabilityFilesSettings,
     "site": SiteSettings,

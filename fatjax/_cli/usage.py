@@ -95,6 +95,25 @@ COMMANDS = {
   model.mooring=MOORDYN_FILE  model.hydrodynamics=WAMIT_ROOT|FILE.nc  model.qtf=FILE.12d  model.platform=YAML""",
         "realisations=4 direction=30",
     ),
+    "lines": Command(
+        "Tension, curvature and damage along the lines and cables of a MoorDyn deck, under recorded motions.",
+        "DECK",
+        """\
+  motion=FILE                        or a pattern, a folder or a list; without it the lines are at rest
+  start_s=SECONDS                    leave a transient out of the statistics
+  columns.heave=NAME|NUMBER          where the channels are not surge to yaw, or PtfmSurge to PtfmYaw
+  length_unit=m|cm|mm|ft  angle_unit=deg|rad  dt=SECONDS    where the file does not say
+  probabilities=[0.7,0.3]            or weights=, or the path of a table of file and value
+  waves=CHANNEL  wave_direction=DEG  the elevation at the origin; the water is still by default
+  current=0.5 | 'current=[[0,1],[50,0.2]]'  current_direction=DEG    m/s, or rows of depth and speed
+  depth=METRES                       in place of the deck's
+  component=NAME  component.diameter_mm=76.6    stud_chain by default; none for equivalent loads alone
+  'hot_spots=[{name:TYPE,component:studless_chain,diameter_mm:120}]'    a component for each line type
+  'cables={TYPE:{mpa_per_kn:0.2,mpa_m:400}}'  angles=8    a cable's stress from its tension and curvature
+  mesh=auto|deck  tolerance=0.02     the error in the damage at which the mesh is refined
+  slopes=[3,5]  design_life_years=25""",
+        "MoorDyn.dat motion=run.outb start_s=100 component.diameter_mm=76.6",
+    ),
     "reliability": Command(
         "The probability of failure by year at a site, by the S-N curve and by crack growth, with inspections.",
         "[FILE ...]",

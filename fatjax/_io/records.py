@@ -192,9 +192,16 @@ def _own_time(table: Table, index: int, size: int, options: Reading) -> tuple[Ti
     return Times(options.dt * np.arange(size)), "time from dt="
 
 
-def _records(table: Table, file: str, options: Reading) -> list[Load]:
+def records_of(table: Table, file: str, options: Reading, wanted: Sequence[int] | None = None) -> list[Record]:
+    """Those that `options` chooses, or else one for each of the columns `wanted`."""
     clock_of = _time_columns(table, options)
-    chosen = _chosen(table, [at for at in range(len(table.channels)) if clock_of.get(at) != at], options.channel)
+    if wanted is None:
+        chosen = _chosen(table, [at for at in range(len(table.channels)) if clock_of.get(at) != at], options.channel)
+    else:
+        chosen = [Selected(at, table.channels[at].name, []) for at in wanted]
+        for at in wanted:
+            if clock_of.get(at) == at:
+                raise InputError(f"Column {at + 1} is taken for the time. If it is not, pass time=none and dt=.")
     indices = [selected.column for selected in chosen]
     settled = [settle_unit(table.channels[index], options.unit) for index in indices]
     clocks = sorted({clock_of[index] for index in indices if index in clock_of})
@@ -203,7 +210,7 @@ def _records(table: Table, file: str, options: Reading) -> list[Load]:
         at: (_seconds(table, at, columns[at], options), _time_origin(table.channels[at], columns[at], options))
         for at in clocks
     }
-    records: list[Load] = []
+    records: list[Record] = []
     for (index, name, notes), unit in zip(chosen, settled, strict=True):
         column = columns[index]
         if column.stamps:
@@ -264,7 +271,8 @@ def read_with(file: str | os.PathLike, options: Reading) -> list[Load]:
     with naming(os.fspath(file)):
         table = open_table(os.fspath(file), options)
         is_spectrum = spectra.frequency_column(table) is not None and options.dt is None and not _knows_its_time(table)
-        return (_spectra if is_spectrum or options.frequency_unit else _records)(table, os.fspath(file), options)
+        reader = _spectra if is_spectrum or options.frequency_unit else records_of
+        return list(reader(table, os.fspath(file), options))
 
 
 def read(file: str | os.PathLike, channel: str | int | Sequence[str | int] | None = None, **options: Any) -> list[Load]:

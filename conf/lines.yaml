@@ -1,0 +1,4 @@
+defaults:
+  - schema/lines
+  - shared/base
+  - component: stud_chain
