@@ -17,6 +17,7 @@ _TEXT_KEYS = {
     *(f"model.{key}" for key in ("platform", "hydrodynamics", "qtf", "mooring")),
     *(f"columns.{key}" for key in ("hs", "period", "probability", "wind_speed", "direction")),
 }
+_GROUP_KEYS = {"cables"}  # these take {name:value} with the user's own names, and their command checks them
 
 
 def quote(text: str) -> str:
@@ -74,6 +75,8 @@ def check(override: Override, defaults: Mapping[str, object]) -> None:
         raise InputError(f"Unknown key {key!r}.{nearest(key, defaults)} --cfg lists the keys.")
     if override.is_delete():
         raise InputError(f"{key} cannot be removed. Give it a value.")
+    if key in _GROUP_KEYS:
+        return
     wanted = _kind(defaults[key])
     for value in override.sweep_iterator() if override.is_choice_sweep() else [override.value()]:
         given = _kind(value.text if isinstance(value, QuotedString) else value)

@@ -19,7 +19,7 @@ _LINE = Column("line", "Line")
 
 
 def _line_row(line: LineOutcome) -> dict[str, object]:
-    row: dict[str, object] = vars(line) | {"line": line.name}
+    row: dict[str, object] = {**vars(line), "line": line.name}
     for key in _STATISTICS:
         value = getattr(line.tension_n, key)
         row[f"tension_{key}_kn"] = None if value is None else value / 1e3

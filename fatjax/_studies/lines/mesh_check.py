@@ -15,7 +15,8 @@ from fatjax._studies.lines.outcome import MeshError
 from fatjax._studies.lines.runs import Case, Stretch
 
 _MOST_REFINEMENTS = 2
-_MOST_NODE_STEPS, _MOST_BYTES = 3e9, 1.4e9  # of a refined run: of all its motions, and of each
+_MOST_NODE_STEPS, _MOST_BYTES = 2e8, 1.4e9  # of a refined run: of all its motions and its check, and of each
+_FINER_COST = 6  # halving the segments doubles the nodes, and takes two to four times the steps
 _LEFT = 4 / 3  # times the change, if each halving leaves a quarter of the error
 _MINOR = 0.1  # a place with less than this share of the largest damage has its error measured against that share
 _SERIOUS = 0.1
@@ -68,7 +69,7 @@ def _error(coarse: _Measures, fine: _Measures, governing_line: int, stretch: Str
     )
 
 
-def _obstacle(finer: Assessed, refinements: int, cases: Sequence[Case], options: LineOptions) -> str:
+def _obstacle(finer: Assessed, refinements: int, stretch: Stretch, cases: Sequence[Case], options: LineOptions) -> str:
     """What keeps the motions from being run on `finer`, if anything does."""
     if options.mesh == "deck":
         return "mesh=deck is never refined. Drop that key, or give the deck more segments."
@@ -78,11 +79,12 @@ def _obstacle(finer: Assessed, refinements: int, cases: Sequence[Case], options:
         simulation.cost_of(finer.lines, case.survey.duration_s, case.dt, case.survey.has_waves, bool(options.cables))
         for case in cases
     ]
-    is_cheap = sum(cost.node_steps for cost in costs) <= _MOST_NODE_STEPS
+    check = simulation.cost_of(finer.lines, stretch.motion.duration_s, stretch.motion.dt, False, False)
+    is_cheap = sum(cost.node_steps for cost in costs) + _FINER_COST * check.node_steps <= _MOST_NODE_STEPS
     if is_cheap and all(cost.bytes <= _MOST_BYTES and simulation.is_possible(cost) for cost in costs):
         return ""
     limits = f"{_MOST_NODE_STEPS:.0g} nodes x steps or {_MOST_BYTES / 1e9:g} GB"
-    return f"A finer mesh would take over {limits}, the limit for refining. Use fewer or shorter motions."
+    return f"A finer mesh would take over the limit of {limits}. Allow for this error, or use fewer motions."
 
 
 def refined(
@@ -101,7 +103,7 @@ def refined(
         error = _error(coarse, fine, governing_line, stretch)
         if error.largest <= options.tolerance:
             return Refined(assessed, refinements, error, "")
-        if obstacle := _obstacle(finer, refinements, cases, options):
+        if obstacle := _obstacle(finer, refinements, stretch, cases, options):
             return Refined(assessed, refinements, error, obstacle)
         assessed, refinements, coarse = finer, refinements + 1, fine
 

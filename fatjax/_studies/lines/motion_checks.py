@@ -24,7 +24,9 @@ def _moved(deck: Deck, pose: np.ndarray) -> Deck:
     def place(point: Point) -> Point:
         if point.role != "coupled":
             return point
-        return dataclasses.replace(point, position=tuple((rotation(pose) @ point.position + pose[:3]).tolist()))
+        return dataclasses.replace(
+            point, position=tuple((rotation(pose) @ np.array(point.position) + pose[:3]).tolist())
+        )
 
     lines = (dataclasses.replace(line, a=place(line.a), b=place(line.b)) for line in deck.lines)
     return dataclasses.replace(deck, lines=tuple(lines))

@@ -116,11 +116,10 @@ def _over_files(findings: Sequence[Finding]) -> list[Finding]:
 def _cases(
     lines: DynamicLines, readers: Sequence[Reader], surveys: Sequence[Survey], shares: Shares | None, has_cables: bool
 ) -> list[Case]:
-    if shares is None:
-        durations = np.array([own.counted_s for own in surveys])
-        shares = durations / durations.sum()
-    cases = []
-    for read, own, share in zip(readers, surveys, shares, strict=True):
+    durations, cases = np.array([own.counted_s for own in surveys]), []
+    for read, own, share in zip(
+        readers, surveys, durations / durations.sum() if shares is None else shares, strict=True
+    ):
         dt = simulation.sample_step(lines, own.dt)
         with naming(own.file):
             if own.counted_s < _FEWEST_SAMPLES * dt:
