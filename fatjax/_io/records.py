@@ -202,7 +202,9 @@ def _own_time(table: Table, index: int, size: int, options: Reading) -> tuple[Ti
     return Times(options.dt * np.arange(size)), "time from dt="
 
 
-def _timed_channels(table: Table, options: Reading) -> tuple[list[Selected], dict[int, int]]:
+def _timed_channels(
+    table: Table, options: Reading, wanted: Sequence[int] | None
+) -> tuple[list[Selected], dict[int, int]]:
     """The channels chosen, and the time column of each that has one."""
     first_of = _time_columns(table, options)
     rivals = {}
@@ -210,8 +212,14 @@ def _timed_channels(table: Table, options: Reading) -> tuple[list[Selected], dic
         group = [at for at, time in first_of.items() if time == first]
         rivals[first] = rival_times.rivals_of(table, first, group, options.time_unit)
     times = {*first_of.values(), *(at for others in rivals.values() for at in others)}
+    if wanted is None:
+        selected = _chosen(table, sorted(set(range(len(table.channels))) - times), options.channel)
+    elif taken := times.intersection(wanted):
+        raise InputError(f"Column {min(taken) + 1} is taken for the time. If it is not, pass time=none and dt=.")
+    else:
+        selected = [Selected(at, table.channels[at].name, []) for at in wanted]
     chosen, clock_of = [], dict(first_of)
-    for index, name, notes in _chosen(table, sorted(set(range(len(table.channels))) - times), options.channel):
+    for index, name, notes in selected:
         if str(index + 1) in patterns_of(options.channel):
             notes = notes + table.when_numbered(index)
         if index in first_of and options.time is None:
@@ -221,8 +229,9 @@ def _timed_channels(table: Table, options: Reading) -> tuple[list[Selected], dic
     return chosen, clock_of
 
 
-def _records(table: Table, file: str, options: Reading) -> list[Load]:
-    chosen, clock_of = _timed_channels(table, options)
+def records_of(table: Table, file: str, options: Reading, wanted: Sequence[int] | None = None) -> list[Record]:
+    """Those that `options` chooses, or else one for each of the columns `wanted`."""
+    chosen, clock_of = _timed_channels(table, options, wanted)
     indices = [selected.column for selected in chosen]
     settled = [settle_unit(table.channels[index], options.unit) for index in indices]
     clocks = sorted({clock_of[index] for index in indices if index in clock_of})
@@ -232,7 +241,7 @@ def _records(table: Table, file: str, options: Reading) -> list[Load]:
         for at in clocks
     }
     sources = stacked.several_sources(table, indices + clocks)
-    records: list[Load] = []
+    records: list[Record] = []
     for (index, name, notes), unit in zip(chosen, settled, strict=True):
         column = columns[index]
         if column.stamps:
@@ -307,7 +316,7 @@ def read_with(file: str | os.PathLike, options: Reading) -> list[Load]:
     with naming(os.fspath(file)):
         table = open_table(os.fspath(file), options)
         is_spectrum = options.frequency_unit or _is_spectrum(table, options)
-        return (_spectra if is_spectrum else _records)(table, os.fspath(file), options)
+        return list((_spectra if is_spectrum else records_of)(table, os.fspath(file), options))
 
 
 def read(file: str | os.PathLike, channel: str | int | Sequence[str | int] | None = None, **options: Any) -> list[Load]:
