@@ -31,19 +31,14 @@ def data(name: str) -> Path:
 
 
 class Targets:
-    """Errors against their limits. A known miss has a second, wider limit, so that it cannot grow unseen."""
+    """Errors against their limits."""
 
-    def __init__(self, known_misses: dict[str, float] | None = None) -> None:
-        self.known_misses, self.failures = known_misses or {}, []
+    def __init__(self) -> None:
+        self.failures = []
 
     def check(self, name: str, error: float, limit: float) -> None:
-        if abs(error) <= limit:
-            return
-        text = f"{name} is out by {error:.3g}, against a target of {limit:g}."
-        if abs(error) <= self.known_misses.get(name, 0):
-            print(f"Known miss: {text}")
-        else:
-            self.failures.append(text)
+        if not abs(error) <= limit:
+            self.failures.append(f"{name} is out by {error:.3g}, against a target of {limit:g}.")
 
     def finish(self) -> None:
         if self.failures:

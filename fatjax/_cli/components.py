@@ -13,6 +13,7 @@ from fatjax._cli.settings import ComponentSettings, HotSpotSettings, Settings
 from fatjax._errors import InputError, check_choice, naming
 from fatjax._findings import Code, Finding, some_of
 from fatjax._io.hot_spots import read_entries
+from fatjax._models.lines.spots import CableFactors
 from fatjax._resistance import presets
 from fatjax._resistance.component import Component
 from fatjax._resistance.mean_stress import MeanStress
@@ -140,3 +141,18 @@ def channel_findings(channel: object, by_name: ByName[Entry]) -> list[Finding]:
         return []
     what = f"Only the channels that hot_spots names were read: {some_of(named)}. Another may govern."
     return [Finding(Code.CHANNELS_IMPLIED, "caution", what, "Give channel= to confirm these, or to add others.")]
+
+
+def cable_factors(given: object, key: str) -> dict[str, CableFactors]:
+    """By line type, from the value of this key."""
+    form = f"{key} takes two numbers for each line type, as in '{key}={{TYPE:{{mpa_per_kn:0.2,mpa_m:400}}}}'."
+    if given is None:
+        return {}
+    if not isinstance(given, dict):
+        raise InputError(form)
+    for factors in given.values():
+        if not isinstance(factors, dict) or factors.keys() != set(CableFactors._fields):
+            raise InputError(form)
+        if not all(type(factor) in (int, float) for factor in factors.values()):
+            raise InputError(form)
+    return {str(name): CableFactors(**factors) for name, factors in given.items()}

@@ -15,7 +15,6 @@ from fatjax._errors import InputError
 from fatjax._findings import some_of
 from fatjax._io.decks.deck import read_deck
 from fatjax._io.motions.motion import READING_KEYS, read_motion
-from fatjax._models.lines.spots import CableFactors
 from fatjax._report.assessed import Topic, component_topics
 from fatjax._report.document import Document
 from fatjax._report.lines import lines_document
@@ -25,22 +24,6 @@ from fatjax._studies.lines import sizes
 from fatjax._studies.lines.options import LineOptions
 from fatjax._studies.lines.outcome import LineAssessment
 from fatjax._studies.lines.study import lines_study
-
-
-def _cables(given: object) -> dict[str, CableFactors]:
-    form = "cables takes two numbers for each line type, as in 'cables={TYPE:{mpa_per_kn:0.2,mpa_m:400}}'."
-    if given is None:
-        return {}
-    if not isinstance(given, dict):
-        raise InputError(form)
-    cables = {}
-    for name, factors in given.items():
-        if not isinstance(factors, dict) or factors.keys() != set(CableFactors._fields):
-            raise InputError(form)
-        if not all(type(factor) in (int, float) for factor in factors.values()):
-            raise InputError(form)
-        cables[str(name)] = CableFactors(**factors)
-    return cables
 
 
 def _reader(settings: LinesSettings) -> Callable[[str], Motion]:
@@ -113,7 +96,7 @@ def _analysis_topic(call: Call[LinesSettings], outcome: LineAssessment, options:
 
 def run(call: Call[LinesSettings]) -> Document:
     settings = call.settings
-    options = options_from(settings, LineOptions, cables=_cables(settings.cables))
+    options = options_from(settings, LineOptions, cables=components.cable_factors(settings.cables, "cables"))
     if settings.motion is None and settings.waves is not None:
         raise InputError("waves= names a channel of the motion's file. Give motion= too.")
     if settings.motion in ([], ""):

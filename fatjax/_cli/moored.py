@@ -10,26 +10,12 @@ from fatjax._data.hot_spots import HotSpot
 from fatjax._errors import InputError
 from fatjax._io.decks.deck import read_deck
 from fatjax._io.raos.motions import read_motion_raos
-from fatjax._models.lines.spots import CableFactors
 from fatjax._models.moored.model import MooredBody
 from fatjax._models.structure import assessed_hot_spots
 from fatjax._studies.hot_spots import ByName, Specification
 from fatjax._studies.lines.sizes import fitted
 
 _TABLE_KEYS = ("phases", "phase_unit", "frequency_unit", "sheet")
-
-
-def _cables(given: object) -> dict[str, CableFactors]:
-    form = "model.cables takes each line type's stress factors, as {TYPE:{mpa_per_kn:0.2,mpa_m:400}}."
-    if not isinstance(given, dict):
-        raise InputError(form)
-    try:
-        return {
-            str(name): CableFactors(**{key: float(value) for key, value in factors.items()})
-            for name, factors in given.items()
-        }
-    except (AttributeError, TypeError, ValueError):
-        raise InputError(form) from None
 
 
 def from_files(arguments: dict[str, Any]) -> dict[str, Any]:
@@ -41,7 +27,7 @@ def from_files(arguments: dict[str, Any]) -> dict[str, Any]:
     reading = {key: str(arguments.pop(key)) for key in _TABLE_KEYS if key in arguments}
     arguments["motions"] = read_motion_raos(str(arguments["motions"]), **reading)  # pyright: ignore[reportArgumentType]
     if "cables" in arguments:
-        arguments["cables"] = _cables(arguments["cables"])
+        arguments["cables"] = components.cable_factors(arguments["cables"], "model.cables")
     return arguments
 
 
