@@ -51,6 +51,12 @@ def meshed_for(deck: Deck, motion: np.ndarray, dt: float = DT, **options: Any) -
     return DynamicLines(deck, period=period, pose=mean, poses=[mean - spread, mean + spread], **options)
 
 
+def resampled(values: np.ndarray, dt: float, other_dt: float) -> np.ndarray:
+    """By a cubic spline along the last axis, to the first sample at or after their end."""
+    time = dt * np.arange(values.shape[-1])
+    return CubicSpline(time, values, axis=-1)(other_dt * np.arange(np.ceil(time[-1] / other_dt - 1e-9) + 1))
+
+
 def statistics(tension: np.ndarray) -> np.ndarray:
     """The mean, the standard deviation, and the damage at slope 3."""
     damage = sum(count * size**3 for size, count in rainflow.count_cycles(tension.tolist()))

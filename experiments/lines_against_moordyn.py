@@ -72,7 +72,10 @@ def fairlead_tensions(lines: DynamicLines, motion: np.ndarray, dt: float) -> np.
 
 
 def by_fatjax(lines: DynamicLines, motion: np.ndarray) -> np.ndarray:
-    return np.array([cases.statistics(tension[SETTLED]) for tension in fairlead_tensions(lines, motion, cases.DT)])
+    """At the longest step that the lines allow, which is the least accurate."""
+    dt = lines.longest_step
+    tensions = cases.resampled(fairlead_tensions(lines, cases.resampled(motion, cases.DT, dt), dt), dt, cases.DT)
+    return np.array([cases.statistics(tension[SETTLED]) for tension in tensions[:, : motion.shape[1]]])
 
 
 def percent(errors: np.ndarray) -> str:

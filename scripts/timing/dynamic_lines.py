@@ -139,7 +139,7 @@ def _cabledyn(deck: Deck, motion: np.ndarray) -> tuple[float, np.ndarray]:
 
 def _fairlead_tensions(lines: DynamicLines) -> Callable[[jax.Array], jax.Array]:
     stations = lines.ends[[line.b.role == "coupled" for line in lines.deck.lines], 1]
-    return lambda motion: lines.simulate(motion, cases.DT, stations=stations).tension
+    return lambda motion: lines.simulate(motion, lines.longest_step, stations=stations).tension
 
 
 def _sd_error(found: np.ndarray, reference: np.ndarray) -> float:
@@ -147,7 +147,7 @@ def _sd_error(found: np.ndarray, reference: np.ndarray) -> float:
 
 
 def rates(name: str) -> dict:
-    """Every solver on the deck's own mesh. Our lead-in costs time, and does not count as simulated.
+    """The peers on the deck's mesh, and fatjax on its own. Our lead-in costs time, and does not count as simulated.
 
     MoorDyn is timed with one call for each sample, so that Python costs it nothing. Its reference tensions are from a
     call for each step, which they need.
@@ -158,14 +158,17 @@ def rates(name: str) -> dict:
     short, step = motions[0, :, : _SETTLED.stop], DECK_STEP_S if is_chain else 5e-4
 
     started = time.perf_counter()
-    tensions = _fairlead_tensions(cases.meshed_for(deck, motions[0], mesh="deck"))
-    meshed = time.perf_counter()
+    lines = cases.meshed_for(deck, motions[0])
+    meshed, tensions = time.perf_counter(), _fairlead_tensions(lines)
+    motions = cases.resampled(motions, cases.DT, lines.longest_step)
     alone = jax.jit(tensions).lower(motions[0]).compile()
     found = {"setup_s": meshed - started, "compile_s": time.perf_counter() - meshed, "step": step}
     batch = jax.jit(jax.vmap(tensions)).lower(motions).compile()
 
     reference = _moordyn(deck, short, step, step)[1]
-    found["sd_error"] = _sd_error(np.asarray(alone(motions[0])), reference)
+    found["sd_error"] = _sd_error(
+        cases.resampled(np.asarray(alone(motions[0])), lines.longest_step, cases.DT), reference
+    )
     found["longest_step"] = _longest_stable_step(deck, short, step, reference)
     solvers = {
         "alone": lambda: RECORD_S / seconds(lambda: alone(motions[0]).block_until_ready(), 1),
@@ -180,11 +183,30 @@ def rates(name: str) -> dict:
     return found | {solver: max(turn[solver] for turn in turns) for solver in solvers}
 
 
+def gradient() -> dict:
+    """Of the log of OC4's fairlead damage, in factors on the diameter, the length and the motion's size."""
+    _keep_to_one_core()
+    motion = cases.irregular_motion(RECORD_S / 3)
+    lines = cases.meshed_for(_deck("OC4"), motion)
+    motion = cases.resampled(motion, cases.DT, lines.longest_step)
+
+    def log_damage(factors: jax.Array) -> jax.Array:
+        tensions = _fairlead_tensions(lines.resized(diameter=factors[0], length=factors[1]))(factors[2] * motion)
+        return jax.numpy.log(fj.rainflow_damage(tensions / factors[0] ** 2, fj.SNCurve(3.0, 1.0)).sum())
+
+    value, slopes, ones = jax.jit(log_damage), jax.jit(jax.grad(log_damage)), np.ones(3)
+    differences = [(value(ones + step) - value(ones - step)) / (2 * step.sum()) for step in np.diag([1e-3, 1e-5, 1e-3])]
+    errors = (slopes(ones) / np.array(differences) - 1).tolist()
+    costs = [seconds(lambda own=own: own(ones).block_until_ready(), 3) for own in (value, slopes)]
+    return {"cost": costs[1] / costs[0], "errors": errors}
+
+
 def seeds(count: int) -> dict:
     """The damage at OC4's fairleads, in batches. Each seed's motion is made on the way, as a load model's is."""
     _keep_to_one_core()
     motion = cases.irregular_motion(RECORD_S)
-    tensions, spectrum = _fairlead_tensions(cases.meshed_for(_deck("OC4"), motion, mesh="deck")), np.fft.rfft(motion)
+    lines = cases.meshed_for(_deck("OC4"), motion)
+    tensions, spectrum = _fairlead_tensions(lines), np.fft.rfft(cases.resampled(motion, cases.DT, lines.longest_step))
 
     def damage(key: jax.Array) -> jax.Array:
         phases = jax.numpy.exp(2j * np.pi * jax.random.uniform(key, spectrum.shape))

@@ -88,7 +88,7 @@ def line_dynamics() -> None:
     for name in ("OC4", "VolturnUS-S", "lazy wave"):
         found = apart(dynamic_lines.rates, name)
         batch, alone = found["batch"], found["alone"]
-        print(f"{name}, on one core and its own mesh; our sd of tension is {found['sd_error']:.1%} from MoorDyn's")
+        print(f"{name}, on one core; our sd of tension is {found['sd_error']:.1%} from MoorDyn's on the deck's mesh")
         print(f"  a batch of {dynamic_lines.BATCH}: {batch:,.0f} x real time; one deck alone: {alone:,.0f} x", end=", ")
         print(f"after {found['setup_s']:.1f} s of setup and {found['compile_s']:.1f} s of compiling")
         labels = {
@@ -101,6 +101,9 @@ def line_dynamics() -> None:
             rate = found[peer]
             print(f"  {label} ({rate:,.0f} x real time): the batch {batch / rate:.1f} x, alone {alone / rate:.1f} x")
         assert found["sd_error"] < 0.02, "The speed counts only within 2% of MoorDyn's standard deviation."
+    found = apart(dynamic_lines.gradient)
+    errors = ", ".join(f"{error:+.2%}" for error in found["errors"])
+    print(f"The gradient in diameter, length and size: {found['cost']:.1f} runs; from finite differences {errors}")
     counts = dynamic_lines.BATCH, 10 * dynamic_lines.BATCH
     peaks = (f"{count} seeds, {apart(dynamic_lines.seeds, count)['peak_gb']:.2f} GB" for count in counts)
     print(f"OC4's damage over half an hour: {'; '.join(peaks)}")
