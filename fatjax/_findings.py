@@ -81,6 +81,8 @@ class Code(enum.StrEnum):
     # Dynamic lines
     DECK_ASSUMED = enum.auto()
     DECK_IGNORED = enum.auto()
+    DECK_WAVES = enum.auto()
+    DECK_CURRENT = enum.auto()
     LINE_PROPERTIES = enum.auto()
     MOTION_ASSUMED = enum.auto()
     STILL_WATER = enum.auto()

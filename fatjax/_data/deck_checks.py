@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 from fatjax._data.decks import Deck, Line, LineType, Point
 from fatjax._data.steel_lines import diameters_for
 from fatjax._errors import InputError
-from fatjax._findings import Code, Finding, Severity, some_of
+from fatjax._findings import Code, Finding, Severity, revised, some_of
 
 MOST_LINES = 200
 _MOST_SEGMENTS = 10_000
@@ -295,3 +295,12 @@ def property_findings(deck: Deck) -> list[Finding]:
     for kind in _line_types(deck):
         findings += [*_diameter_findings(kind, deck.density), *_coefficient_findings(kind), *_stiffness_findings(kind)]
     return [*findings, *_anchor_findings(deck)]
+
+
+def findings_in_water(deck: Deck, has_waves: bool, has_current: bool) -> list[Finding]:
+    """The deck's own. That its waves or its current are not read is only a note once others are given."""
+    given = {Code.DECK_WAVES.value: has_waves, Code.DECK_CURRENT.value: has_current}
+    return [
+        revised(finding, severity="note", cure="The water is as it was given.") if given.get(finding.code) else finding
+        for finding in deck.findings
+    ]

@@ -9,7 +9,7 @@ from scipy.optimize import fsolve
 from support import shared
 
 import fatjax as fj
-from fatjax._data.deck_checks import chain_bar_mm, property_findings, require_sound
+from fatjax._data.deck_checks import chain_bar_mm, findings_in_water, property_findings, require_sound
 from fatjax._data.decks import Deck, Line, LineType, Point
 from fatjax._io.decks.deck import read_deck
 
@@ -200,9 +200,8 @@ def test_held_rods_clamp_unless_they_have_no_length(write):
 
 
 FINDINGS = [
-    (with_options("3 WaveKin"), "deck_ignored", "serious", "waves="),
-    (with_options("1 Currents"), "deck_ignored", "serious", "current="),
-    (with_options('"sea.dat" WaterKin'), "deck_ignored", "serious", "waves= and current="),
+    (with_options("3 WaveKin"), "deck_waves", "serious", "waves="),
+    (with_options("1 Currents"), "deck_current", "serious", "current="),
     (with_options("1000 WtrDensty"), "deck_ignored", "caution", "Did you mean WtrDnsty"),
     (with_options("210 depth"), "deck_assumed", "caution", "The last is used"),
     (changed("0.4 0.25", "0.4 0.25 0.8 0.08 0.18"), "deck_ignored", "serious", "vortex"),
@@ -382,3 +381,8 @@ def test_published_decks(name, lines, depth):
     deck = read_deck(shared(name))
     assert (len(deck.lines), deck.depth) == (lines, depth)
     assert "serious" not in [finding.severity for finding in deck.findings]
+
+
+def test_the_decks_water_is_serious_until_other_water_is_given(write):
+    deck = read_deck(write(with_options('"sea.dat" WaterKin')))
+    assert kinds(findings_in_water(deck, True, False)) == [("deck_waves", "note"), ("deck_current", "serious")]

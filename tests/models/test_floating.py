@@ -16,7 +16,7 @@ from fatjax._models.floating.hydrodynamics import radiation_memory, slow_drift
 from fatjax._models.floating.platform import mass_matrix, oc4_hydrodynamics, oc4_mooring, weight_stiffness
 
 OC4 = fj.models.FloatingTurbine(duration=600.0, lead_in=200.0)
-SEA = fj.SeaState(4.0, 10.0, wind_speed=12.0)
+SEA = fj.SeaState(4.0, 10.0, wind_speed=12.0, wind_direction=0.0)
 LINE = catenary.Line(*map(jnp.asarray, (835.35, 1065.26, 7.536e8, 1.0)))
 NOISE = np.random.default_rng(0).standard_normal(OC4.noise_size)
 
@@ -129,8 +129,16 @@ def damage(model, sea=SEA):
 def test_the_step_hardly_matters_and_a_third_of_a_turn_changes_the_line():
     usual = float(damage(OC4))
     assert float(damage(dataclasses.replace(OC4, dt=0.25))) / usual == pytest.approx(1, abs=0.01)
-    turned = fj.SeaState(4.0, 10.0, wind_speed=12.0, direction=-120.0)
+    turned = fj.SeaState(4.0, 10.0, wind_speed=12.0, direction=-120.0, wind_direction=-120.0)
     assert float(damage(dataclasses.replace(OC4, line=1), turned)) / usual == pytest.approx(1, abs=0.01)
+
+
+def test_the_wind_has_a_direction_of_its_own():
+    def in_a_calm(waves, wind):
+        return float(damage(OC4, fj.SeaState(1e-3, 10.0, wind_speed=12.0, direction=waves, wind_direction=wind)))
+
+    assert in_a_calm(90.0, 0.0) / in_a_calm(0.0, 0.0) == pytest.approx(1, abs=0.01)
+    assert in_a_calm(0.0, 90.0) < 0.5 * in_a_calm(0.0, 0.0)
 
 
 def test_the_gradient_in_line_length():

@@ -24,9 +24,13 @@ _SOLVER = (
 )
 _FRICTION_LAW = "FricDamp StatDynFricScale mc cv"
 _WATER = {
-    "WaveKin": ("waves", "waves="),
-    "Currents": ("a current", "current="),
-    "WaterKin": ("waves or a current", "waves= and current="),
+    "WaveKin": [Code.DECK_WAVES],
+    "Currents": [Code.DECK_CURRENT],
+    "WaterKin": [Code.DECK_WAVES, Code.DECK_CURRENT],
+}
+_IN_THEIR_PLACE = {
+    Code.DECK_WAVES: ("waves", "Give waves= in their place."),
+    Code.DECK_CURRENT: ("a current", "Give current= in its place, with 0 for none."),
 }
 _KNOWN = [*" ".join([*_SPELLINGS.values(), _SOLVER, _FRICTION_LAW]).split(), *_WATER, "SeafloorFile"]
 _OFF = ("none", "false", "default", "unused", "-")
@@ -75,11 +79,11 @@ def _unused_findings(rows: Sequence[Row], has_friction: bool) -> list[Finding]:
     findings = []
     for row in rows:
         value, name = row.cells[:2]
-        for option, (water, keys) in _WATER.items():
-            if _is_one_of(name, option) and not _is_off(value):
-                what = f"{name} is {value}, which asks for {water}. The deck's water kinematics are not read."
-                cure = f"Give {keys} in their place, and set {name} to 0."
-                findings.append(row.finding(Code.DECK_IGNORED, "serious", what, cure))
+        asked = [code for option, codes in _WATER.items() if _is_one_of(name, option) for code in codes]
+        for code in [] if not asked or _is_off(value) else asked:
+            water, cure = _IN_THEIR_PLACE[code]
+            what = f"{name} is {value}, which may ask for {water}. The deck's water kinematics are not read."
+            findings.append(row.finding(code, "serious", what, cure))
         if has_friction and _is_one_of(name, _FRICTION_LAW):
             what = f"{name} is not used: of the seabed's friction, only the coefficients are read."
             findings.append(row.finding(Code.DECK_IGNORED, "caution", what))

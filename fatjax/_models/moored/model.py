@@ -13,7 +13,7 @@ from jaxtyping import Float
 from fatjax import _arrays as ar
 from fatjax._arrays import Array, ArrayLike, Scalar
 from fatjax._checks import require, require_count, require_positive
-from fatjax._data.deck_checks import property_findings
+from fatjax._data.deck_checks import findings_in_water, property_findings
 from fatjax._data.decks import Deck, LineType
 from fatjax._data.hot_spots import HotSpot
 from fatjax._environment.sea import SeaState, listed, picked, thinned
@@ -290,7 +290,7 @@ class MooredBody(Structure):
         speeds = speed_variances(self.motions, fairleads, sample).sum(axis=1)
         severe = np.lexsort((sample.hs, speeds))[math.ceil(_SEVERE * (speeds.size - 1))]
         return [
-            *deck.findings,
+            *findings_in_water(deck, self.waves, self.current is not None),
             *property_findings(deck),
             *bending_findings(self.lines, dict(self._cables)),
             *self.motions.findings,

@@ -8,7 +8,7 @@ import jax
 import numpy as np
 from jaxtyping import Float
 
-from fatjax._data.deck_checks import property_findings, require_sound
+from fatjax._data.deck_checks import findings_in_water, property_findings, require_sound
 from fatjax._data.decks import Deck
 from fatjax._data.file_order import order_findings
 from fatjax._data.motions import Motion
@@ -153,7 +153,7 @@ def _setting_findings(deck: Deck, cases: Sequence[Case], options: LineOptions) -
     """Of the deck, the water and the time that the motions stand for."""
     has_waves = all(case.survey.waves.speed for case in cases)
     findings = [
-        *water.deck_findings(deck, all(case.survey.has_waves for case in cases), options.current is not None),
+        *findings_in_water(deck, all(case.survey.has_waves for case in cases), options.current is not None),
         *property_findings(deck),
         *water.water_findings(options, has_waves),
         *coverage_findings(sum(case.share for case in cases), len(cases), len(cases), related=True),

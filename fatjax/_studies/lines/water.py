@@ -1,23 +1,7 @@
 """What was assumed of the waves and the current."""
 
-from fatjax._data.decks import Deck
-from fatjax._findings import Code, Finding, revised
+from fatjax._findings import Code, Finding
 from fatjax._studies.lines.options import LineOptions
-
-
-def deck_findings(deck: Deck, has_waves: bool, has_current: bool) -> list[Finding]:
-    """The deck's own. One that asks for `waves=` or `current=` is no longer serious once it has them."""
-    findings = []
-    for finding in deck.findings:
-        given = [has for key, has in (("waves=", has_waves), ("current=", has_current)) if key in finding.cure]
-        if finding.code != Code.DECK_IGNORED or not any(given):
-            findings.append(finding)
-        elif all(given):
-            findings.append(revised(finding, severity="note", cure="The water is as the keys give it."))
-        else:
-            cure = "The water is as the keys give it. Give both waves= and current= if it has both; current=0 has none."
-            findings.append(revised(finding, severity="note" if has_waves else "caution", cure=cure))
-    return findings
 
 
 def water_findings(options: LineOptions, has_waves: bool) -> list[Finding]:
