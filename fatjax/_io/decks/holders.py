@@ -72,7 +72,8 @@ def _pose_findings(row: Row, name: str, body: Holder) -> list[Finding]:
     if body.role == "coupled" and body.is_displaced:
         pose = ", ".join(f"{value:g}" for value in (*body.origin, *body.angles))
         what = (
-            f"Body {name} is coupled, at X0 to y0 = {pose}. Its points rest at that pose, and motions are added to it. "
+            f"Body {name} is coupled, at X0 to y0 = {pose}. Its points rest at that pose, and motions are added to it, "
+            "turning it about the deck's origin and not its own. "
             "MoorDyn-C ignores this pose, and puts the body where its driver says."
         )
         cure = "If the motions already include this offset, set the pose to zero."

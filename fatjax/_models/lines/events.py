@@ -1,4 +1,4 @@
-"""Slack lines and snap loads."""
+"""Slack lines, snap loads, and buoys that reach the surface."""
 
 import numpy as np
 from jaxtyping import Float
@@ -44,4 +44,21 @@ def event_findings(lines: DynamicLines, tension: Float[np.ndarray, "station time
             what = f"It snaps taut at up to {peak / 1e3:,.4g} kN, {peak / usual:.1f} times its tension at rest."
             cure = "Such peaks differ by a factor of two between solvers. Add pretension or weight."
             findings.append(Finding(Code.SNAP_LOAD, "serious", what, cure, size=peak / usual, **place))
+    return findings
+
+
+def surface_findings(lines: DynamicLines, highest_wave: float) -> list[Finding]:
+    """A deck gives a buoy's volume, and not its shape. `highest_wave` is an amplitude."""
+    findings, position = [], lines.at_rest.position
+    assert position is not None
+    heights = {
+        point: position[2, end]
+        for line, ends in zip(lines.deck.lines, lines.ends, strict=True)
+        for point, end in zip((line.a, line.b), ends, strict=True)
+    }
+    for point, z in heights.items():
+        if point.role == "free" and point.volume > 0 and z + np.cbrt(point.volume) / 2 > -highest_wave:
+            what = f"The buoy at point {point.name} reaches the surface, where it was taken for a cube."
+            cure = "Its shape sets its load. Make it a coupled point, and give its motion."
+            findings.append(Finding(Code.LINE_PROPERTIES, "serious", what, cure))
     return findings

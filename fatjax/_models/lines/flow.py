@@ -17,10 +17,11 @@ from fatjax._models.lines.vectors import Vector
 
 
 class Waves(NamedTuple):
-    """Their velocity at each sample."""
+    """Their velocity, and their elevation over each node, at each sample."""
 
     onwards: Float[Array, "time node"]
     upwards: Float[Array, "time node"]
+    elevation: Float[Array, "time node"]
     direction: Scalar
     """In degrees."""
 
@@ -34,16 +35,15 @@ def _waves_at(
     at_surface = amplitudes * water.GRAVITY * k / ar.like(omega, k) / (1 + jnp.exp(-2 * k * depth))
     angle = jnp.radians(direction)
 
-    def at_node(place: Float[Array, "3"]) -> tuple[Array, Array]:
-        local = at_surface * jnp.exp(-1j * k * (place[0] * jnp.cos(angle) + place[1] * jnp.sin(angle)))
+    def at_node(place: Float[Array, "3"]) -> tuple[Array, ...]:
+        phase = jnp.exp(-1j * k * (place[0] * jnp.cos(angle) + place[1] * jnp.sin(angle)))
         z = jnp.clip(place[2], -depth, 0)
         down, reflected = jnp.exp(k * z), jnp.exp(-k * (z + 2 * depth))
-        return water.in_time(local * (down + reflected), 1, samples), water.in_time(
-            1j * local * (down - reflected), 1, samples
-        )
+        spectra = at_surface * (down + reflected), 1j * at_surface * (down - reflected), amplitudes
+        return tuple(water.in_time(spectrum * phase, 1, samples) for spectrum in spectra)
 
-    onwards, upwards = jax.lax.map(at_node, position.T, batch_size=8)
-    return Waves(onwards.T, upwards.T, direction)
+    onwards, upwards, elevation = jax.lax.map(at_node, position.T, batch_size=8)
+    return Waves(onwards.T, upwards.T, elevation.T, direction)
 
 
 def waves_of(
@@ -64,7 +64,7 @@ def waves_of(
     waves = _waves_at(
         position, amplitudes[1 : min(int(highest * samples * dt), samples // 2)], samples, dt, direction, depth
     )
-    return waves._replace(onwards=waves.onwards[:count], upwards=waves.upwards[:count])
+    return Waves(waves.onwards[:count], waves.upwards[:count], waves.elevation[:count], direction)
 
 
 def current_at(position: Vectors, profile: Float[Array, "level 2"], direction: Scalar) -> Vector:

@@ -34,8 +34,10 @@ def run(problem: Problem, state: State, history: History, observe: Observer) -> 
 
     def drive_at(sample: Array, step: Array | int) -> Drive:
         started, water, acceleration = history.started[sample, step], history.current, None
+        surface = 0.0
         if history.waves is not None:
-            onwards, upwards, direction = history.waves
+            onwards, upwards, elevation, direction = history.waves
+            surface = started * (elevation[sample] + (elevation[sample + 1] - elevation[sample]) * (step / steps))
             now, coming = (as_vector(onwards[at], upwards[at], direction) for at in (sample, sample + 1))
             orbital, acceleration = (
                 now + (coming - now) * (step / steps),
@@ -43,7 +45,7 @@ def run(problem: Problem, state: State, history: History, observe: Observer) -> 
             )
             water = orbital if water is None else water + orbital
         water = None if water is None else water * started
-        return Drive(history.turn[sample, step], history.shift[sample, step], started, water, acceleration)
+        return Drive(history.turn[sample, step], history.shift[sample, step], started, water, acceleration, surface)
 
     def over_sample(state: State, sample: Array) -> tuple[State, Any]:
         drive = drive_at(sample, 0)

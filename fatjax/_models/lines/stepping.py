@@ -14,7 +14,8 @@ from jaxtyping import Float
 
 from fatjax._arrays import Array, Scalar
 from fatjax._models.lines.junctions import Junctions
-from fatjax._models.lines.lumping import ByNode, Nodes, after, before
+from fatjax._models.lines.lumping import ByNode, Nodes, Segments, after, before
+from fatjax._models.lines.springs import Springs, springs_of
 from fatjax._models.lines.stored import stored
 from fatjax._models.lines.tensions import Equations, tension_change
 from fatjax._models.lines.vectors import Symmetric, Vector
@@ -24,23 +25,7 @@ Values = TypeVar("Values")
 _LANDING = 0.3  # of the distance that a node falls in one step
 _CREEP_SPEED = 0.01  # m/s, below which friction is viscous
 _MARGIN = 1.6  # on the least mass that keeps a node stable
-
-
-class Springs(NamedTuple):
-    """A segment's tension is its stiffness times a weighted mean of its stretch at the next, this and the last step.
-
-    A rope has a creeping part in series, whose next stretch is `kept` of this one's, plus `creep` times the tension.
-    """
-
-    compliance: ByNode
-    """The next stretch for each newton."""
-    weight_now: ByNode
-    weight_last: ByNode
-    """Each over that of the next step."""
-    kept: ByNode
-    creep: ByNode
-    least: ByNode
-    """The least tension: 0, or without limit for a cable."""
+_SUDDEN = 1.3  # the rise in that mass within one step, from which a node is held back
 
 
 class Seabed(NamedTuple):
@@ -74,9 +59,10 @@ class Problem(eqx.Module):
     friction: tuple[Scalar, Scalar] | None
     """Across and along."""
     junctions: Junctions | None
+    stiffening: tuple[Segments, float] | None
+    """Where a rope's springs follow its mean tension: the segments, and the share of that mean that a step renews."""
     step: float = eqx.field(static=True)
     bends: bool = eqx.field(static=True)
-    creeps: bool = eqx.field(static=True)
 
 
 class State(NamedTuple):
@@ -89,6 +75,7 @@ class State(NamedTuple):
     last_stretch: ByNode
     """Elastic, now and a step ago. A slack segment has none, so that it tightens without a rebound."""
     crept: ByNode | None
+    mean_tension: ByNode | None
 
 
 class Drive(NamedTuple):
@@ -101,6 +88,8 @@ class Drive(NamedTuple):
     """From 0 to 1 during the lead-in."""
     water: Vector | None = None
     water_acceleration: Vector | None = None
+    surface: ByNode | float = 0.0
+    """The waves' elevation over each node."""
 
 
 class Geometry(NamedTuple):
@@ -155,9 +144,9 @@ def _pulls(problem: Problem, state: State, shape: Geometry, drive: Drive) -> Vec
     return pull - pull.before()
 
 
-def _least_mass(problem: Problem, state: State, shape: Geometry) -> ByNode:
+def _least_mass(problem: Problem, tension: ByNode, shape: Geometry) -> ByNode:
     """That keeps the waves across the line stable. Only a snap load makes it more than a node has."""
-    stiffness = abs(state.tension) / shape.length
+    stiffness = abs(tension) / shape.length
     if problem.bends:
         hinge = problem.nodes.hinge_stiffness
         stiffness += 2 * (hinge + after(hinge)) * problem.is_real / shape.length**2
@@ -167,7 +156,7 @@ def _least_mass(problem: Problem, state: State, shape: Geometry) -> ByNode:
 def _surroundings(problem: Problem, state: State, shape: Geometry, drive: Drive) -> tuple[Vector, Symmetric]:
     """Weight, buoyancy and the water's forces; and the mass, with the drag's rate of change over a step."""
     nodes, tangent = problem.nodes, shape.tangent
-    wet = jnp.clip(problem.wetness[0] - problem.wetness[1] * state.moved.z, 0, 1)
+    wet = jnp.clip(problem.wetness[0] - problem.wetness[1] * (state.moved.z - drive.surface), 0, 1)
     flow = state.velocity * -1.0 if drive.water is None else drive.water - state.velocity
     along = flow.dot(tangent)
     across = flow - tangent * along
@@ -182,7 +171,7 @@ def _surroundings(problem: Problem, state: State, shape: Geometry, drive: Drive)
     force = force._replace(z=force.z + problem.gravity * (wet * nodes.displaced - nodes.mass))
     mass_across = nodes.mass + wet * nodes.added_across + problem.step * drag_across
     mass_along = nodes.mass + wet * nodes.added_along + problem.step * drag_along
-    mass_across = jnp.maximum(mass_across, _least_mass(problem, state, shape))
+    mass_across = jnp.maximum(mass_across, _least_mass(problem, state.tension, shape))
     return force, Symmetric.along(tangent, *stored((mass_along, mass_across)))
 
 
@@ -231,9 +220,23 @@ def _predicted(
     return stored(_on_seabed(problem, sunk, velocity, mobility))
 
 
+def _without_overshoot(problem: Problem, kick: Vector, tension: ByNode, shape: Geometry, mass: Symmetric) -> Vector:
+    """A light line that snaps taut in one step would be thrown across itself, and further each step."""
+    tangent = shape.tangent
+    across = (mass.xx + mass.yy + mass.zz - tangent.dot(mass.times(tangent))) / 2
+    too_much = jnp.maximum(1 - _SUDDEN * across / (_least_mass(problem, tension, shape) + 1e-15), 0)
+    if problem.junctions is not None:  # its copies must stay together
+        too_much = too_much.at[problem.junctions.node].set(0)
+    return kick - (kick - tangent * kick.dot(tangent)) * too_much
+
+
 def advance(problem: Problem, state: State, drive: Drive) -> tuple[State, Reactions]:
     """The next state, and what the nodes bear at this step."""
-    step, springs = problem.step, problem.springs
+    step, springs, mean_tension = problem.step, problem.springs, state.mean_tension
+    if problem.stiffening is not None and mean_tension is not None:
+        segments, renewed = problem.stiffening
+        mean_tension += renewed * (state.tension - mean_tension)
+        springs = stored(springs_of(segments, mean_tension, step))
     shape = stored(geometry(problem, state.moved))
     force, mass = _surroundings(problem, state, shape, drive)
     force += _pulls(problem, state, shape, drive)
@@ -252,11 +255,14 @@ def advance(problem: Problem, state: State, drive: Drive) -> tuple[State, Reacti
 
     pull = shape.unit * change
     pull -= pull.before()
-    velocity = stored(velocity + mobility.times(_at_junctions(problem, pull)))
     tension = state.tension + change
+    kick = stored(mobility.times(_at_junctions(problem, pull)))
+    velocity = stored(velocity + _without_overshoot(problem, kick, tension, shape, mass))
     crept = None if state.crept is None else springs.kept * state.crept + springs.creep * tension
     # A slack segment's stretch goes to nothing without a jump.
     stretch = (springs.compliance - springs.creep) * tension - remembered
     stretch = jnp.where(springs.least < 0, stretch, jnp.maximum(stretch, 0))
     reactions = Reactions(force + pull, mass.times(velocity - state.velocity) * (1 / step), shape.tangent)
-    return State(state.moved + velocity * step, velocity, tension, stretch, state.stretch, crept), reactions
+    return State(
+        state.moved + velocity * step, velocity, tension, stretch, state.stretch, crept, mean_tension
+    ), reactions

@@ -72,7 +72,8 @@ class DynamicLines(eqx.Module):
     Args:
         deck: from `read_deck`.
         period: the usual one of the floater's motion, in s. The mesh and the step follow from it and from the lines.
-        pose: of the floater at the start: surge, sway and heave in m, and roll, pitch and yaw in rad.
+        pose: of the floater at rest: surge, sway and heave in m, and roll, pitch and yaw in rad. Waves and current
+            are taken where the lines then lie, so give the motion's mean.
         poses: others that it often takes, a row each. The mesh is fine wherever a line then touches down.
         mesh: `"deck"` keeps the deck's own, and gives the tension at a line's ends as MoorDyn does.
         refinements: how many times the segments and the step are halved.
@@ -160,6 +161,10 @@ class DynamicLines(eqx.Module):
             vars(other)["rest"] = statics.at_rest(mesh, jax.tree.map(np.asarray, other.segments), np.asarray(self.pose))
         return other
 
+    def rested_at(self, pose: ArrayLike) -> "DynamicLines":
+        """The same mesh, and so the same compiled program, at rest with the floater in another pose."""
+        return eqx.tree_at(lambda own: own.pose, self, _pose(pose, "pose")).resized()
+
     @property
     def at_rest(self) -> LineLoads:
         with jax.enable_x64(True):
@@ -211,7 +216,7 @@ class DynamicLines(eqx.Module):
             else self._waves(jnp.asarray(waves, float), motion.shape[1], lead_in, dt, wave_direction),
             current=None if current is None else flow.current_at(at, jnp.asarray(current, float), current_direction),
         )
-        problem, start = problem_of(self._layout.mesh, self.segments, self.rest, dt / steps)
+        problem, start = problem_of(self._layout.mesh, self.segments, self.rest, dt / steps, self.period)
         chosen = self.stations if stations is None else self.stations.picked(np.asarray(stations))
 
         def observe(state: State, following: State, reactions: Reactions, drive: Drive) -> LineLoads:
@@ -240,7 +245,7 @@ class DynamicLines(eqx.Module):
 
 
 def _loads_at_rest(lines: DynamicLines, layout: _Layout) -> LineLoads:
-    problem, state = problem_of(layout.mesh, lines.segments, lines.rest, lines.longest_step)
+    problem, state = problem_of(layout.mesh, lines.segments, lines.rest, lines.longest_step, lines.period)
     drive = Drive(jnp.zeros((3, 3)), jnp.zeros(3), 0.0)
     reactions = advance(problem, state, drive)[1]
     return LineLoads(

@@ -21,7 +21,7 @@ from fatjax._errors import InputError, check_choice, nearest
 from fatjax._findings import Code, Finding, revised, some_of
 from fatjax._models import water
 from fatjax._models.base import Response
-from fatjax._models.lines.events import event_findings
+from fatjax._models.lines.events import event_findings, surface_findings
 from fatjax._models.lines.spots import CableFactors, Spot, bending_findings, loads_at, spots_of
 from fatjax._models.lines.system import DynamicLines, LineLoads
 from fatjax._models.moored import places, scales
@@ -152,7 +152,7 @@ class MooredBody(Structure):
     @property
     def _weight(self) -> float:
         """The waves at every node, the body's pose at every step, and the counting of every hot spot."""
-        numbers = 4 * self.lines.arc.size * self.waves + 30 * self.lines.steps_in(self.dt) + 12 * len(self.spots)
+        numbers = 6 * self.lines.arc.size * self.waves + 30 * self.lines.steps_in(self.dt) + 12 * len(self.spots)
         lengthened = 1 + (_LINES_LEAD_IN + _RUN_IN + _RUN_OUT) * self.lines.period / self.duration
         return max(1.0, 8 * numbers * lengthened / _BYTES_A_SAMPLE)
 
@@ -292,6 +292,7 @@ class MooredBody(Structure):
         return [
             *findings_in_water(deck, self.waves, self.current is not None),
             *property_findings(deck),
+            *surface_findings(self.lines, float(np.max(sample.hs))),
             *bending_findings(self.lines, dict(self._cables)),
             *self.motions.findings,
             *table_findings(self.motions, fairleads, sample),

@@ -38,7 +38,7 @@ class _Measures(NamedTuple):
 
 
 def _measures(assessed: Assessed, stretch: Stretch, options: LineOptions) -> _Measures:
-    lines = simulation.started_at(assessed.lines, stretch.motion.pose[:, 0])
+    lines = assessed.lines
     with naming(stretch.motion.file):
         run = simulation.simulated(lines, stretch.motion, stretch.first, options)
     damage = counting.counted(assessed, run, stretch.motion.dt, ()).damage_rate
@@ -74,7 +74,7 @@ def _obstacle(finer: Assessed, refinements: int, stretch: Stretch, cases: Sequen
     if options.mesh == "deck":
         return "mesh=deck is never refined. Drop that key, or give the deck more segments."
     if refinements == _MOST_REFINEMENTS:
-        return "It is refined at most twice. Slack lines and noisy motions converge slowly: allow for this error."
+        return "It is refined at most twice. Allow for this error."
     costs = [
         simulation.cost_of(finer.lines, case.survey.duration_s, case.dt, case.survey.has_waves, bool(options.cables))
         for case in cases
@@ -84,7 +84,7 @@ def _obstacle(finer: Assessed, refinements: int, stretch: Stretch, cases: Sequen
     if is_cheap and all(cost.bytes <= _MOST_BYTES and simulation.is_possible(cost) for cost in costs):
         return ""
     limits = f"{_MOST_NODE_STEPS:.0g} nodes x steps or {_MOST_BYTES / 1e9:g} GB"
-    return f"A finer mesh would take over the limit of {limits}. Allow for this error, or use fewer motions."
+    return f"A finer mesh would take over the limit of {limits}. Allow for this error, or give less motion."
 
 
 def refined(

@@ -16,6 +16,8 @@ from fatjax._studies.lines.survey import Survey, coupled_points, in_metres
 _FEW_SAMPLES, _TOO_FEW_SAMPLES = 8, 5  # a period
 _NOISY, _TOO_NOISY = 0.03, 0.15  # of the motion's own speed
 _JUMP = 8.0  # times the usual change of speed in a sample
+_FAR_AWAY = 100.0  # m
+_SOME_PHASE, _MUCH_PHASE = 0.1, 0.5  # rad
 _FAR_HEAVE = 5.0  # m
 _BREAKING = 0.6  # Hs over the depth
 
@@ -91,8 +93,37 @@ def _jump_findings(deck: Deck, motion: Motion, survey: Survey) -> list[Finding]:
     return [Finding(Code.SPIKES, "serious", what, "That jerks the lines. Mend it, or leave it out.", size=largest)]
 
 
+def _lever_findings(deck: Deck, motion: Motion) -> list[Finding]:
+    """A deck in a farm's axes has its floater far from the origin, about which the motion turns it."""
+    places = np.array([point.position[:2] for point in coupled_points(deck)]).reshape(-1, 2)
+    if not places.size or not np.ptp(motion.pose[3:], axis=1).any():
+        return []
+    away, spread = np.linalg.norm(places.mean(axis=0)), np.linalg.norm(np.ptp(places, axis=0))
+    what = f"It turns the floater about the deck's origin, and the coupled points lie {away:.0f} m to one side of that."
+    cure = "If the floater turns about its own centre, move the deck so that this is the origin."
+    return [Finding(Code.MOTION_ASSUMED, "serious", what, cure)] if away > max(_FAR_AWAY, spread) else []
+
+
+def _wandering_findings(deck: Deck, survey: Survey) -> list[Finding]:
+    """The waves are taken where the lines lie on average."""
+    if not survey.waves.speed:
+        return []
+    travel = float(np.linalg.norm(survey.poses[:, :2] - survey.poses[0, :2], axis=1).max())
+    phase = travel * (2 * np.pi / survey.waves.period) ** 2 / 9.81
+    if phase < _SOME_PHASE:
+        return []
+    what = (
+        f"The floater often strays {travel:.2g} m from its mean, where the waves on the lines were taken. That puts "
+        f"them out by {np.degrees(phase):.0f} degrees, which matters to light lines near the surface."
+    )
+    is_light = any(line.type.bending_stiffness for line in deck.lines)
+    severity = "serious" if is_light and phase > _MUCH_PHASE else "caution"
+    return [Finding(Code.MOTION_ASSUMED, severity, what, "Compare with a run in still water.", size=phase)]
+
+
 def motion_findings(deck: Deck, motion: Motion, survey: Survey) -> list[Finding]:
     findings = _position_findings(deck, motion) + _sampling_findings(survey) + _jump_findings(deck, motion, survey)
+    findings += _lever_findings(deck, motion) + _wandering_findings(deck, survey)
     if not np.ptp(motion.pose, axis=1).any() and not survey.waves.speed:
         what = "The floater does not move, and there are no waves."
         findings.append(Finding(Code.CONSTANT_LOAD, "caution", what, "Check that these are the right channels."))

@@ -13,7 +13,7 @@ from fatjax._data.motions import Motion
 from fatjax._data.records import Record
 from fatjax._errors import naming
 from fatjax._findings import Code, Finding, located
-from fatjax._models.lines.events import event_findings
+from fatjax._models.lines.events import event_findings, surface_findings
 from fatjax._models.lines.system import DynamicLines
 from fatjax._studies.assess.load import assess_load
 from fatjax._studies.assess.options import Options
@@ -90,7 +90,7 @@ def _events(lines: DynamicLines, tension: Float[np.ndarray, "station time"], mot
 def _run(assessed: Assessed, case: Case, options: LineOptions) -> tuple[Counted, Kept, list[Finding]]:
     motion = simulation.resampled(case.read(), case.dt)
     first = math.ceil((case.survey.counted_from_s - motion.start_s) / motion.dt - 1e-3)
-    lines = simulation.started_at(assessed.lines, motion.pose[:, 0])
+    lines = assessed.lines
     run = simulation.simulated(lines, motion, first, options)
     counted = counting.counted(assessed, run, motion.dt, options.slopes)
 
@@ -98,6 +98,7 @@ def _run(assessed: Assessed, case: Case, options: LineOptions) -> tuple[Counted,
     load, tension = counting.load_of(assessed.spots[leader], run.loads), np.asarray(run.loads.tension)
     time = motion.start_s + motion.dt * np.arange(first, motion.pose.shape[1])
     findings = _events(lines, tension, motion)
+    findings += surface_findings(lines, 0.0 if motion.waves is None else float(np.ptp(motion.waves)) / 2)
     if case.survey.points.speed or case.survey.waves.speed:
         record = Record(load, motion.dt, assessed.spots[leader].hot_spot.unit, start_s=float(time[0]))
         findings += [located(one, motion.file, assessed.spots[leader].name) for one in _record_findings(record)]

@@ -48,7 +48,7 @@ def sample_step(lines: DynamicLines, file_dt: float) -> float:
 def cost_of(lines: DynamicLines, duration_s: float, dt: float, has_waves: bool, has_cables: bool) -> Cost:
     samples, stations = (duration_s + _LEAD_IN_PERIODS * lines.period) / dt, lines.arc.size
     steps = samples * lines.steps_in(dt)
-    series = 4 + 3 * has_waves + 2 * has_cables  # that each station keeps
+    series = 4 + 5 * has_waves + 2 * has_cables  # that each station keeps
     return Cost(steps, steps * stations, 8 * (series * samples * stations + 20 * steps))
 
 
@@ -87,13 +87,6 @@ def stretch_of(motion: Motion, first: int, count: int) -> Motion:
     )
 
 
-def started_at(lines: DynamicLines, pose: Float[np.ndarray, "6"]) -> DynamicLines:
-    """The same mesh, and so the same compiled program, at rest with the floater in another pose."""
-    if np.array_equal(lines.pose, pose):
-        return lines
-    return eqx.tree_at(lambda own: own.pose, lines, np.array(pose)).resized()
-
-
 def _padding(count: int) -> int:
     """Lengths that are within an eighth of each other mostly share a program."""
     return -count % 2 ** max(count.bit_length() - 4, 0)
@@ -117,7 +110,8 @@ def _run(
 
 
 def simulated(lines: DynamicLines, motion: Motion, first: int, options: LineOptions) -> Simulated:
-    """`lines` are at rest in the motion's first pose. All of it is simulated, and kept from the sample `first`."""
+    """All of the motion is simulated, and kept from the sample `first`. The lines start from that part's mean."""
+    lines = lines.rested_at(motion.pose[:, first:].mean(axis=1))
     count, water = motion.pose.shape[1], {}
     pose = np.pad(motion.pose, [(0, 0), (0, _padding(count))], "reflect", reflect_type="odd")
     if motion.waves is not None:

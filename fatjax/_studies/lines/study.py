@@ -13,7 +13,7 @@ from fatjax._data.decks import Deck
 from fatjax._data.file_order import order_findings
 from fatjax._data.motions import Motion
 from fatjax._errors import InputError, check_option_names, naming
-from fatjax._findings import Code, Finding, as_findings, grouped, located
+from fatjax._findings import Code, Finding, as_findings, grouped, located, some_of
 from fatjax._models.lines.system import DynamicLines, LineLoads
 from fatjax._resistance.component import Component
 from fatjax._studies import hot_spots
@@ -149,6 +149,16 @@ def _records(cases: Sequence[Case], runs: Runs, leader: int | None) -> list[Moti
     return records
 
 
+def _end_findings(deck: Deck) -> list[Finding]:
+    downwards = [line.name for line in deck.lines if line.a.role == "coupled" and line.b.role != "coupled"]
+    what = f"End B, whose tension the table gives, is not at the floater in line {some_of(downwards)}."
+    return (
+        [Finding(Code.DECK_ASSUMED, "caution", what, "The hot spots and stations.csv have both ends.")]
+        if downwards
+        else []
+    )
+
+
 def _setting_findings(deck: Deck, cases: Sequence[Case], options: LineOptions) -> list[Finding]:
     """Of the deck, the water and the time that the motions stand for."""
     has_waves = all(case.survey.waves.speed for case in cases)
@@ -158,6 +168,7 @@ def _setting_findings(deck: Deck, cases: Sequence[Case], options: LineOptions) -
         *water.water_findings(options, has_waves),
         *coverage_findings(sum(case.share for case in cases), len(cases), len(cases), related=True),
     ]
+    findings += _end_findings(deck)
     if not any(case.survey.points.speed or case.survey.waves.speed for case in cases if case.share):
         what = "Nothing moves the lines to and fro, so any damage is only that of noise."
         findings.append(Finding(Code.NO_DAMAGE, "serious", what, "Check the motion's channels."))
@@ -175,7 +186,7 @@ def _in_motion(
     surveys, of_motions = _surveyed(deck, readers, options)
     period, start, poses = (
         survey.shared_period(deck, surveys),
-        survey.furthest_start(surveys),
+        survey.furthest_mean(surveys),
         survey.shared_poses(surveys),
     )
 

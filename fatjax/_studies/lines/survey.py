@@ -41,8 +41,8 @@ class Survey(NamedTuple):
     has_waves: bool
     points: Sway
     waves: Sway
-    first_pose: Float[np.ndarray, "6"]
     poses: Float[np.ndarray, "pose 6"]
+    """The mean first."""
 
 
 def coupled_points(deck: Deck) -> list[Point]:
@@ -104,7 +104,6 @@ def survey(deck: Deck, motion: Motion, start_s: float | None) -> Survey:
         has_waves=motion.waves is not None,
         points=sway_of(in_metres(deck, counted), motion.dt),
         waves=Sway(math.inf, 0.0, 0.0) if motion.waves is None else sway_of(motion.waves[None, first:], motion.dt),
-        first_pose=motion.pose[:, 0].copy(),
         poses=usual_poses(deck, counted),
     )
 
@@ -127,6 +126,6 @@ def shared_poses(surveys: Sequence[Survey]) -> Float[np.ndarray, "pose 6"]:
     return poses[np.unique([poses.argmin(axis=0), poses.argmax(axis=0)])]
 
 
-def furthest_start(surveys: Sequence[Survey]) -> Float[np.ndarray, "6"]:
+def furthest_mean(surveys: Sequence[Survey]) -> Float[np.ndarray, "6"]:
     """There the lines are tautest, and need the shortest step."""
-    return max((own.first_pose for own in surveys), key=lambda pose: (np.linalg.norm(pose[:3]), *pose))
+    return max((own.poses[0] for own in surveys), key=lambda pose: (np.linalg.norm(pose[:3]), *pose))
