@@ -24,6 +24,7 @@ Values = TypeVar("Values")
 
 _LANDING = 0.3  # of the distance that a node falls in one step
 _CREEP_SPEED = 0.01  # m/s, below which friction is viscous
+_MENDED = 0.2  # of a segment's overstretch, in one step
 _MARGIN = 1.6  # on the least mass that keeps a node stable
 _SUDDEN = 1.3  # the rise in that mass within one step, from which a node is held back
 
@@ -230,6 +231,15 @@ def _without_overshoot(problem: Problem, kick: Vector, tension: ByNode, shape: G
     return kick - (kick - tangent * kick.dot(tangent)) * too_much
 
 
+def _overstretch(problem: Problem, state: State, drive: Drive) -> ByNode:
+    """What the last steps left beyond the tension's own stretch, by taking each segment's turn for a small one.
+
+    It matters only in a snap, where taking it all up at once would throw the nodes about.
+    """
+    crept = 0 if state.crept is None else state.crept
+    return jnp.maximum(_stretch(problem, state.moved, drive.started) - state.stretch - crept, 0)
+
+
 def advance(problem: Problem, state: State, drive: Drive) -> tuple[State, Reactions]:
     """The next state, and what the nodes bear at this step."""
     step, springs, mean_tension = problem.step, problem.springs, state.mean_tension
@@ -247,6 +257,7 @@ def advance(problem: Problem, state: State, drive: Drive) -> tuple[State, Reacti
     remembered = springs.weight_now * state.stretch + springs.weight_last * state.last_stretch
     excess = _stretch(problem, state.moved + velocity * step, drive.started) + remembered
     excess -= springs.compliance * state.tension + (0 if state.crept is None else springs.kept * state.crept)
+    excess -= (1 - _MENDED) * _overstretch(problem, state, drive)
     least, junctions = springs.least - state.tension, problem.junctions
     equations = Equations.of(
         shape.unit, mobility, springs.compliance, stored(excess * problem.is_real), least, junctions, step
