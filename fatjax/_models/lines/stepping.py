@@ -25,6 +25,7 @@ Values = TypeVar("Values")
 _LANDING = 0.3  # of the distance that a node falls in one step
 _CREEP_SPEED = 0.01  # m/s, below which friction is viscous
 _MENDED = 0.2  # of a segment's overstretch, in one step
+_FURTHEST = 0.2  # of its own length, that a guess may move a node
 _MARGIN = 1.6  # on the least mass that keeps a node stable
 _SUDDEN = 1.3  # the rise in that mass within one step, from which a node is held back
 
@@ -135,9 +136,23 @@ def bend(problem: Problem, unit: Vector, turn: Float[Array, "3 3"]) -> Vector:
     return unit - unit.before() + clamp * (1 - 2 * problem.is_real)
 
 
-def _pulls(problem: Problem, state: State, shape: Geometry, drive: Drive) -> Vector:
-    """On each node from its two segments, with the last step's tensions."""
-    pull = shape.unit * state.tension
+def _guessed(problem: Problem, tension: ByNode, shape: Geometry) -> ByNode:
+    """The last step's tensions, as a first guess at this one's.
+
+    After a snap they are so uneven that the guess would throw a light node past its neighbours. It is then scaled down.
+    """
+    nodes, squared = problem.nodes, problem.step**2
+    pull = shape.unit * tension
+    throw = abs((pull - pull.before()).dot(shape.tangent)) * problem.is_free * squared / nodes.mass
+    if problem.junctions is not None:  # a copy has the pull of one line alone
+        throw = jnp.asarray(throw).at[problem.junctions.node].set(0)
+    allowed = _FURTHEST * nodes.reach + 2 * problem.gravity * squared
+    return tension / jnp.maximum(jnp.max(throw / allowed), 1)
+
+
+def _pulls(problem: Problem, tension: ByNode, shape: Geometry, drive: Drive) -> Vector:
+    """On each node from its two segments, with these tensions."""
+    pull = shape.unit * tension
     if problem.bends:
         moment = bend(problem, shape.unit, drive.turn) * problem.nodes.hinge_stiffness
         couple = moment - moment.after()
@@ -249,16 +264,17 @@ def advance(problem: Problem, state: State, drive: Drive) -> tuple[State, Reacti
         springs = stored(springs_of(segments, mean_tension, step))
     shape = stored(geometry(problem, state.moved))
     force, mass = _surroundings(problem, state, shape, drive)
-    force += _pulls(problem, state, shape, drive)
+    guess = stored(_guessed(problem, state.tension, shape))
+    force += _pulls(problem, guess, shape, drive)
     if problem.friction is not None:
         force, mass = _with_friction(problem, state, shape.tangent, force, mass)
     velocity, mobility = _predicted(problem, state, drive, force, mass)
 
     remembered = springs.weight_now * state.stretch + springs.weight_last * state.last_stretch
     excess = _stretch(problem, state.moved + velocity * step, drive.started) + remembered
-    excess -= springs.compliance * state.tension + (0 if state.crept is None else springs.kept * state.crept)
+    excess -= springs.compliance * guess + (0 if state.crept is None else springs.kept * state.crept)
     excess -= (1 - _MENDED) * _overstretch(problem, state, drive)
-    least, junctions = springs.least - state.tension, problem.junctions
+    least, junctions = springs.least - guess, problem.junctions
     equations = Equations.of(
         shape.unit, mobility, springs.compliance, stored(excess * problem.is_real), least, junctions, step
     )
@@ -266,7 +282,7 @@ def advance(problem: Problem, state: State, drive: Drive) -> tuple[State, Reacti
 
     pull = shape.unit * change
     pull -= pull.before()
-    tension = state.tension + change
+    tension = guess + change
     kick = stored(mobility.times(_at_junctions(problem, pull)))
     velocity = stored(velocity + _without_overshoot(problem, kick, tension, shape, mass))
     crept = None if state.crept is None else springs.kept * state.crept + springs.creep * tension
