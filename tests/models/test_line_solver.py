@@ -148,6 +148,15 @@ def test_the_gradient_of_damage_is_that_of_differences_and_a_snap_is_told(in_wav
     assert [finding.code for finding in event_findings(lines, storm, 0.1)] == ["line_slack", "snap_load"]
 
 
+def test_a_light_rope_that_snaps_taut_stays_finite():
+    deck, _ = random_deck(34)
+    lines, time = DynamicLines(deck, period=12.0), 0.15 * np.arange(1200)
+    surge = np.cos(np.outer(time, [0.4, 0.55, 0.8])).sum(axis=1)
+    motions = np.linspace(0.5, 2, 6)[:, None, None] * np.outer([1, 0.5, 0.5, 0, 0.01, 0], surge)
+    tension = jax.jit(jax.vmap(lambda motion: lines.simulate(motion, 0.15, waves=motion[0]).tension))(motions)
+    assert tension.min() == 0 and tension.max() < 0.2 * deck.lines[0].type.stiffness
+
+
 def test_the_batched_gradient_lowers_for_cuda(in_waves):
     gradient = jax.jit(jax.vmap(jax.grad(lambda factors: in_waves[1](*factors).var())))
     program = jax.export.export(gradient, platforms=["cuda"])(jnp.ones((2, 3))).mlir_module()

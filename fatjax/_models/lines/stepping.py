@@ -24,10 +24,8 @@ Values = TypeVar("Values")
 
 _LANDING = 0.3  # of the distance that a node falls in one step
 _CREEP_SPEED = 0.01  # m/s, below which friction is viscous
-_MENDED = 0.2  # of a segment's overstretch, in one step
 _FURTHEST = 0.2  # of its own length, that a guess may move a node
 _MARGIN = 1.6  # on the least mass that keeps a node stable
-_SUDDEN = 1.3  # the rise in that mass within one step, from which a node is held back
 
 
 class Seabed(NamedTuple):
@@ -236,25 +234,6 @@ def _predicted(
     return stored(_on_seabed(problem, sunk, velocity, mobility))
 
 
-def _without_overshoot(problem: Problem, kick: Vector, tension: ByNode, shape: Geometry, mass: Symmetric) -> Vector:
-    """A light line that snaps taut in one step would be thrown across itself, and further each step."""
-    tangent = shape.tangent
-    across = (mass.xx + mass.yy + mass.zz - tangent.dot(mass.times(tangent))) / 2
-    too_much = jnp.maximum(1 - _SUDDEN * across / (_least_mass(problem, tension, shape) + 1e-15), 0)
-    if problem.junctions is not None:  # its copies must stay together
-        too_much = too_much.at[problem.junctions.node].set(0)
-    return kick - (kick - tangent * kick.dot(tangent)) * too_much
-
-
-def _overstretch(problem: Problem, state: State, drive: Drive) -> ByNode:
-    """What the last steps left beyond the tension's own stretch, by taking each segment's turn for a small one.
-
-    It matters only in a snap, where taking it all up at once would throw the nodes about.
-    """
-    crept = 0 if state.crept is None else state.crept
-    return jnp.maximum(_stretch(problem, state.moved, drive.started) - state.stretch - crept, 0)
-
-
 def advance(problem: Problem, state: State, drive: Drive) -> tuple[State, Reactions]:
     """The next state, and what the nodes bear at this step."""
     step, springs, mean_tension = problem.step, problem.springs, state.mean_tension
@@ -273,7 +252,6 @@ def advance(problem: Problem, state: State, drive: Drive) -> tuple[State, Reacti
     remembered = springs.weight_now * state.stretch + springs.weight_last * state.last_stretch
     excess = _stretch(problem, state.moved + velocity * step, drive.started) + remembered
     excess -= springs.compliance * guess + (0 if state.crept is None else springs.kept * state.crept)
-    excess -= (1 - _MENDED) * _overstretch(problem, state, drive)
     least, junctions = springs.least - guess, problem.junctions
     equations = Equations.of(
         shape.unit, mobility, springs.compliance, stored(excess * problem.is_real), least, junctions, step
@@ -283,8 +261,7 @@ def advance(problem: Problem, state: State, drive: Drive) -> tuple[State, Reacti
     pull = shape.unit * change
     pull -= pull.before()
     tension = guess + change
-    kick = stored(mobility.times(_at_junctions(problem, pull)))
-    velocity = stored(velocity + _without_overshoot(problem, kick, tension, shape, mass))
+    velocity = stored(velocity + mobility.times(_at_junctions(problem, pull)))
     crept = None if state.crept is None else springs.kept * state.crept + springs.creep * tension
     # A slack segment's stretch goes to nothing without a jump.
     stretch = (springs.compliance - springs.creep) * tension - remembered
