@@ -53,7 +53,8 @@ def _labels(sheet: Sheet, options: SiteReading) -> dict[int, np.ndarray]:
     found = [each for each in roles.candidates(sheet, options, "station") if not each.meaning.tag]
     labels = {each.at: _filled_down(sheet.texts(each.at)) for each in found}
     counts = {at: np.unique(own).size for at, own in labels.items()}
-    usable = [at for at in labels if counts[at] == 1 or 2 * counts[at] <= labels[at].size]
+    is_asked = options.station is not None
+    usable = [at for at in labels if is_asked or counts[at] == 1 or 2 * counts[at] <= labels[at].size]
     return {at: labels[at] for at in sorted(usable, key=counts.__getitem__)[-1:]}
 
 
