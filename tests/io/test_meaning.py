@@ -144,6 +144,11 @@ def test_several_stations_are_a_question(read, layout):
     assert (site.sea_states.hs.tolist(), site.sea_states.tp.tolist(), serious(site)) == (HS.tolist(), TP.tolist(), "")
 
 
+def test_stations_with_one_sea_state_each_are_a_question(read):
+    with pytest.raises(fj.InputError, match="Pass station= one of A, B"):
+        read({"station": ["A", "B"], "hs": [1, 3], "tp": [7, 9], "probability": 1})
+
+
 def test_the_wind_from_components_and_at_several_heights(read):
     winds = {"u10": 3 + 0 * HS, "v10": -4 + 0 * HS, "u100": 6 + 0 * HS, "v100": -8 + 0 * HS}
     with pytest.raises(fj.InputError, match="Both u10 and u100 look like wind_speed"):

@@ -174,6 +174,13 @@ def test_files_that_are_not_one_site_are_refused(saved):
     assert codes(fj.read_site(buoys).notes) == ["station"]
 
 
+def test_files_of_two_conventions_cannot_both_be_the_structures(saved):
+    files = [saved(stretch(slice(200), mwd=270), "a.csv"), saved(stretch(slice(200, None), thq=90), "b.csv")]
+    assert not fj.read_site(files, needs=["direction"], bearing=90).sea_states.direction.any()
+    with pytest.raises(fj.InputError, match="measure directions in different ways"):
+        fj.read_site(files, needs=["direction"], directions="structure")
+
+
 def test_the_wind_may_have_a_file_of_its_own(saved):
     wind = {"time": HOURS[5:], "tp": 1e-4} | components(3 * HEIGHTS[5:], 270.0)
     files = [saved(wind, "wind.csv"), saved(stretch(slice(None), mwd=0.0), "waves.csv")]

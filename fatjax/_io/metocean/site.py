@@ -95,6 +95,12 @@ def _of_waves(paths: Sequence[str], options: SiteReading) -> dict[str, Raw]:
 
 
 def _joined(raws: dict[str, Raw], paths: Sequence[str], options: SiteReading, usual_bearing: float | None) -> Site:
+    conventions = {raw.compasses["direction"].convention for raw in raws.values() if "direction" in raw.compasses}
+    if options.directions == "structure" and len(conventions - {None}) > 1:
+        raise InputError(
+            f"{some_of(list(raws))} measure directions in different ways, so they cannot all be the structure's. "
+            "Pass bearing= in place of directions=structure."
+        )
     whole = {}
     for name, raw in raws.items():
         with naming(name):

@@ -14,6 +14,7 @@ from fatjax._io.metocean.meaning import roles
 from fatjax._io.metocean.meaning.sheet import Sheet, Values
 from fatjax._io.metocean.probability import whole_of
 from fatjax._io.metocean.stations import Stations, chosen_station, distance_km, which_station
+from fatjax._io.text.cells import is_number
 
 _WATCH_CIRCLE_KM = 20.0
 
@@ -45,7 +46,7 @@ def _filled_down(labels: np.ndarray) -> np.ndarray:
 
 
 def _labels(sheet: Sheet, options: SiteReading) -> dict[int, np.ndarray]:
-    """The column that names each row's station. One with a value for nearly every row only numbers them."""
+    """The column that names each row's station. One with a number for nearly every row only numbers them."""
     if roles.is_switched_off(options, "station"):
         return {}
     if given := roles.named(sheet, options, "station"):
@@ -53,8 +54,8 @@ def _labels(sheet: Sheet, options: SiteReading) -> dict[int, np.ndarray]:
     found = [each for each in roles.candidates(sheet, options, "station") if not each.meaning.tag]
     labels = {each.at: _filled_down(sheet.texts(each.at)) for each in found}
     counts = {at: np.unique(own).size for at, own in labels.items()}
-    is_asked = options.station is not None
-    usable = [at for at in labels if is_asked or counts[at] == 1 or 2 * counts[at] <= labels[at].size]
+    only_numbers = [at for at, own in labels.items() if 1 < counts[at] > own.size / 2 and all(map(is_number, own))]
+    usable = [at for at in labels if options.station is not None or at not in only_numbers]
     return {at: labels[at] for at in sorted(usable, key=counts.__getitem__)[-1:]}
 
 
