@@ -28,7 +28,7 @@ from fatjax._models.lines.stations import Stations
 from fatjax._models.lines.stepping import Drive, Reactions, State, advance
 
 _MOST_STEPS = 20_000_000
-_LEAD_IN_PERIODS, _RUN_UP_PERIODS = 12.0, 0.5
+LEAD_IN_PERIODS, _RUN_UP_PERIODS = 12.0, 0.5
 _HIGHEST_WAVE = 5.0  # times the motion's frequency
 
 
@@ -198,7 +198,7 @@ class DynamicLines(eqx.Module):
         if motion.ndim != 2 or motion.shape[0] != 6 or motion.shape[1] < 4:
             raise InputError(f"A motion has six rows, surge to yaw, of 4 samples or more; got shape {motion.shape}.")
         require_positive("dt", dt)
-        steps, lead_in = self.steps_in(dt), math.ceil(_LEAD_IN_PERIODS * self.period / dt)
+        steps, lead_in = self.steps_in(dt), math.ceil(LEAD_IN_PERIODS * self.period / dt)
         if (motion.shape[1] + lead_in) * steps > _MOST_STEPS:
             raise InputError(
                 f"This needs steps of {dt / steps:.2g} s, and so over {_MOST_STEPS:,}. Use a shorter motion."

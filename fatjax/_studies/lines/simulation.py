@@ -13,11 +13,10 @@ from scipy.interpolate import CubicSpline
 from fatjax._arrays import Array
 from fatjax._data.motions import Motion
 from fatjax._errors import InputError
-from fatjax._models.lines.system import DynamicLines, LineLoads
+from fatjax._models.lines.system import LEAD_IN_PERIODS, DynamicLines, LineLoads
 from fatjax._studies.lines.options import LineOptions
 
 _FEWEST_A_PERIOD, _MOST_A_PERIOD = 60, 120  # samples
-_LEAD_IN_PERIODS = 12
 _MOST_STEPS, _MOST_NODE_STEPS, _MOST_BYTES = 17e6, 5e10, 4e9  # of one motion, before its padding
 
 
@@ -46,7 +45,7 @@ def sample_step(lines: DynamicLines, file_dt: float) -> float:
 
 
 def cost_of(lines: DynamicLines, duration_s: float, dt: float, has_waves: bool, has_cables: bool) -> Cost:
-    samples, stations = (duration_s + _LEAD_IN_PERIODS * lines.period) / dt, lines.arc.size
+    samples, stations = (duration_s + LEAD_IN_PERIODS * lines.period) / dt, lines.arc.size
     steps = samples * lines.steps_in(dt)
     series = 4 + 5 * has_waves + 2 * has_cables  # that each station keeps
     return Cost(steps, steps * stations, 8 * (series * samples * stations + 20 * steps))

@@ -7,6 +7,7 @@ from jaxtyping import Float
 
 from fatjax._errors import InputError
 from fatjax._findings import Code, Finding
+from fatjax._io.metocean import directions
 from fatjax._io.metocean.columns import SiteReading
 from fatjax._io.metocean.netcdf.meaning import Convention
 
@@ -67,7 +68,7 @@ def settled_convention(stated: Convention | None, options: SiteReading) -> tuple
 
 
 def coming_from(degrees: Float[np.ndarray, " n"], convention: Convention) -> Float[np.ndarray, " n"]:
-    bearings = {"from": degrees, "towards": degrees + 180, "cartesian": 270 - degrees}[convention]
+    bearings = directions.coming_from(degrees, convention)
     return bearings.round(3) % 360  # radians in single precision would leave north at 359.99999
 
 
