@@ -78,6 +78,13 @@ class Code(enum.StrEnum):
     ONE_HOT_SPOT = enum.auto()
     SHARED_RAO_TERMS = enum.auto()
     SAMPLING_CHOSEN = enum.auto()
+    # Floating turbines
+    DESIGN_ASSUMED = enum.auto()
+    DESIGN_IGNORED = enum.auto()
+    DESIGN_UNBALANCED = enum.auto()
+    DATABASE_ASSUMED = enum.auto()
+    ROTOR_ASSUMED = enum.auto()
+    LARGE_MOTION = enum.auto()
     # Dynamic lines
     DECK_ASSUMED = enum.auto()
     DECK_IGNORED = enum.auto()
