@@ -25,6 +25,7 @@ from fatjax._studies.damage_job import Analysis
 
 Built = TypeVar("Built")
 
+_STORED_DEFAULTS = {"line": 0, "depth": 200.0, "wamit_length": 1.0}
 _FREE_ON_RESUMING = ("out", "strict", "devices", "checkpoint_s", "distributed", "samples", "crack")
 
 
@@ -87,8 +88,9 @@ def analysis(settings: SimulationSettings) -> Analysis:
 def _checkpoints(call: Call[SimulationSettings]) -> Checkpoints:
     require_not_negative("checkpoint_s", call.settings.checkpoint_s)
     fixed = {key: value for key, value in call.values.items() if key not in _FREE_ON_RESUMING}
-    if "line" in fixed["model"]:  # format 1 stores the first line where none is chosen
-        fixed["model"] = fixed["model"] | {"line": fixed["model"]["line"] or 0}
+    if "line" in fixed["model"]:  # format 1 stores these defaults, and had only one kind of lines
+        stored = {key: fixed["model"].get(key) or default for key, default in _STORED_DEFAULTS.items()}
+        fixed["model"] = fixed["model"] | stored | {"lines": None}
     return Checkpoints(Path(call.settings.out or ".", "checkpoint"), json.dumps(fixed), call.settings.checkpoint_s)
 
 

@@ -24,6 +24,11 @@ _PACKAGE = Path(__file__).resolve().parents[1]
 FOLDER = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent / "conf"
 _KINDS = {"to Integer": "a whole number", "to Float": "a number", "Union[int, float]": "a number"}
 """What a key takes, by OmegaConf's name for its type."""
+_OWN_CASE = {
+    *("grids", "hs", "tp", "gamma", "wind_speed", "direction", "wind_direction"),
+    *(f"model.{key}" for key in ("design", "platform", "hydrodynamics", "qtf", "mooring", "current", "turbulence")),
+    *(f"model.{key}" for key in ("places", "waves_on_lines", "refinements")),
+}
 
 
 def _linspace(first: float, last: float, count: int) -> list[float]:
@@ -98,6 +103,13 @@ def _own_values(own_folder: str | None, choices: Mapping[str, str | None]) -> di
     return {group: _file_values(Path(own_folder), group, str(name)) for group, name in choices.items()}
 
 
+def _is_the_papers_study(config: DictConfig, choices: Mapping[str, str | None], given: frozenset[str]) -> bool:
+    """Piscopo et al.'s lines are quasi-static. `floating` takes their study until the user brings a case of their own."""
+    if choices.get("study") != "oc4" or config.model.get("lines", "none") is not None:
+        return False
+    return "study" in given or not given & _OWN_CASE
+
+
 def as_call(
     config: DictConfig, words: Sequence[str], choices: Mapping[str, str | None], own_folder: str | None
 ) -> Call[Settings]:
@@ -111,6 +123,8 @@ def as_call(
             if key not in elsewhere:
                 OmegaConf.update(config, key, value)
         given = frozenset(typed.union(*own.values()))
+        if _is_the_papers_study(config, choices, given):
+            config.model.lines = "quasi_static"
         return Call(cast(Settings, OmegaConf.to_object(config)), _plain(config), given)
 
 

@@ -15,6 +15,7 @@ from fatjax._data.facts import Fact
 from fatjax._data.hot_spots import HotSpot
 from fatjax._findings import some_of
 from fatjax._models.base import LoadModel
+from fatjax._models.floating import summary
 from fatjax._models.floating.model import FloatingTurbine
 from fatjax._models.moored.model import MooredBody
 from fatjax._report.assessed import Topic
@@ -75,14 +76,11 @@ def record_analysis(call: Call[RecordSettings]) -> list[Fact]:
 
 
 def _floating_defaults(model: FloatingTurbine, arguments: dict[str, object]) -> list[Fact]:
+    if arguments.get("design") is not None:
+        return []
     parts = [part for part in ("platform", "hydrodynamics", "mooring") if arguments.get(part) is None]
     built_in = "the OC4 semisubmersible's" if type(model) is FloatingTurbine else "the model's own"
-    lines = f"{span(model.mooring.length, 'm')} long, {span(model.mooring.weight, 'N/m')} in water"
-    return [
-        *(Fact(f"model.{part}", built_in, default=True) for part in parts),
-        Fact("Lines", f"quasi-static; {lines}, EA {span(model.mooring.stiffness, 'N')}"),
-        Fact("Directions", "towards, anticlockwise from x; the wind speed is at the hub"),
-    ]
+    return [Fact(f"model.{part}", built_in, default=True) for part in parts]
 
 
 def model_topic(call: Call[SimulationSettings], model: LoadModel, hot_spots: Sequence[HotSpot]) -> Topic:
@@ -97,8 +95,8 @@ def model_topic(call: Call[SimulationSettings], model: LoadModel, hot_spots: Seq
     facts += [call.fact(f"model.{key}", f"model.{key}") for key in keys]
     brief = f"the {name} model" + ("" if chosen else " (default)")
     if isinstance(model, FloatingTurbine):
-        facts += _floating_defaults(model, arguments)
-        mooring = in_words(arguments.get("mooring") or "its default mooring")
+        facts += _floating_defaults(model, arguments) + summary.facts(model)
+        mooring = in_words(arguments.get("mooring") or arguments.get("design") or "its default mooring")
         brief += f", {some_of([spot.name for spot in hot_spots])} of {mooring}"
     if isinstance(model, MooredBody):
         facts += moored.facts(model)

@@ -16,7 +16,6 @@ from fatjax._environment.sea import SeaState
 from fatjax._environment.waves import fully_developed_wind
 from fatjax._errors import InputError
 from fatjax._models.base import LoadModel
-from fatjax._models.moored.model import MooredBody
 from fatjax._models.structure import called_hot_spot
 from fatjax._report.assessed import Topic, component_topics
 from fatjax._resistance.component import Component
@@ -64,10 +63,7 @@ def sea_states(settings: GridSettings) -> SeaState:
 
 
 def _specification(call: Call[GridSettings], model: LoadModel) -> Specification:
-    given = components.specification(call)
-    if not isinstance(model, MooredBody):
-        return given
-    return moored.fitted_to(model, [called_hot_spot(model)], ByName({"*": given}))[0]
+    return moored.fitted_to(model, [called_hot_spot(model)], ByName({"*": components.specification(call)}))[0]
 
 
 class GridStudy(NamedTuple):

@@ -5,14 +5,17 @@ from typing import Any
 
 from fatjax._cli import components
 from fatjax._cli.components import Entry
+from fatjax._data.decks import Deck
 from fatjax._data.facts import Fact
 from fatjax._data.hot_spots import HotSpot
 from fatjax._errors import InputError
 from fatjax._io.decks.deck import read_deck
 from fatjax._io.raos.motions import read_motion_raos
+from fatjax._models.base import LoadModel
 from fatjax._models.moored.model import MooredBody
 from fatjax._models.structure import assessed_hot_spots
 from fatjax._studies.hot_spots import ByName, Specification
+from fatjax._studies.line_sizes import typed_deck
 from fatjax._studies.lines.sizes import fitted
 
 _TABLE_KEYS = ("phases", "phase_unit", "frequency_unit", "sheet")
@@ -31,24 +34,28 @@ def from_files(arguments: dict[str, Any]) -> dict[str, Any]:
     return arguments
 
 
-def fitted_to(body: MooredBody, hot_spots: Sequence[HotSpot], given: ByName[Specification]) -> list[Specification]:
-    """Each one's component. Chain with no size takes the one that its weight suggests."""
-    types = body.line_types
-    return fitted(body.lines.deck, hot_spots, [types[hot_spot.name] for hot_spot in hot_spots], given)
+def fitted_to(model: LoadModel, hot_spots: Sequence[HotSpot], given: ByName[Specification]) -> list[Specification]:
+    """Each one's component. On a deck, chain with no size takes the one that its weight suggests."""
+    if (typed := typed_deck(model)) is None:
+        return [given[hot_spot.name] for hot_spot in hot_spots]
+    deck, types = typed
+    return fitted(deck, hot_spots, [types[hot_spot.name] for hot_spot in hot_spots], given)
 
 
-def entries_for(body: MooredBody, entries: ByName[Entry]) -> ByName[Entry]:
-    """One for each hot spot that is assessed, by its own name."""
-    entries = components.by_line_type(entries, {kind.name for kind in body.line_types.values()})
-    entries.require_used([hot_spot.name for hot_spot in body.hot_spots])
-    hot_spots = assessed_hot_spots(body)
-    own = zip(hot_spots, fitted_to(body, hot_spots, components.specifications(entries)), strict=True)
+def entries_for(model: LoadModel, entries: ByName[Entry]) -> ByName[Entry]:
+    """On a deck, one for each hot spot that is assessed, by its own name."""
+    if (typed := typed_deck(model)) is None:
+        return entries
+    entries = components.by_line_type(entries, {kind.name for kind in typed[1].values()})
+    entries.require_used(list(typed[1]))
+    hot_spots = assessed_hot_spots(model)
+    own = zip(hot_spots, fitted_to(model, hot_spots, components.specifications(entries)), strict=True)
     return ByName({spot.name: entries[spot.name]._replace(specification=fit) for spot, fit in own})
 
 
-def anchors(body: MooredBody) -> dict[str, tuple[float, float]]:
+def anchors(deck: Deck) -> dict[str, tuple[float, float]]:
     """The x and y of each line's fixed end."""
-    ends = ((line, end) for line in body.lines.deck.lines for end in (line.a, line.b))
+    ends = ((line, end) for line in deck.lines for end in (line.a, line.b))
     return {f"line {line.name}": end.position[:2] for line, end in ends if end.role == "fixed"}
 
 

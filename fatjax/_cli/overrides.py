@@ -10,13 +10,13 @@ from hydra.errors import HydraException
 from fatjax._errors import InputError, nearest
 
 _OPEN_GROUPS = ("cables", "model.cables")  # keyed by the user's own names, and null by default
-_OPEN_SWITCHES = ("partitions",)  # true or false, and null by default
+_OPEN_SWITCHES = ("partitions", "model.waves_on_lines")  # true or false, and null by default
 # Values of these keys are users' text, whatever Hydra's grammar would make of their brackets and spaces.
 _TEXT_KEYS = {
     *("out", "channel", "unit", "time", "time_unit", "sheet", "decimal", "frequency_unit", "method", "methods"),
     *("weights", "probabilities", "rao", "simulations", "groups", "control", "name", "motion", "waves", "station"),
     *(f"columns.{key}" for key in ("surge", "sway", "heave", "roll", "pitch", "yaw")),
-    *(f"model.{key}" for key in ("platform", "hydrodynamics", "qtf", "mooring")),
+    *(f"model.{key}" for key in ("platform", "hydrodynamics", "qtf", "mooring", "design", "controller", "rotor_table")),
     *(
         f"columns.{key}"
         for key in ("hs", "period", "probability", "wind_speed", "direction", "wind_direction", "station")

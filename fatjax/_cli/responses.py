@@ -1,7 +1,5 @@
 """The response of `site` and `reliability`: a load model, a table of RAOs, or the user's own simulations."""
 
-import numpy as np
-
 from fatjax._cli import building, climate, components, described, moored
 from fatjax._cli.call import Call
 from fatjax._cli.inputs import Inputs
@@ -13,6 +11,7 @@ from fatjax._errors import InputError
 from fatjax._findings import Code, Finding
 from fatjax._methods.base import Method
 from fatjax._models.floating.model import FloatingTurbine
+from fatjax._models.floating.moorings import deck_of
 from fatjax._models.monopile.model import Monopile
 from fatjax._models.moored.model import MooredBody
 from fatjax._models.structure import assessed_hot_spots
@@ -35,8 +34,7 @@ def _from_model(call: Call[MetoceanSettings], settings: ModelSettings) -> Inputs
     entries, model = components.entries(call), building.model(settings)
     load = described.model_topic(call, model, assessed_hot_spots(model))
     findings = [_SYNTHETIC] if isinstance(model, RM3) else []
-    if isinstance(model, MooredBody):
-        entries = moored.entries_for(model, entries)
+    entries = moored.entries_for(model, entries)
     bearing = _EAST if isinstance(model, (FloatingTurbine, MooredBody)) else None
     site = climate.site_for(call, model.uses, usual_bearing=bearing)
     if isinstance(model, (FloatingTurbine, Monopile)) and "shift.wind_speed" not in call.given:
@@ -85,10 +83,9 @@ def plan(call: Call[MetoceanSettings], given: Inputs) -> Plan | None:
         return None
     lines = {}
     if isinstance(response, FloatingTurbine):
-        anchors = np.asarray(response.mooring.anchors)
-        lines = {spot.name: (x, y) for spot, (x, y, _) in zip(response.hot_spots, anchors, strict=True)}
+        lines = moored.anchors(deck_of(response.mooring))
     if isinstance(response, MooredBody):
-        lines = moored.anchors(response)
+        lines = moored.anchors(response.lines.deck)
     bearing = call.settings.bearing if origin is None or origin.bearing is None else origin.bearing
     coming_from = origin is not None and origin.coming_from and call.settings.direction is None
     return Plan(bearing, coming_from, lines, given.site.sea_states.parts)

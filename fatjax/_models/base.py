@@ -66,6 +66,18 @@ class LoadModel(eqx.Module):
         return 1.0
 
     @property
+    def _cheaper(self) -> "LoadModel | None":
+        """A rough model with the same hot spots and the same noise, if this one is costly."""
+        return None
+
+    def _require_runnable(self, sea: SeaState) -> None:
+        """Refuse what is known to fail in these sea states."""
+
+    def _why_not_finite(self, sea: SeaState) -> str | None:
+        """The end of a sentence, if the model can tell why a record in this one sea state is not finite."""
+        return None
+
+    @property
     @abc.abstractmethod
     def noise_size(self) -> int:
         """How many standard-normal numbers one realisation takes."""
@@ -89,6 +101,19 @@ class LoadModel(eqx.Module):
 def weighed_samples(model: LoadModel) -> int:
     """The length of a record, as the engine should count it to size its chunks."""
     return round(model.samples * model._weight)
+
+
+def cheaper(model: LoadModel) -> LoadModel | None:
+    """One that does most of a site's records, so that the model itself only corrects it."""
+    return model._cheaper
+
+
+def require_runnable(model: LoadModel, sea: SeaState) -> None:
+    model._require_runnable(sea)
+
+
+def why_not_finite(model: LoadModel, sea: SeaState) -> str | None:
+    return model._why_not_finite(sea)
 
 
 def is_stepped(model: LoadModel) -> bool:

@@ -86,14 +86,13 @@ def floating_document(result: Result[FloatingStudy], subject: str, assessed: Seq
     cases = Table("load_cases", [_CASE, *_SEA, *_band_columns(unit)], [vars(case) for case in outcome.load_cases])
     lines, routes = _line_tables(outcome, unit)
     sections = [
-        Section(
-            "Hot spots", "Each line's fairlead by rainflow, as the plain mean of the load cases.", tables=[hot_spots]
-        ),
+        Section("Hot spots", "By rainflow, as the plain mean of the load cases.", tables=[hot_spots]),
         Section(f"The load cases of {shown}", "The table's damage is rainflow's.", _figures(result, unit), [cases]),
         Section("Every line by rainflow", tables=[lines]),
         Section("The methods against rainflow", "Over all lines and cases.", tables=[_method_table(result)]),
         Section("The combined spectrum by three routes", tables=[routes], folded=True),
     ]
+    rest = outcome.rest_position
     periods = ", ".join(f"{outcome.natural_periods_s[dof]:.1f}" for dof in ("surge", "heave", "pitch"))
     return Document(
         title="Mooring fatigue of a floating wind turbine",
@@ -103,6 +102,7 @@ def floating_document(result: Result[FloatingStudy], subject: str, assessed: Seq
             "Most damaged": outcome.governing,
             f"Pretension of {shown}": f"{outcome.pretension_n / 1e3:,.0f} kN",
             "Surge, heave and pitch periods": f"{periods} s",
+            "Heave and pitch at rest": f"{rest.heave_m:z.2f} m, {rest.pitch_deg:z.2f} degrees",
         },
         assessed=assessed,
         sections=sections,

@@ -17,13 +17,13 @@ from fatjax._counting.cycles import Cycles, miner, round_ranges_up
 from fatjax._counting.damage import rainflow_damage
 from fatjax._counting.rainflow import Peaks, Residue, rainflow
 from fatjax._engine.program import Job
-from fatjax._environment.sea import SeaState
+from fatjax._environment.sea import SeaState, picked
 from fatjax._errors import InputError, check_choice
 from fatjax._methods.base import Method
 from fatjax._methods.damage import estimate_all
 from fatjax._methods.effective import spectral_factor
 from fatjax._methods.spectrum import Split
-from fatjax._models.base import LoadModel, Response, is_stepped, weighed_samples
+from fatjax._models.base import LoadModel, Response, is_stepped, require_runnable, weighed_samples, why_not_finite
 from fatjax._resistance.component import Component, thickness_factor
 from fatjax._spectra.estimators import Prefix, prefix_density, prefix_transforms
 from fatjax._spectra.psd import PSD
@@ -207,10 +207,12 @@ class DamageJob(SpectraJob):
         return self.analyser.damages(records, self.methods)
 
 
-def require_finite(damage: Float[ar.Array, "sea_state ..."], sea: SeaState) -> None:
+def require_finite(damage: Float[ar.Array, "sea_state ..."], sea: SeaState, model: LoadModel) -> None:
     broken = np.flatnonzero(~np.isfinite(damage).reshape(len(damage), -1).all(axis=1))
     if broken.size:
-        raise InputError(
-            f"The damage is not finite at Hs = {sea.hs[broken[0]]:g} m, Tp = {sea.tp[broken[0]]:g} s: "
+        state = picked(sea, broken[0])
+        require_runnable(model, state)
+        cause = why_not_finite(model, state) or (
             "the load model diverged or lacks that direction, or a mean stress is above the component's strength."
         )
+        raise InputError(f"The damage is not finite at Hs = {state.hs:g} m, Tp = {state.tp:g} s: {cause}")

@@ -19,6 +19,7 @@ from fatjax._methods.combined import ROUTES, combined_spectrum
 from fatjax._methods.effective import spectral_factor
 from fatjax._methods.registry import MethodLike, get_all
 from fatjax._models.base import Response
+from fatjax._models.floating import balance
 from fatjax._models.floating.model import FloatingTurbine
 from fatjax._resistance.component import Component
 from fatjax._spectra.estimators import welch
@@ -28,7 +29,6 @@ from fatjax._studies.damage_job import Analysis, DamageJob, Damages, ModelJob, a
 from fatjax._studies.result import Labelled, Result, result_of
 
 _SHOWN_SAMPLES = 1200
-_DEGREES_OF_FREEDOM = ("surge", "sway", "heave", "roll", "pitch", "yaw")
 
 
 @dataclasses.dataclass(frozen=True)
@@ -72,12 +72,25 @@ class LineDamage:
     """By rainflow, as the plain mean of the load cases."""
 
 
+@dataclasses.dataclass(frozen=True)
+class RestPosition:
+    """In calm weather, with the nacelle facing along x."""
+
+    surge_m: float
+    sway_m: float
+    heave_m: float
+    roll_deg: float
+    pitch_deg: float
+    yaw_deg: float
+
+
 @dataclasses.dataclass(frozen=True, kw_only=True)
 class FloatingStudy:
     pretension_n: float
     surge_stiffness_n_per_m: float
     line: int
     natural_periods_s: dict[str, float]
+    rest_position: RestPosition
     realisations: int
     load_cases: list[LoadCase]
     hot_spots: list[LineDamage]
@@ -164,8 +177,10 @@ def _line_findings(model: FloatingTurbine, lines: Sequence[LineDamage], governin
         return []
     ratio = worst.damage_rate / shown.damage_rate if shown.damage_rate else np.inf
     what = f"The load cases' own figures are those of {shown.name}, but {worst.name} has {ratio:.3g} times its damage."
+    is_top = governing < len(lines) // model.places
+    cure = f"Pass model.line={governing}, or read those of every line." if is_top else "Read those of every line."
     severity = "serious" if model.selected is None else "caution"
-    return [Finding(Code.ONE_HOT_SPOT, severity, what, f"Pass model.line={governing}, or read those of every line.")]
+    return [Finding(Code.ONE_HOT_SPOT, severity, what, cure)]
 
 
 def _arrays(job: DamageJob, lines: _Lines, names: list[str]) -> dict[str, Labelled]:
@@ -198,13 +213,10 @@ def floating_study(
     """
     sea, job = listed(sea_states), DamageJob(model, component, analysis, get_all(methods))
     findings = as_findings(model.caveats(sea))
-    with jax.enable_x64(True):
-        periods = model.natural_periods.tolist()
-        pretension = float(jnp.hypot(*model.mooring.fairlead_forces())[model.line])
-        stiffness = -float(jax.jacfwd(model.mooring.force)(jnp.zeros(6))[0, 0])
+    periods, rest = model.natural_periods.tolist(), model.rest_position
     grid = Grid(engine, _EveryLine(model, component, analysis, job, periods[0]), sea, realisations)
     simulated: _Lines = grid.run()
-    require_finite(simulated.damages.rainflow, sea)
+    require_finite(simulated.damages.rainflow, sea, model)
     means: _Lines = jax.tree.map(lambda leaf: leaf.mean(axis=1), simulated)
 
     rates = means.damages.rainflow.mean(axis=0).tolist()
@@ -214,10 +226,11 @@ def floating_study(
     ]
     governing = hot_spots.governing(rates, [line.place for line in lines])
     outcome = FloatingStudy(
-        pretension_n=pretension,
-        surge_stiffness_n_per_m=stiffness,
+        pretension_n=float(balance.pretensions(model.mooring)[model.line]),
+        surge_stiffness_n_per_m=float(balance.mooring_stiffness(model.mooring, np.zeros(6))[0, 0]),
         line=int(model.line),
-        natural_periods_s=dict(zip(_DEGREES_OF_FREEDOM, periods, strict=True)),
+        natural_periods_s=dict(zip(balance.MOTIONS, periods, strict=True)),
+        rest_position=RestPosition(*rest[:3].tolist(), *np.degrees(rest[3:]).tolist()),
         realisations=realisations,
         load_cases=_load_cases(model, sea, means, job.methods),
         hot_spots=lines,

@@ -3,12 +3,12 @@
 import math
 from collections.abc import Sequence
 
-import numpy as np
-
+from fatjax._data.decks import Deck, LineType
 from fatjax._data.steel_lines import diameters_for
 from fatjax._findings import Code, Finding
 from fatjax._models.base import LoadModel
 from fatjax._models.floating.model import FloatingTurbine
+from fatjax._models.floating.moorings import DeckMooring, deck_of, weight_in_water
 from fatjax._models.moored.model import MooredBody
 from fatjax._resistance.component import Component
 from fatjax._studies.hot_spots import Detail, Specification, about_each
@@ -43,21 +43,29 @@ def _findings(detail: Detail, weight: float) -> list[Finding]:
     return [Finding(Code.DEFAULT_SIZE, "caution", what, cure)]
 
 
-def _deck_findings(body: MooredBody, details: Sequence[Detail]) -> list[Finding]:
-    types, tensions = body.line_types, [detail for detail in details if detail.unit == "N"]
+def typed_deck(model: LoadModel) -> tuple[Deck, dict[str, LineType]] | None:
+    """The deck and each hot spot's line type, if their names tell their types."""
+    if isinstance(model, MooredBody):
+        return model.lines.deck, model.line_types
+    if isinstance(model, FloatingTurbine) and isinstance(model.mooring, DeckMooring):
+        return model.mooring.deck, model.line_types
+    return None
+
+
+def _deck_findings(deck: Deck, types: dict[str, LineType], details: Sequence[Detail]) -> list[Finding]:
+    tensions = [detail for detail in details if detail.unit == "N"]
     shared = {id(detail.component): Specification(detail.component, detail.given) for detail in tensions}
-    kinds = [types.get(detail.name) or types[body.spots[0].name] for detail in tensions]
-    return sizes.size_findings(body.lines.deck, kinds, [shared[id(detail.component)] for detail in tensions])
+    kinds = [types.get(detail.name) or next(iter(types.values())) for detail in tensions]
+    return sizes.size_findings(deck, kinds, [shared[id(detail.component)] for detail in tensions])
 
 
 def size_findings(model: LoadModel, details: Sequence[Detail]) -> list[Finding]:
     """For the lines of a floating model or a moored body. Other models know nothing of a size."""
-    if isinstance(model, MooredBody):
-        return _deck_findings(model, details)
+    if (typed := typed_deck(model)) is not None:
+        return _deck_findings(*typed, details)
     if not isinstance(model, FloatingTurbine):
         return []
-    weights = np.broadcast_to(model.mooring.weight, len(model.hot_spots))
-    lines = {hot_spot.name: index for index, hot_spot in enumerate(model.hot_spots)}
-    return about_each(
-        {detail.name: _findings(detail, float(weights[lines.get(detail.name, model.line)])) for detail in details}
-    )
+    deck, types = deck_of(model.mooring), model.line_types
+    kinds = [types.get(detail.name) or deck.lines[model.line].type for detail in details]
+    own = zip(details, kinds, strict=True)
+    return about_each({detail.name: _findings(detail, weight_in_water(kind, deck)) for detail, kind in own})

@@ -1,18 +1,17 @@
 """A MoorDyn input file as a quasi-static mooring."""
 
-import math
 import os
 
 import numpy as np
 
 from fatjax._data.deck_checks import layout_faults
-from fatjax._data.decks import Deck, Line, Point
+from fatjax._data.decks import Deck, Line
 from fatjax._errors import InputError, naming
-from fatjax._io.decks.deck import ParsedDeck, parse_deck
+from fatjax._io.decks.deck import ParsedDeck, parse_deck, read_deck
 from fatjax._io.decks.seabed import ANCHOR_TOLERANCE
 from fatjax._io.decks.sections import Row
-from fatjax._models.floating.catenary import Mooring, NamedMooring, line_names
-from fatjax._models.water import GRAVITY
+from fatjax._models.floating.catenary import Mooring
+from fatjax._models.floating.moorings import catenaries_of
 
 
 def _refuse_rods_and_offsets(parsed: ParsedDeck) -> None:
@@ -25,19 +24,19 @@ def _refuse_rods_and_offsets(parsed: ParsedDeck) -> None:
             raise row.error("Quasi-static lines need a body's X0 to y0 to be zero. Move its points instead.")
 
 
-def _anchor_and_fairlead(line: Line, row: Row) -> tuple[Point, Point]:
-    by_role = {line.a.role: line.a, line.b.role: line.b}
-    if by_role.keys() != {"fixed", "coupled"}:
+def _require_catenary(line: Line, row: Row) -> None:
+    if {line.a.role, line.b.role} != {"fixed", "coupled"}:
         raise InputError(
-            f"Line {row.at} must join a fixed point to the vessel. Free points and lines in parts need fatjax lines."
+            f"Line {row.at} must join a fixed point to the vessel. Free points and lines in parts need dynamic lines."
         )
-    return by_role["fixed"], by_role["coupled"]
 
 
-def _weight_in_water(line: Line, deck: Deck) -> float:
-    # 9.81 is standard gravity rounded, and the platform that these lines hold has the standard value.
-    gravity = GRAVITY if math.isclose(deck.gravity, GRAVITY, rel_tol=1e-3) else deck.gravity
-    return (line.type.mass - deck.density * np.pi / 4 * line.type.diameter**2) * gravity
+def _whole_deck(file: str) -> Deck | None:
+    """Quasi-static lines need fewer columns than dynamic ones, so a file may lack some."""
+    try:
+        return read_deck(file)
+    except InputError:
+        return None
 
 
 def _refuse_raised_anchors(parsed: ParsedDeck, mooring: Mooring) -> None:
@@ -64,17 +63,8 @@ def read_moordyn(file: str | os.PathLike, *, friction: float = 1.0) -> Mooring:
     with naming(os.fspath(file)):
         parsed = parse_deck(os.fspath(file), static=True)
         _refuse_rods_and_offsets(parsed)
-        lines, rows = parsed.deck.lines, parsed.sections["lines"].rows
-        ends = [_anchor_and_fairlead(line, row) for line, row in zip(lines, rows, strict=True)]
+        for line, row in zip(parsed.deck.lines, parsed.sections["lines"].rows, strict=True):
+            _require_catenary(line, row)
         parsed.refuse(layout_faults(parsed.deck))
-        anchors = np.array([anchor.position for anchor, _ in ends])
-        fairleads = np.array([fairlead.position for _, fairlead in ends])
-        length = np.array([line.length for line in lines])
-        weight = np.array([_weight_in_water(line, parsed.deck) for line in lines])
-        stiffness = np.array([line.type.stiffness for line in lines])
-        mooring = Mooring(anchors, fairleads, length, weight, stiffness, friction)
-        _refuse_raised_anchors(parsed, mooring)
-        names = tuple(line.name for line in lines)
-        if names == line_names(mooring) or len(set(names)) < len(names):
-            return mooring
-        return NamedMooring(anchors, fairleads, length, weight, stiffness, friction, names=names)
+        _refuse_raised_anchors(parsed, catenaries_of(parsed.deck, friction, None))
+        return catenaries_of(parsed.deck, friction, _whole_deck(os.fspath(file)))

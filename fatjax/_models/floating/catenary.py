@@ -11,6 +11,7 @@ from jaxtyping import Float
 
 from fatjax._arrays import Array, Scalar
 from fatjax._checks import require_not_negative, require_positive
+from fatjax._data.decks import Deck
 from fatjax._errors import InputError
 
 _COLD_STEPS = 40
@@ -24,7 +25,7 @@ class Line(NamedTuple):
     friction: Array
 
 
-def _reach(line: Line, h: Array, v: Array) -> tuple[Array, Array]:
+def reach(line: Line, h: Array, v: Array) -> tuple[Array, Array]:
     """The fairlead's distance along and above the seabed from the anchor, under these forces."""
     length, w, ea, friction = line
     grounded, at_anchor = jnp.maximum(length - v / w, 0), jnp.maximum(v - w * length, 0)
@@ -37,7 +38,7 @@ def _reach(line: Line, h: Array, v: Array) -> tuple[Array, Array]:
 
 def improved(line: Line, x: Array, z: Array, h: Array, v: Array) -> tuple[Array, Array]:
     """One Newton step in the logarithms of the forces, limited in size. A slack line hangs straight down."""
-    (at_x, at_z), linear = jax.linearize(lambda a, b: _reach(line, a, b), h, v)
+    (at_x, at_z), linear = jax.linearize(lambda a, b: reach(line, a, b), h, v)
     (xh, zh), (xv, zv) = linear(h, jnp.zeros_like(v)), linear(jnp.zeros_like(h), v)
     dh = jnp.clip(((x - at_x) * zv - (z - at_z) * xv) / (xh * zv - xv * zh), -0.6, 1.0)
     new_h = jnp.maximum(h * (1 + dh), _SLACK * line.weight * line.length)
@@ -46,7 +47,7 @@ def improved(line: Line, x: Array, z: Array, h: Array, v: Array) -> tuple[Array,
 
 def misses(line: Line, x: Array, z: Array, h: Array, v: Array) -> Array:
     """How far these forces leave the fairlead from where it is, in m."""
-    at_x, at_z = _reach(line, h, v)
+    at_x, at_z = reach(line, h, v)
     return abs(at_z - z) + jnp.where((h < 1e-3 * v) & (at_x > x), 0, abs(at_x - x))
 
 
@@ -137,12 +138,13 @@ def total_force(fairleads: Fairleads, h: Array, v: Array) -> Float[Array, " dof"
 
 
 class NamedMooring(Mooring):
-    """A mooring from a file whose lines' IDs are not 1, 2, 3 and so on in order."""
+    """A mooring from a file, with its lines' IDs, and its deck if that gave all that dynamic lines need."""
 
     names: tuple[str, ...] = eqx.field(static=True, kw_only=True)
+    deck: Deck | None = eqx.field(default=None, static=True, kw_only=True)
 
 
 def line_names(mooring: Mooring) -> tuple[str, ...]:
-    if isinstance(mooring, NamedMooring):
+    if isinstance(mooring, NamedMooring) and len(mooring.names) == len(mooring.anchors):
         return mooring.names
     return tuple(str(number) for number in range(1, len(mooring.anchors) + 1))

@@ -1,91 +1,85 @@
-"""A floating wind turbine on catenary moorings, after Piscopo et al. (2022)."""
+"""A moored floating wind turbine in wind and waves."""
 
-import functools
+import copy
+import dataclasses
+from typing import Literal
 
 import equinox as eqx
 import jax
 import jax.numpy as jnp
 import numpy as np
-from jaxtyping import Float
+from jaxtyping import Complex, Float
 
 from fatjax import _arrays as ar
-from fatjax._arrays import Array, Scalar
+from fatjax._arrays import Array, ArrayLike, Scalar
 from fatjax._checks import require, require_count, require_not_negative, require_positive
+from fatjax._data.decks import Deck, LineType
 from fatjax._data.hot_spots import HotSpot
-from fatjax._environment.sea import SeaState, thinned
-from fatjax._environment.wind import froya
+from fatjax._environment.sea import SeaState, listed
+from fatjax._environment.turbulence import Turbulence, gust_density, reference_intensity, rotor_share
 from fatjax._errors import InputError, check_choice
-from fatjax._findings import Code, Finding
-from fatjax._models import water
 from fatjax._models.base import Response
-from fatjax._models.floating.catenary import Mooring, line_names
-from fatjax._models.floating.hydrodynamics import (
-    Hydrodynamics,
-    covers,
-    excitation_at,
-    has_slow_drift,
-    radiation_memory,
-    slow_drift,
-)
-from fatjax._models.floating.motion import Body, Surroundings
-from fatjax._models.floating.platform import (
-    Platform,
-    mass_matrix,
-    oc4_hydrodynamics,
-    oc4_mooring,
-    oc4_platform,
-    parts_in_wind,
-    weight_stiffness,
-)
+from fatjax._models.floating import assembly, balance, checks, meshing, recorded, trial
+from fatjax._models.floating.assembly import Parts
+from fatjax._models.floating.body import hub_height
+from fatjax._models.floating.catenary import Mooring
+from fatjax._models.floating.design import Design
+from fatjax._models.floating.hydrodynamics import Hydrodynamics, covers
+from fatjax._models.floating.moorings import DeckMooring, as_mooring, deck_of, is_known
+from fatjax._models.floating.motion import TurbineRecord
+from fatjax._models.floating.places import places_on, stations_at
+from fatjax._models.floating.platform import Platform, oc4_hydrodynamics, oc4_mooring, oc4_platform
+from fatjax._models.floating.surroundings import Weather, frequencies
 from fatjax._models.structure import Structure
 from fatjax._spectra.synthesis import Amplitudes
 
-_HIGHEST_OMEGA = 2.5
 _LONGEST_S = 6 * 3600.0
-_QUASI_STATIC = Finding(
-    Code.QUASI_STATIC_LINES,
-    "serious",
-    "The lines are quasi-static, which is unsafe: their own drag and inertia multiply the damage several times, "
-    "and more in high seas.",
-    "Size a line from a dynamic simulation.",
-)
+_MOST_PLACES = 21
+_USUAL_THRUST = 1e6
+_BYTES_A_SAMPLE = 1000  # that the engine allows a stepped model
+_ROUGH = -1  # refinements
 
 
 class _NotChosen(int):
     """The default of `line`. It indexes the first line, and tells that nobody asked for that one alone."""
 
 
-def _wind_profile(speed_10m: Array, height: Scalar) -> Array:
-    return speed_10m * (1 + 0.0573 * jnp.sqrt(1 + 0.15 * speed_10m) * jnp.log(height / 10))
+@dataclasses.dataclass(frozen=True)
+class _Sizes:
+    """What the mesh and the step are made for. They stay when the model's numbers are traced, or changed in place."""
 
-
-def _place(mooring: Mooring, line: int) -> str:
-    if ar.is_traced(mooring.anchors):
-        return ""
-    x, y, _ = np.asarray(mooring.anchors)[line]
-    return f"anchor at x = {x:.0f} m, y = {y:.0f} m; model.line={line}"
+    deck: Deck | None = None
+    thrust: float = _USUAL_THRUST
+    step: float = assembly.LONGEST_STEP
 
 
 class FloatingTurbine(Structure):
-    """The lines' fairlead tensions. By default the OC4 semisubmersible; docs/floating.md lists what is assumed.
+    """The tensions in a floating wind turbine's lines. By default the OC4 semisubmersible; `read_openfast` gives yours.
 
     The waves travel in the sea state's `direction`. The wind blows in its `wind_direction`, at the hub.
+    docs/floating.md lists what is assumed.
 
     Args:
+        mooring: catenaries, or any `fatjax.lines.Deck`.
         line: the one line to assess, by its position from 0. Without it `site_fatigue` assesses every line, and
             calling the model gives the first one's tension.
         current, current_direction: uniform, in m/s; in degrees from the waves' direction.
-        depth: in m, for the water's motion at the Morison elements.
+        depth: in m, for the water's motion.
         lead_in: seconds of the periodic load that pass before the record starts.
+        lines: `"quasi_static"` leaves out their drag and inertia, which is quicker and unsafe.
+        turbulence: `"npd"`, an IEC class from `"A+"` to `"C"`, or IEC's reference intensity.
+        places: how many hot spots each line has, evenly from its top end to its other.
+        waves_on_lines: whether the waves also act on the lines themselves.
+        refinements: how many times the lines' segments and the step are halved.
     """
 
     unit = "N"  # pyright: ignore[reportIncompatibleMethodOverride, reportAssignmentType]
     uses = ("wind_speed", "direction")
     _stepped = True
 
-    platform: Platform = eqx.field(default_factory=oc4_platform)
+    platform: Platform | Design = eqx.field(default_factory=oc4_platform)
     hydrodynamics: Hydrodynamics = eqx.field(default_factory=oc4_hydrodynamics)
-    mooring: Mooring = eqx.field(default_factory=oc4_mooring)
+    mooring: Mooring | DeckMooring = eqx.field(default_factory=oc4_mooring)
     line: int = eqx.field(default=_NotChosen(0), static=True)
     current: Scalar = 0.0
     current_direction: Scalar = 0.0
@@ -93,10 +87,28 @@ class FloatingTurbine(Structure):
     amplitudes: Amplitudes = eqx.field(default="fixed", static=True)
     lead_in: float = eqx.field(default=600.0, static=True)
     duration: float = eqx.field(default=10_800.0, static=True, kw_only=True)
+    lines: Literal["dynamic", "quasi_static"] = eqx.field(default="dynamic", static=True, kw_only=True)
+    turbulence: Turbulence = eqx.field(default="npd", static=True, kw_only=True)
+    places: int = eqx.field(default=1, static=True, kw_only=True)
+    waves_on_lines: bool = eqx.field(default=False, static=True, kw_only=True)
+    refinements: int = eqx.field(default=0, static=True, kw_only=True)
+    _sizes: _Sizes = eqx.field(default=_Sizes(), static=True, init=False, repr=False)
+
+    def __post_init__(self) -> None:
+        self.mooring, self._sizes = as_mooring(self.mooring), _Sizes()
+        if is_known(self.mooring):
+            self._sizes = _Sizes(deck_of(self.mooring))
+        if is_known((self.mooring, self.platform)):
+            step = assembly.longest_step(self.platform, self.mooring)
+            self._sizes = _Sizes(self._sizes.deck, assembly.peak_thrust(self.platform), step)
 
     def __check_init__(self) -> None:
-        require_count("line", self.line, 0, len(self.mooring.anchors) - 1)
+        require_count("line", self.line, 0, len(deck_of(self.mooring).lines) - 1)
         check_choice("amplitudes", self.amplitudes, "fixed", "rayleigh")
+        check_choice("lines", self.lines, "dynamic", "quasi_static")
+        reference_intensity(self.turbulence)
+        require_count("places", self.places, 1, _MOST_PLACES)
+        require_count("refinements", self.refinements, -2, 4)
         require_not_negative("current", self.current)
         require_positive("depth", self.depth)
         require(lambda s: (s >= 0) & (s <= _LONGEST_S), self.lead_in, f"lead_in must be from 0 to {_LONGEST_S:g} s")
@@ -104,112 +116,183 @@ class FloatingTurbine(Structure):
             raise InputError(
                 f"The floating turbine takes dt from 0.05 to 0.5 s, and a duration from 60 to {_LONGEST_S:g} s."
             )
+        if self.lines == "quasi_static" and isinstance(self.mooring, DeckMooring):
+            raise InputError(
+                f"The lines of {self.mooring.deck.name} are more than uniform catenaries from the seabed to the "
+                "platform, so they cannot be quasi-static. Use model.lines=dynamic."
+            )
+        if self.lines == "quasi_static" and (self.places > 1 or self.waves_on_lines):
+            raise InputError("places and waves_on_lines need model.lines=dynamic.")
 
     @property
-    def _omega(self) -> np.ndarray:
-        step = 2 * np.pi / (self.samples * self.dt)
-        return step * np.arange(1, int(_HIGHEST_OMEGA / step) + 1)
+    def _parts(self) -> Parts:
+        deck, thrust = self._sizes.deck, self._sizes.thrust
+        mesh, stations, step = None, np.zeros(0, int), self._sizes.step / 2 ** max(self.refinements, -1)
+        if self.lines == "dynamic":
+            if deck is None or len(deck.lines) != len(deck_of(self.mooring).lines):
+                mesh, lines_step = meshing.even_layout(deck_of(self.mooring), self.refinements)
+            else:
+                mesh, lines_step = meshing.layout_for(deck, thrust, self.refinements)
+            stations, step = stations_at(mesh, places_on(self.mooring, self.places)), min(step, lines_step)
+        structure = self.platform, self.hydrodynamics, self.mooring
+        return Parts(
+            *structure, mesh, stations, step, self.current, self.current_direction, self.depth, self.waves_on_lines
+        )
+
+    @property
+    def _weight(self) -> float:
+        """The water's velocity at every drag element and node, and the counting of every hot spot."""
+        mesh, platform = self._parts.mesh, self.platform
+        points = len(platform.hull.drag.position if isinstance(platform, Design) else platform.drag)
+        points += mesh.size if mesh is not None and self.waves_on_lines else 0
+        return max(1.0, 8 * (50 + 4 * points + 12 * len(self.hot_spots)) / _BYTES_A_SAMPLE)
+
+    def _changed(self, **settings: float) -> "FloatingTurbine":
+        """A subclass may have a constructor of its own, so this is a copy."""
+        other = copy.copy(self)
+        vars(other).update(settings)
+        return other
+
+    @property
+    def _cheaper(self) -> "FloatingTurbine | None":
+        if self.lines == "quasi_static" or self.refinements <= _ROUGH:
+            return None
+        return self._changed(refinements=_ROUGH)
 
     @property
     def noise_size(self) -> int:
-        return 4 * self._omega.size
+        return 4 * frequencies(self.samples, self.dt).size
 
-    def _components(self, density: Array, noise: Array) -> Array:
+    def _over_rotor(self, frequency: Float[Array, " frequency"], speed: Array) -> Array:
+        """The share of the gusts' density that the rotor feels. A `Platform`'s feels those at its hub."""
+        if isinstance(self.platform, Platform):
+            return ar.like(1.0, frequency)
+        return rotor_share(self.turbulence, frequency, speed, hub_height(self.platform), self.platform.rotor.radius)
+
+    def _components(self, density: Array, noise: Array, samples: int) -> Complex[Array, " frequency"]:
         unit = noise[::2] + 1j * noise[1::2]
         size = ar.divide(1.0, abs(unit)) if self.amplitudes == "fixed" else 0.5**0.5
-        return ar.sqrt(2 * density / (self.samples * self.dt)) * size * unit
+        return ar.sqrt(2 * density / (samples * self.dt)) * size * unit
 
-    def _surroundings(self, waves: Array, gusts: Array, speed_10m: Array, direction: Array) -> Surroundings:
-        omega, hydrodynamics, halves = self._omega, self.hydrodynamics, 2 * self.samples
-        series = functools.partial(water.in_time, first=1, samples=halves)
-        force = series(excitation_at(hydrodynamics, omega, direction) * waves)
-        force += slow_drift(
-            hydrodynamics, waves, omega, direction, lambda each: jnp.fft.ifft(each, halves, norm="forward")
-        )
+    def _weather(self, sea: SeaState, noise: Float[Array, " noise"], samples: int) -> Weather:
+        sea, frequency = jax.tree.map(jnp.asarray, sea), jnp.asarray(frequencies(samples, self.dt) / (2 * np.pi))
+        wind = gust_density(self.turbulence, frequency, sea.wind_speed, hub_height(self.platform))
+        of_waves, of_wind = jnp.split(jnp.asarray(noise), 2)
+        waves = self._components(sea.psd(frequency).density, of_waves, samples)
+        gusts = self._components(wind * self._over_rotor(frequency, sea.wind_speed), of_wind, samples)
+        return Weather(waves, gusts, sea.direction, sea.wind_speed, sea.wind_direction, samples, self.dt)
 
-        angle, k, (x, y, z) = (
-            jnp.radians(direction),
-            water.wavenumber(omega, self.depth),
-            np.array(self.platform.drag).T[:3, :, None],
+    def record(self, sea: SeaState, noise: Float[Array, " noise"]) -> TurbineRecord:
+        """The motions, the tension at every hot spot, the rotor and the tower. NaN in a direction with no data."""
+        record = assembly.run(self._parts, self._weather(sea, noise, self.samples), self.lead_in, self.samples)
+        return jax.tree.map(
+            lambda values: jnp.where(covers(self.hydrodynamics, sea.direction), values, jnp.nan), record
         )
-        local = water.GRAVITY * k / omega * jnp.exp(-1j * k * (x * jnp.cos(angle) + y * jnp.sin(angle))) * waves
-        along, up = (
-            series(turn * water.with_depth(k, z, self.depth, sign) * local) for sign, turn in ((1, 1), (-1, 1j))
-        )
-        stream = angle + jnp.radians(self.current_direction)
-        level = [along * way(angle) + self.current * way(stream) for way in (jnp.cos, jnp.sin)]
-        wind = _wind_profile(speed_10m, parts_in_wind(self.platform, speed_10m)[0]) + series(gusts)[:, None]
-        return Surroundings(force.T, jnp.moveaxis(jnp.stack([*level, up]), -1, 0), wind)
-
-    def _run(self, sea: SeaState, waves: Array, gusts: Array, speed_10m: Array) -> tuple[Array, Array]:
-        body = Body(self.platform, self.hydrodynamics, self.mooring, sea.wind_direction, sea.wind_speed)
-        found = body.simulate(
-            self._surroundings(waves, gusts, speed_10m, sea.direction), self.dt, round(self.lead_in / self.dt)
-        )
-        motions, tensions = (jnp.where(covers(self.hydrodynamics, sea.direction), each.T, jnp.nan) for each in found)
-        return motions, tensions
 
     def simulate(
         self, sea: SeaState, noise: Float[Array, " noise"]
     ) -> tuple[Float[Array, "dof time"], Float[Array, "line time"]]:
         """The motions in m and rad, and every line's fairlead tension in N. NaN in a direction with no data."""
-        speed, hub, frequency = sea.wind_speed, self.platform.hub_height, ar.like(self._omega / (2 * np.pi), noise)
-        for _ in range(6):
-            speed = sea.wind_speed * (speed + 1e-9) / _wind_profile(speed + 1e-9, hub)
-        wind = froya(frequency, jnp.maximum(speed, 1e-6), hub).density
-        waves, gusts = map(self._components, (sea.psd(frequency).density, wind), jnp.split(noise, 2))
-        return self._run(sea, waves, gusts, speed)
+        record = self.record(sea, noise)
+        return record.motion, record.tension[: len(self.hot_spots) // self.places]
+
+    def replay(
+        self,
+        waves: Float[ArrayLike, " time"],
+        wind: Float[ArrayLike, " time"] | float,
+        dt: float,
+        *,
+        direction: float = 0.0,
+        wind_direction: float | None = None,
+        wind_at: Literal["hub", "rotor"] = "hub",
+        start: Float[ArrayLike, "6"] | None = None,
+        start_velocity: Float[ArrayLike, "6"] | None = None,
+    ) -> TurbineRecord:
+        """The response to recorded weather, at its own times. It is not for `jit`.
+
+        Args:
+            waves: their elevation at the origin, in m.
+            wind: its speed in m/s.
+            dt: of both, from 0.005 to 0.5 s.
+            wind_at: a wind at the `"hub"` is smoothed to what a rotor feels, by the model's `turbulence`.
+            start, start_velocity: the platform's at the first sample. Without them the weather's mirror image leads in.
+        """
+        check_choice("wind_at", wind_at, "hub", "rotor")
+        require(lambda step: (step >= 0.005) & (step <= 0.5), dt, "dt must be from 0.005 to 0.5 s")
+        waves = recorded.checked("waves", waves)
+        wind, samples = recorded.checked("wind", wind, waves.size), recorded.period_for(waves.size, dt, self.lead_in)
+        if waves.size * dt > _LONGEST_S:
+            raise InputError(f"A record may last {_LONGEST_S:g} s; got {waves.size * dt:g}.")
+        self._require_runnable(SeaState(1.0, 10.0, wind_speed=wind.mean(), direction=direction))
+        speed, gusts = np.asarray(wind.mean()), recorded.amplitudes(wind, dt, samples)
+        if wind_at == "hub":
+            gusts = gusts * np.sqrt(self._over_rotor(frequencies(samples, dt) / (2 * np.pi), speed))
+        initial = None if start is None else recorded.initial(start, start_velocity, self.platform, speed, gusts)
+        blows = direction if wind_direction is None else wind_direction
+
+        def run(waves: Array, gusts: Array) -> TurbineRecord:
+            weather = Weather(waves, gusts, direction, jnp.asarray(speed), blows, samples, dt)
+            return assembly.run(self._parts, weather, self.lead_in, wind.size, initial)
+
+        with jax.enable_x64(True):
+            return jax.tree.map(np.asarray, jax.jit(run)(recorded.amplitudes(waves, dt, samples), gusts))
 
     @property
     def hot_spots(self) -> tuple[HotSpot, ...]:
-        """Each line's fairlead, named as the mooring file numbers it."""
-        names = enumerate(line_names(self.mooring))
-        return tuple(HotSpot(f"line {name}", self.unit, _place(self.mooring, index)) for index, name in names)
+        """Each line's top end, named as the mooring file numbers it, and then any other `places`."""
+        return tuple(place.hot_spot for place in places_on(self.mooring, self.places))
+
+    @property
+    def line_types(self) -> dict[str, LineType]:
+        """That of each hot spot, by its name."""
+        lines = deck_of(self.mooring).lines
+        return {place.hot_spot.name: lines[place.line].type for place in places_on(self.mooring, self.places)}
 
     @property
     def selected(self) -> int | None:
         return None if isinstance(self.line, _NotChosen) else self.line
 
     def responses(self, sea: SeaState, noise: Float[Array, " noise"]) -> Response:
-        tensions = self.simulate(sea, noise)[1]
+        tensions = self.simulate(sea, noise)[1] if self.places == 1 else self.record(sea, noise).tension
         means = tensions.mean(axis=-1)
         return Response(tensions - means[:, None], means)
 
     @property
+    def _balance(self) -> balance.Balance:
+        return balance.balance_of(self.platform, self.hydrodynamics, self.mooring)
+
+    @property
+    def rest_position(self) -> Float[np.ndarray, " dof"]:
+        """Surge to yaw in m and rad, in calm weather, with the nacelle facing along x."""
+        return self._balance.position[:6]
+
+    @property
     def natural_periods(self) -> Float[np.ndarray, " dof"]:
         """In s, at rest, of the modes that are mostly surge, sway, heave, roll, pitch and yaw."""
-        hydrodynamics, omega, own_mass = self.hydrodynamics, np.full(6, 0.2), np.asarray(mass_matrix(self.platform))
-        stiffness = np.asarray(
-            hydrodynamics.hydrostatic + weight_stiffness(self.platform) - jax.jacfwd(self.mooring.force)(jnp.zeros(6))
-        )
-        for dof in np.tile(np.arange(6), 5):
-            at = np.clip(omega[dof : dof + 1], hydrodynamics.omega[0], hydrodynamics.omega[-1])
-            mass = own_mass + ar.interpolate(at, np.array(hydrodynamics.omega), hydrodynamics.added_mass.T).T[0]
-            squares, modes = np.linalg.eig(np.linalg.solve(mass, stiffness))
-            shares = abs(modes * np.linalg.inv(modes).T)  # participation factors, which no unit changes
-            omega[dof] = np.sqrt(abs(squares[shares[dof].argmax()]))
-        return 2 * np.pi / omega
+        return balance.natural_periods(self._balance, self.hydrodynamics)[:6]
+
+    def _require_runnable(self, sea: SeaState) -> None:
+        checks.require_runnable(self.platform, self.hydrodynamics, self.mooring, listed(sea))
+
+    def _trial(self, refinements: int) -> trial.Runner:
+        parts = self._changed(refinements=refinements)._parts
+        samples = min(self.samples, round(trial.DURATION / self.dt))
+        noise = np.random.default_rng(0).standard_normal(4 * frequencies(samples, self.dt).size)
+        return trial.Runner(parts, lambda sea: self._weather(sea, noise, samples), places_on(self.mooring, self.places))
+
+    def _why_not_finite(self, sea: SeaState) -> str | None:
+        return trial.failure(self._trial(self.refinements), sea)
 
     def caveats(self, sea: SeaState) -> list[str]:
-        hydrodynamics = self.hydrodynamics
-        uncovered = sea.direction[~covers(hydrodynamics, sea.direction)]
-        if uncovered.size:
-            raise InputError(
-                f"The hydrodynamic database, or its QTF, has no data for a direction of {uncovered[0]:g} degrees."
-            )
-        sample = thinned(sea)
-        inside = sample.psd(np.linspace(hydrodynamics.omega[0], hydrodynamics.omega[-1], 300) / (2 * np.pi)).variance
-        short = np.mean(inside < 0.9 * (sample.hs / 4) ** 2)
+        sea = listed(sea)
+        self._require_runnable(sea)
+        findings = checks.findings(self._parts, sea)
+        if self.lines == "dynamic":
+            own, finer = self._trial(self.refinements), self._trial(min(self.refinements + 1, 4))
+            findings += trial.findings(own, finer, sea, self.refinements)
+        return [*findings]
 
-        findings: list[str] = []
-        if short:
-            what = f"In {short:.0%} of the sea states, over 10% of the wave energy is outside the database."
-            findings.append(Finding(Code.WAVES_OUTSIDE_MODEL, "caution", what, "Extend its frequencies."))
-        fit_error = radiation_memory(hydrodynamics).error
-        if fit_error > 0.05:
-            what = f"The radiation fit misses the database by {fit_error:.0%}."
-            findings.append(Finding(Code.RADIATION_FIT, "caution", what, "Use finer frequencies."))
-        if not has_slow_drift(hydrodynamics):
-            what = "The database has no drift forces, so the slow motion from waves is missing."
-            findings.append(Finding(Code.NO_SLOW_DRIFT, "serious", what, "Give model.qtf."))
-        return [*findings, _QUASI_STATIC]
+
+def parts_of(model: FloatingTurbine) -> Parts:
+    """With the mesh and the step that it runs on."""
+    return model._parts

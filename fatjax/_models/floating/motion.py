@@ -1,6 +1,6 @@
-"""Cummins' equation of a moored platform, stepped by Runge and Kutta's classical rule."""
+"""Cummins' equation of a moored turbine, stepped by leapfrog together with its rotor and its lines."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
@@ -9,121 +9,205 @@ from jaxtyping import Float
 
 from fatjax import _arrays as ar
 from fatjax._arrays import Array
-from fatjax._models.floating import catenary
+from fatjax._models.floating import loads
+from fatjax._models.floating.body import FREEDOMS, RIGID, Body, held
 from fatjax._models.floating.catenary import Mooring
-from fatjax._models.floating.hydrodynamics import Hydrodynamics, radiation_memory
-from fatjax._models.floating.platform import Platform, mass_matrix, parts_in_wind, weight_stiffness
-from fatjax._models.water import AIR_DENSITY, DENSITY
+from fatjax._models.floating.coupling import Dynamic, Flow, QuasiStatic
+from fatjax._models.floating.loads import Freedoms, times
+from fatjax._models.floating.radiation import Radiation
+from fatjax._models.floating.surroundings import Series, near, spline_weights, weighted
+from fatjax._models.lines.floater import eased
+from fatjax._models.lines.flow import as_vector
+from fatjax._models.lines.stored import stored
+from fatjax._models.lines.vectors import Vector
 
-_BLOCK = 100  # steps that a gradient computes again, so as not to keep them all
-_WORST_MISS_M = 0.01
-_RUNGE_KUTTA = np.array([0, 1, 1, 2], np.int32), np.array([1, 2, 2, 1], np.int32)  # half steps ahead, and weights
-
-
-class Surroundings(NamedTuple):
-    """What acts on the platform. Time is the first axis, at half steps."""
-
-    force: Float[Array, "*time dof"]
-    water: Float[Array, "*time 3 element"]
-    """Its velocity."""
-    wind: Float[Array, "*time part"]
+_BLOCK = 60  # samples that a gradient computes again, so as not to keep them all
+_LINES_SETTLE_S = 10.0
+_NEWTON_STEPS = 15
+_LONGEST_NEWTON_STEP = np.array([5, 5, 1, 0.1, 0.1, 0.1, 1, 1])
 
 
-class Body:
-    def __init__(
-        self,
-        platform: Platform,
-        hydrodynamics: Hydrodynamics,
-        mooring: Mooring,
-        wind_direction: Array,
-        wind_speed: Array,
-    ) -> None:
-        self.mooring, self.memory = mooring, jax.tree.map(jnp.asarray, radiation_memory(hydrodynamics))
-        self.inverse_mass = jnp.linalg.inv(mass_matrix(platform) + self.memory.infinite_added_mass)
-        self.stiffness = hydrodynamics.hydrostatic + weight_stiffness(platform)
-        self.at_rest = mooring.force(jnp.zeros(6)) * jnp.array([0, 0, 1, 1, 1, 0])  # ballast and buoyancy carry this
-        elements = np.array(platform.drag, float)
-        turning = np.cross(elements[None, :, :3], np.eye(3)[:, None])
-        self.to_elements = jnp.asarray(
-            np.concatenate([np.broadcast_to(np.eye(3)[:, None], turning.shape), turning], axis=-1)
+class TurbineRecord(NamedTuple):
+    """A floating turbine's response in SI units, with angles in rad. What a `Platform` does not model is NaN."""
+
+    motion: Float[Array, "6 time"]
+    """Surge, sway, heave, roll, pitch and yaw."""
+    tension: Float[Array, "hot_spot time"]
+    thrust: Float[Array, " time"]
+    rotor_speed: Float[Array, " time"]
+    blade_pitch: Float[Array, " time"]
+    tower_bending: Float[Array, "2 time"]
+    """At its top, along the platform's x and y."""
+    tower_base_moment: Float[Array, "2 time"]
+    """About the platform's x and y."""
+
+
+class Means(NamedTuple):
+    """The steady part of the surroundings."""
+
+    wind_at_hub: Array
+    wind_at_parts: Float[Array, " part"]
+    current: Float[Array, "3"]
+    wave_direction: Array
+
+
+class Start(NamedTuple):
+    position: Freedoms
+    velocity: Freedoms
+    rotor: Any
+    pull: Float[Array, "6"]
+    """Of the lines."""
+    is_eased: bool = False
+    """Whether the loads grow during the first half of the lead-in, from a platform that is upright and in balance."""
+
+
+class Clock(NamedTuple):
+    dt: float
+    steps: int
+    """In each sample."""
+    lead_in: int
+    samples: int
+
+    @property
+    def step(self) -> float:
+        return self.dt / self.steps
+
+
+class _State(NamedTuple):
+    position: Freedoms
+    velocity: Freedoms
+    """Half a step ago."""
+    acceleration: Freedoms
+    pull: Freedoms
+    """Both a step ago."""
+    memory: Float[Array, "2 state"]
+    """The radiation's states: their real and their imaginary parts."""
+    rotor: Any
+    lines: Any
+
+
+def _steady_force(body: Body, means: Means, rotor: Any, position: Freedoms, step: float) -> Freedoms:
+    still, current = jnp.zeros(FREEDOMS), times(RIGID[:3].T, means.current)
+    force = loads.hull_force(body, position, still, Vector(*means.current), current)
+    force += loads.windage_force(body, still, means.wind_at_parts)
+    return force + loads.rotor_step(body, rotor, position, still, means.wind_at_hub, jnp.zeros(()), step).force
+
+
+def equilibrium(body: Body, mooring: Mooring, means: Means, rotor: Any, drift: Float[Array, "6"]) -> Freedoms:
+    def unbalanced(position: Freedoms) -> tuple[Freedoms, Freedoms]:
+        force = _steady_force(body, means, rotor, position, 0.1) + times(RIGID.T, drift + mooring.force(position[:6]))
+        return force, force
+
+    def newton(position: Freedoms, _: None) -> tuple[Freedoms, None]:
+        # Only the residual sets where this ends, so the derivative need not pass through the Jacobian.
+        slopes, residual = jax.jacfwd(unbalanced, has_aux=True)(position)
+        step = -jnp.linalg.solve(held(body, jax.lax.stop_gradient(slopes)), residual * body.is_free)
+        return position + step / jnp.maximum(1, abs(step / _LONGEST_NEWTON_STEP).max()), None
+
+    return jax.lax.scan(newton, jnp.zeros(FREEDOMS), length=_NEWTON_STEPS)[0]
+
+
+def bent(body: Body, means: Means, rotor: Any, position: Freedoms) -> Freedoms:
+    """With the tower bent as the mean loads bend it."""
+    force = _steady_force(body, means, rotor, position, 0.1) * body.is_free
+    return position + force / jnp.diag(held(body, body.stiffness)).at[:6].set(jnp.inf)
+
+
+class _Memory(NamedTuple):
+    """The radiation over one step, which is exact for a constant velocity, and so stable for any step."""
+
+    kept: Float[Array, "2 state"]
+    gained: Float[Array, "2 state freedom"]
+    outputs: Float[Array, "freedom 2 state"]
+
+    @classmethod
+    def of(cls, radiation: Radiation, step: float) -> "_Memory":
+        poles = jnp.asarray(radiation.poles)
+        kept, gained = jnp.exp(poles * step), (jnp.expm1(poles * step) / poles)[:, None] * radiation.inputs
+        outputs = jnp.stack([radiation.outputs.real, -radiation.outputs.imag], axis=1)
+        return cls(
+            jnp.stack([kept.real, kept.imag]),
+            ar.matmul(jnp.stack([gained.real, gained.imag]), RIGID),
+            jnp.pad(outputs, [(0, FREEDOMS - 6), (0, 0), (0, 0)]),
         )
-        self.drag_areas = jnp.asarray(elements[:, 3:].T)
-        heights, self.wind_areas = parts_in_wind(platform, wind_speed)
-        cos, sin = jnp.cos(jnp.radians(wind_direction)), jnp.sin(jnp.radians(wind_direction))
-        self.to_downwind = ar.stack([cos, sin, 0.0, -sin * heights, cos * heights, 0.0])
 
-    def loads(self, position: Array, velocity: Array, around: Surroundings) -> Float[Array, " dof"]:
-        """All but the moorings and the radiation (Eqs. 6 and 7)."""
-        flow = around.water - ar.matmul(self.to_elements, velocity)
-        level = self.drag_areas[0] * jnp.sqrt(flow[0] ** 2 + flow[1] ** 2 + 1e-12)
-        drag = DENSITY / 2 * jnp.stack([level, level, self.drag_areas[1] * abs(flow[2])]) * flow
-        wind = around.wind - ar.matmul(self.to_downwind, velocity)
-        pushes = ar.matmul(drag.ravel(), self.to_elements.reshape(-1, 6))
-        pushes += ar.matmul(AIR_DENSITY / 2 * self.wind_areas * wind * abs(wind), self.to_downwind)
-        return around.force + pushes - ar.matmul(self.stiffness, position) - self.at_rest
+    def advanced(self, states: Float[Array, "2 state"], velocity: Freedoms) -> Float[Array, "2 state"]:
+        (real, imaginary), (cos, sin) = states, self.kept
+        return jnp.stack([cos * real - sin * imaginary, sin * real + cos * imaginary]) + times(self.gained, velocity)
 
-    def equilibrium(self, around: Surroundings) -> Float[Array, " dof"]:
-        def unbalanced(position: Array) -> Array:
-            return self.loads(position, jnp.zeros(6), around) + self.mooring.force(position)
 
-        def newton(position: Array, _: None) -> tuple[Array, None]:
-            # Only the residual sets where this ends, so the derivative need not pass through the Jacobian.
-            slopes, residual = jax.jacfwd(lambda at: (unbalanced(at),) * 2, has_aux=True)(position)
-            step = -jnp.linalg.solve(jax.lax.stop_gradient(slopes), residual)
-            return position + step / jnp.maximum(1, abs(step / jnp.array([5, 5, 1, 0.1, 0.1, 0.1])).max()), None
+def simulate(
+    body: Body,
+    radiation: Radiation,
+    lines: QuasiStatic | Dynamic,
+    means: Means,
+    series: Series,
+    start: Start,
+    clock: Clock,
+) -> TurbineRecord:
+    """The `series` are periodic, so their end serves as the lead-in. Their points are the drag elements, then nodes."""
+    step, elements, memory = clock.step, len(body.drag.position), _Memory.of(radiation, clock.step)
+    added_mass = ar.matmul(ar.matmul(RIGID.T, radiation.infinite_added_mass), RIGID)
+    mobility = jnp.linalg.inv(held(body, body.mass + added_mass)) * body.is_free
+    disc_damping = loads.disc_damping(body, start.rotor, means.wind_at_hub, step)
+    current = Vector(*means.current)
 
-        return jax.lax.scan(newton, jnp.zeros(6), length=15)[0]
-
-    def _rates(self, state: tuple, forces: tuple, around: Surroundings) -> tuple[tuple, tuple, Array]:
-        """The state's rate of change, the lines' forces by Newton's method from the last ones, and their tensions."""
-        position, velocity, memory = state
-        fairleads = catenary.fairleads_at(self.mooring, position)
-        x, z = fairleads.span, fairleads.height
-
-        def newton(_: Array, forces: tuple[Array, Array]) -> tuple[Array, Array]:
-            return catenary.improved(catenary.line_properties(self.mooring), x, z, *forces)
-
-        forces = jax.lax.fori_loop(0, 2, newton, forces)
-        total = self.loads(position, velocity, around) + catenary.total_force(fairleads, *forces)
-        total -= ar.matmul(self.memory.outputs.real, memory.real) - ar.matmul(self.memory.outputs.imag, memory.imag)
-        driven = jax.lax.complex(
-            *(ar.matmul(part, velocity) for part in (self.memory.inputs.real, self.memory.inputs.imag))
+    def flow_at_nodes(now: Series, change: Series, share: Array, started: Array) -> Flow:
+        if now.onwards.size == elements:
+            return Flow(current * (share * started), None, started)
+        waves, rate = (
+            as_vector(each.onwards[elements:], each.upwards[elements:], means.wave_direction) for each in (now, change)
         )
-        settled = catenary.misses(catenary.line_properties(self.mooring), x, z, *forces) < _WORST_MISS_M
-        rates = velocity, ar.matmul(self.inverse_mass, total), self.memory.poles * memory + driven
-        return rates, forces, jnp.where(settled, jnp.hypot(*forces), jnp.nan)
+        return Flow((waves + current) * (share * started), rate * (share * started / clock.dt), started)
 
-    def simulate(
-        self, around: Surroundings, dt: float, lead_in: int
-    ) -> tuple[Float[Array, "time dof"], Float[Array, "time line"]]:
-        """One period of the motions and the fairlead tensions. A tension that did not converge is NaN."""
-        halves = len(around.force)
-
-        def step(carry: tuple, index: Array) -> tuple:
-            state, forces = carry
-
-            def stage(inner: tuple, rule: tuple[Array, Array]) -> tuple:
-                (rates, total, forces), (ahead, weight) = inner, rule
-                trial = jax.tree.map(lambda value, rate: value + ahead * dt / 2 * rate, state, rates)
-                rates, forces, tension = self._rates(
-                    trial, forces, jax.tree.map(lambda each: each[(2 * index + ahead) % halves], around)
-                )
-                return (
-                    rates,
-                    jax.tree.map(lambda value, rate: value + weight * dt / 6 * rate, total, rates),
-                    forces,
-                ), tension
-
-            start = jax.tree.map(jnp.zeros_like, state), state, forces
-            (_, after, forces), tensions = jax.lax.scan(stage, start, _RUNGE_KUTTA)
-            return (after, forces), (state[0], tensions[0])
-
-        position = self.equilibrium(jax.tree.map(lambda each: each.mean(axis=0), around))
-        start = (position, jnp.zeros(6), jnp.zeros_like(self.memory.poles)), self.mooring.fairlead_forces(position)
-        blocks = -(-(halves // 2 + lead_in) // _BLOCK)
-        indices = jnp.arange(halves // 2 - blocks * _BLOCK, halves // 2).reshape(blocks, _BLOCK)
-        run_block = jax.checkpoint(lambda carry, block: jax.lax.scan(step, carry, block))  # pyright: ignore[reportPrivateImportUsage]
-        motions, tensions = (
-            each.reshape(blocks * _BLOCK, -1)[-(halves // 2) :] for each in jax.lax.scan(run_block, start, indices)[1]
+    def advance(state: _State, now: Series, change: Series, elapsed: Array) -> tuple[_State, TurbineRecord]:
+        position, velocity = stored((state.position, state.velocity + step / 2 * state.acceleration))
+        share = eased(2 * elapsed / (clock.lead_in * clock.dt)) if start.is_eased else jnp.ones(())
+        rotor = loads.rotor_step(
+            body, state.rotor, position, velocity, means.wind_at_hub + now.gust, disc_damping, step
         )
-        return motions, tensions
+        in_wind = rotor.force + loads.windage_force(body, velocity, means.wind_at_parts + now.gust)
+        flow = as_vector(now.onwards[:elements], now.upwards[:elements], means.wave_direction) + current
+        force = loads.hull_force(body, position, velocity, flow * share, times(RIGID[:3].T, means.current * share))
+        force += share * (in_wind + times(RIGID.T, now.force)) - jnp.sum(memory.outputs * state.memory, axis=(1, 2))
+        if start.is_eased:
+            force -= (1 - share) * (body.force + times(RIGID.T, start.pull))
+
+        force = stored(force)
+        coming = stored(position + step * (state.velocity + step * times(mobility, force + state.pull)))
+        at_nodes = flow_at_nodes(now, change, share, eased(elapsed / _LINES_SETTLE_S))
+        lines_state, (pull, tension) = lines.advance(state.lines, position[:6], coming[:6], at_nodes)
+        pull = stored(times(RIGID.T, pull))
+        acceleration = stored(times(mobility, force + pull))
+        velocity = state.velocity + step * acceleration
+
+        base = loads.tower_base_moment(body, position, acceleration, in_wind)
+        record = TurbineRecord(
+            position[:6], tension, rotor.thrust, state.rotor.speed, state.rotor.pitch, position[6:], base
+        )
+        radiating = memory.advanced(state.memory, velocity)
+        return _State(
+            position + step * velocity, velocity, acceleration, pull, radiating, rotor.state, lines_state
+        ), record
+
+    def over_sample(state: _State, count: Array) -> tuple[_State, TurbineRecord]:
+        coefficients = near(series, count - clock.lead_in)
+
+        def over_step(state: _State, at: tuple[Array, Array]) -> tuple[_State, TurbineRecord]:
+            (value, slope), elapsed = at
+            return advance(state, stored(weighted(coefficients, value)), weighted(coefficients, slope), elapsed)
+
+        elapsed = count * clock.dt + step * jnp.arange(clock.steps)
+        state, records = jax.lax.scan(over_step, state, (jnp.asarray(spline_weights(clock.steps)), elapsed))
+        return state, jax.tree.map(lambda values: values[0], records)
+
+    def over_block(state: _State, counts: Array) -> tuple[_State, TurbineRecord]:
+        return jax.lax.scan(jax.checkpoint(over_sample, prevent_cse=False), state, counts)  # pyright: ignore[reportPrivateImportUsage]
+
+    still, silent = jnp.zeros(FREEDOMS), jnp.zeros_like(memory.kept)
+    state = _State(start.position, start.velocity, still, times(RIGID.T, start.pull), silent, start.rotor, lines.start)
+    blocks = -(-(clock.lead_in + clock.samples) // _BLOCK)
+    counts = jnp.arange(blocks * _BLOCK).reshape(blocks, _BLOCK)
+    records = jax.lax.scan(jax.checkpoint(over_block, prevent_cse=False), state, counts)[1]  # pyright: ignore[reportPrivateImportUsage]
+    kept = slice(clock.lead_in, clock.lead_in + clock.samples)
+    return jax.tree.map(lambda values: jnp.moveaxis(jax.lax.collapse(values, 0, 2)[kept], 0, -1), records)

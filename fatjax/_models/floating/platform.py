@@ -3,6 +3,7 @@
 import functools
 import io
 from importlib import resources
+from typing import NamedTuple
 
 import equinox as eqx
 import jax.numpy as jnp
@@ -16,7 +17,7 @@ from fatjax._checks import require, require_positive
 from fatjax._errors import InputError
 from fatjax._models.floating.catenary import Mooring
 from fatjax._models.floating.hydrodynamics import Hydrodynamics
-from fatjax._models.water import GRAVITY
+from fatjax._models.water import AIR_DENSITY, GRAVITY
 
 
 def _rows(values: ArrayLike) -> Array:
@@ -72,13 +73,25 @@ def weight_stiffness(platform: Platform) -> Float[Array, "6 6"]:
     return -platform.mass * GRAVITY * platform.centre_height * jnp.diag(jnp.array([0.0, 0, 0, 1, 1, 0]))
 
 
-def parts_in_wind(platform: Platform, speed: Array) -> tuple[Array, Array]:
-    """The heights and the drag areas of the parts in the wind, the rotor last."""
-    parked = platform.parked_thrust_coefficient
-    speeds, coefficients = jnp.asarray(platform.thrust_curve).T
-    thrust_coefficient = jnp.interp(speed, speeds, coefficients, left=parked, right=parked)
-    rotor = thrust_coefficient * np.pi / 4 * platform.rotor_diameter**2
-    return jnp.append(platform.windage[:, 0], platform.hub_height), jnp.append(platform.windage[:, 1], rotor)
+class FixedState(NamedTuple):
+    thrust_per_speed2: Array
+    speed: Array
+    pitch: Array
+
+
+class FixedThrust(NamedTuple):
+    """A `Platform`'s rotor. It has no speed and no controller, and keeps the thrust coefficient of the mean wind."""
+
+    platform: Platform
+
+    def start(self, wind: Array) -> FixedState:
+        parked, (speeds, coefficients) = (
+            self.platform.parked_thrust_coefficient,
+            jnp.asarray(self.platform.thrust_curve).T,
+        )
+        coefficient = jnp.interp(wind, speeds, coefficients, left=parked, right=parked)
+        unknown = jnp.full((), jnp.nan, float)
+        return FixedState(AIR_DENSITY / 2 * coefficient * np.pi / 4 * self.platform.rotor_diameter**2, unknown, unknown)
 
 
 def _shipped(name: str) -> bytes:

@@ -4,7 +4,9 @@ import numpy as np
 from jaxtyping import Float
 from scipy.ndimage import maximum_filter1d
 
+from fatjax._data.decks import Deck
 from fatjax._findings import Code, Finding
+from fatjax._models.lines.mesh import Arcs
 from fatjax._models.lines.system import DynamicLines
 
 _SLACK = 0.01  # of the line's largest tension at rest
@@ -13,8 +15,21 @@ _SNAP, _SNAP_PERIODS = 2.5, 0.5  # times that tension, within this many periods 
 
 def event_findings(lines: DynamicLines, tension: Float[np.ndarray, "station time"], dt: float) -> list[Finding]:
     """From the tension at every station. Each names its line as its hot spot."""
-    findings, at_rest, window = [], np.asarray(lines.at_rest.tension), max(2, round(_SNAP_PERIODS * lines.period / dt))
-    for line, (first, last) in zip(lines.deck.lines, lines.ends, strict=True):
+    arcs = [lines.arc[first : last + 1] for first, last in lines.ends]
+    return events_on(lines.deck, arcs, np.asarray(lines.at_rest.tension), tension, lines.period, dt)
+
+
+def events_on(
+    deck: Deck,
+    arcs: Arcs,
+    at_rest: Float[np.ndarray, " station"],
+    tension: Float[np.ndarray, "station time"],
+    period: float,
+    dt: float,
+) -> list[Finding]:
+    findings, window, last = [], max(2, round(_SNAP_PERIODS * period / dt)), -1
+    for line, along in zip(deck.lines, arcs, strict=True):
+        first, last = last + 1, last + along.size
         own, usual = tension[first : last + 1], at_rest[first : last + 1].max()
         is_cable, place = (
             line.type.bending_stiffness > 0,
@@ -25,7 +40,7 @@ def event_findings(lines: DynamicLines, tension: Float[np.ndarray, "station time
         is_slack = inside.min(axis=0) < (-_SLACK if is_cable else _SLACK) * usual
         if not is_slack.any():
             continue
-        share, arc = float(is_slack.mean()), lines.arc[first + own.min(axis=1).argmin()]
+        share, arc = float(is_slack.mean()), along[own.min(axis=1).argmin()]
         if is_cable:
             what = (
                 f"It is in compression for {share:.1%} of the time, by up to {-own.min() / 1e3:.3g} kN at {arc:.0f} m."

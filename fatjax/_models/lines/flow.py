@@ -26,7 +26,7 @@ class Waves(NamedTuple):
     """In degrees."""
 
 
-def _waves_at(
+def waves_at(
     position: Vectors, amplitudes: Complex[Array, " wave"], samples: int, dt: float, direction: Scalar, depth: float
 ) -> Waves:
     """Of one period of an elevation at the origin, whose amplitudes start at one cycle in that period."""
@@ -61,7 +61,7 @@ def waves_of(
     padded = jnp.pad(elevation - elevation.mean(), (lead_in, samples - lead_in - elevation.size), "reflect")
     from_end = np.minimum(np.arange(samples), np.arange(samples)[::-1])
     amplitudes = jnp.fft.rfft(padded * ar.like(eased(from_end / (lead_in / 3)), padded)) * (2 / samples)
-    waves = _waves_at(
+    waves = waves_at(
         position, amplitudes[1 : min(int(highest * samples * dt), samples // 2)], samples, dt, direction, depth
     )
     return Waves(waves.onwards[:count], waves.upwards[:count], waves.elevation[:count], direction)

@@ -110,15 +110,18 @@ class _Balance:
         turn = unit + self.clamp * ~self.real - before(unit) - self.clamp * self.real
         return np.asarray(self.nodes.hinge_stiffness) * turn
 
-    def unbalanced(self, position: Shape) -> np.ndarray:
-        """The force on each unknown."""
+    def forces(self, position: Shape) -> Shape:
         unit, length = self.chords(position)
         moments = self._moments(unit)
         couple = (moments - after(moments)) * self.real
         pull = self.tension(length)[0] * unit + (couple - unit * np.sum(couple * unit, axis=0)) / length
         force = pull - before(pull) + self.force
         force[2] += self._vertical(position[2])[0]
-        return self.spread.T @ force.T.ravel()
+        return force
+
+    def unbalanced(self, position: Shape) -> np.ndarray:
+        """The force on each unknown."""
+        return self.spread.T @ self.forces(position).T.ravel()
 
     def stiffness(self, position: Shape, tension: np.ndarray) -> scipy.sparse.csc_array:
         """Positive definite. `tension` stiffens the segments against turning."""
@@ -222,3 +225,15 @@ def at_rest(mesh: Mesh, segments: Segments, pose: Float[np.ndarray, "6"]) -> Res
         balance.wet_centre,
         balance.wet_height,
     )
+
+
+def force_on_floater(
+    mesh: Mesh, segments: Segments, rest: Rest, pose: Float[np.ndarray, "6"]
+) -> Float[np.ndarray, "6"]:
+    """Of the lines at rest in that pose, about the floater's origin."""
+    balance = _Balance(mesh, segments, rest.clamp)
+    balance.softness, balance.wet_centre, balance.wet_height = 0.0, rest.wet_centre, rest.wet_height
+    balance.bears_compression = np.asarray(segments.bending_stiffness) > 0
+    coupled = mesh.with_role("coupled")
+    pulls, arms = balance.forces(rest.position)[:, coupled].T, rest.position[:, coupled].T - pose[:3]
+    return np.hstack([pulls, np.cross(arms, pulls)]).sum(axis=0)

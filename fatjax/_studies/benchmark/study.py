@@ -33,7 +33,7 @@ _FEWEST_SAMPLES = 16
 
 def _run(grid: Grid, job: DamageJob, realisations: int | None = None) -> Damages:
     damages: Damages = grid.run(job, realisations)
-    require_finite(damages.rainflow, grid.conditions)
+    require_finite(damages.rainflow, grid.conditions, job.model)
     return damages
 
 

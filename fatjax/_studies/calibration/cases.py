@@ -84,7 +84,7 @@ class Cases:
         if (most := _MOST_VALUES // (sea.hs.size * job.analyser.frequency.size)) < realisations:
             raise InputError(f"Calibration keeps every spectrum in memory, so takes at most {most} realisations here.")
         counted, spectra = jax.tree.map(lambda leaf: leaf.astype(float), grid.run())
-        require_finite(counted, sea)
+        require_finite(counted, sea, model)
         psd, split = job.analyser.as_psds(spectra)
         source = (
             f"{type(model).__name__} on {component.description}: {sea.hs.size} sea states (Hs {sea.hs.min():g} to "

@@ -82,7 +82,7 @@ class _Tail(NamedTuple):
 def _simulate(job: AnnualDamage, sea: SeaState, realisations: int, engine: Engine) -> _Pool:
     grid = Grid(engine, job, sea, realisations)
     damages = grid.run().astype(float)
-    require_finite(damages, sea)
+    require_finite(damages, sea, job.model)
     if not damages.any(axis=1).all():
         raise InputError("A sea state does no damage, so it has no design point.")
     return _Pool(job, damages, grid.timing.run_s)

@@ -11,7 +11,7 @@ from fatjax._data.sites import Site, binned
 from fatjax._engine.engine import Grid, Runner
 from fatjax._environment.sea import SeaState, picked
 from fatjax._findings import Code, Finding
-from fatjax._models.base import LoadModel
+from fatjax._models.base import LoadModel, cheaper, require_runnable
 from fatjax._models.moored.model import MooredBody
 from fatjax._models.structure import all_hot_spots, assessed_hot_spots, knows_spectra
 from fatjax._studies import method_ranges
@@ -19,7 +19,7 @@ from fatjax._studies.assess.diagnosis import implausible_stress
 from fatjax._studies.damage_job import require_finite
 from fatjax._studies.hot_spots import details
 from fatjax._studies.line_sizes import size_findings
-from fatjax._studies.site import chronology, sensitivities
+from fatjax._studies.site import chronology, correction, sensitivities
 from fatjax._studies.site.case import SiteCase
 from fatjax._studies.site.counting import Counted, CountingJob
 from fatjax._studies.site.damage import HotSpotDamage, SiteDamage, SlowCycles
@@ -30,6 +30,7 @@ from fatjax._studies.site.spectral import Expected, Quadrature, SpectralJob
 from fatjax._studies.site.tabled import caveats_at, sampled_for
 
 BATCH, PILOT_STATES = 32, 96
+ROUGH_CONTROL = "coarse lines"
 PILOT = 2**31  # the first realisation of the pilot, which the estimate never uses
 
 States = Int[np.ndarray, " record"]
@@ -58,10 +59,14 @@ def _important(damage: Float[np.ndarray, " state"]) -> Int[np.ndarray, " state"]
     return order[: np.searchsorted(np.cumsum(damage[order]), 0.999 * damage.sum()) + 1]
 
 
+def _joined(rounds: list[Counted]) -> Counted:
+    return jax.tree.map(lambda *parts: np.concatenate(parts), *rounds)
+
+
 class _Sampler:
     """Simulates one model at one site."""
 
-    def __init__(self, model: LoadModel, case: SiteCase) -> None:
+    def __init__(self, model: LoadModel, case: SiteCase, batch: int = BATCH, *, counts_only: bool = False) -> None:
         self.model, self.case, self.site = model, case, case.site
         self.details = details(assessed_hot_spots(model), case.components)
         case.require_room_for(len(self.details))
@@ -70,14 +75,15 @@ class _Sampler:
         self.factors = np.array([float(detail.component.design_fatigue_factor) for detail in self.details])
         if not case.by_utilisation:
             self.factors = np.ones_like(self.factors)
-        on_records = () if knows_spectra(model) else self.methods
+        on_records = () if counts_only or knows_spectra(model) else self.methods
         self._job = CountingJob(model, self.groups, on_records, case.analysis, case.ranges)
-        self._runner = Runner(case.engine, self._job, BATCH, 1)
+        self._runner = Runner(case.engine, self._job, batch, 1)
 
-    def count(self, sea: SeaState, states: States, first: int, stress: float = 1.0) -> Counted:
-        items = np.column_stack([states, first + np.arange(states.size)])
+    def count(self, sea: SeaState, states: States, numbers: States, stress: float = 1.0) -> Counted:
+        """A record's noise follows from its sea state and its number."""
+        items = np.column_stack([states, numbers])
         counted: Counted = self._runner(sea, items, self._job.with_stress(stress))
-        require_finite(counted.damages.rainflow, picked(sea, states))
+        require_finite(counted.damages.rainflow, picked(sea, states), self.model)
         return jax.tree.map(lambda leaf: leaf.astype(float) if leaf.dtype.kind == "f" else leaf, counted)
 
     def expected(self) -> tuple[Expected, Quadrature]:
@@ -86,33 +92,47 @@ class _Sampler:
         split = None if analysis.spectra == "known" else analysis.split
         job = SpectralJob(self.model, self.groups, self.methods, quadrature, split)
         expected: Expected = jax.tree.map(lambda leaf: leaf[:, 0], Grid(self.case.engine, job, sea, 1).run())
-        require_finite(expected.rates, sea)
+        require_finite(expected.rates, sea, self.model)
         return expected, quadrature
 
     def slow_cycles(self, control: _Control) -> list[SlowCycles]:
         extremes = zip(np.swapaxes(control.extremes, 0, 1), self.details, strict=True)
         return [chronology.slow_cycles(self.site, own, detail.component) for own, detail in extremes]
 
-    def sample(self, control: _Control, slow_rates: np.ndarray) -> tuple[Sampled, Counted]:
+    def goal(self, slow: list[SlowCycles], for_all: bool) -> Goal:
+        slow_rates = np.array([cycles.rate for cycles in slow])
+        return Goal(self.case.tolerance, self.case.most_records, self.factors, slow_rates, for_all)
+
+    def sample(self, control: _Control, goal: Goal) -> tuple[Sampled, Counted]:
         sea, rounds = self.site.sea_states, []
 
         def simulate(states: States, done: int) -> tuple[np.ndarray, np.ndarray]:
-            rounds.append(self.count(sea, states, done))
+            rounds.append(self.count(sea, states, done + np.arange(states.size)))
             return rounds[-1].damages.rainflow, control.of_records(states, rounds[-1])
 
         probability, hs, tp = np.asarray(self.site.probability), np.asarray(sea.hs), np.asarray(sea.tp)
-        goal = Goal(self.case.tolerance, self.case.most_records, self.factors, slow_rates)
         sampled = sample(simulate, Population(probability, hs, tp, control.rates), goal, self.case.engine.seed)
-        return sampled, jax.tree.map(lambda *parts: np.concatenate(parts), *rounds)
+        return sampled, _joined(rounds)
 
-    def differences(self, sampled: Sampled, counted: Counted) -> Sensitivities:
-        """From the first records again."""
-        states, weights = sampled.states[: 2 * BATCH], sampled.weights[: 2 * BATCH]
+    def correct(self, rough: Sampled, counted: Counted, goal: Goal) -> tuple[Sampled, Counted]:
+        """What a rough model's records gave, by some of the same records of this one."""
+        rounds = []
+
+        def again(records: States) -> np.ndarray:
+            rounds.append(self.count(self.site.sea_states, rough.states[records], records))
+            return np.asarray(rounds[-1].damages.rainflow)
+
+        return correction.corrected(rough, np.asarray(counted.damages.rainflow), again, goal), _joined(rounds)
+
+    def differences(self, sampled: Sampled, counted: Counted, every: int) -> Sensitivities:
+        """From the first records again, or from every so many of them."""
+        records = np.arange(min(2 * BATCH, sampled.states.size))[::every]
+        states, weights = sampled.states[records], sampled.weights[records]
 
         def again(site: Site, stress: float) -> np.ndarray:
-            return weights @ np.asarray(self.count(site.sea_states, states, 0, stress).damages.rainflow)
+            return weights @ np.asarray(self.count(site.sea_states, states, records, stress).damages.rainflow)
 
-        usual = weights @ np.asarray(counted.damages.rainflow[: states.size])
+        usual = weights @ np.asarray(counted.damages.rainflow[records])
         return sensitivities.by_differences(self.model, self.site, usual, again)
 
 
@@ -130,7 +150,7 @@ def _control_from_spectra(expected: Expected, quadrature: Quadrature, site: Site
 def _control_from_pilot(sampler: _Sampler) -> _Control:
     """With no spectra known, the control is the method's damage on a pilot record near each sea state."""
     near, cell = binned(sampler.site, sampler.model.uses, PILOT_STATES)
-    pilot = sampler.count(near, np.arange(near.hs.size), PILOT)
+    pilot = sampler.count(near, np.arange(near.hs.size), PILOT + np.arange(near.hs.size))
     growth = (sampler.site.sea_states.hs + 0.1) / (near.hs[cell] + 0.1)
     rates = np.asarray(pilot.damages.methods[cell, :, 0] * growth[:, None] ** 2)
     return _Control(rates, np.asarray(pilot.extremes[cell]), lambda states, _: rates[states], near.hs.size)
@@ -151,7 +171,7 @@ def _methods_from_records(sampled: Sampled, counted: Counted) -> _ByMethods:
     return _ByMethods(rates, [np.asarray(flags) for flags in counted.damages.outside], damage)
 
 
-def _findings(sampler: _Sampler, control: _Control, sampled: Sampled) -> list[Finding]:
+def _findings(sampler: _Sampler, control: _Control, sampled: Sampled, records: int) -> list[Finding]:
     """The model's own are for the sea states that matter to the most used hot spot."""
     model, site = sampler.model, sampler.site
     leading = np.argmax(sampler.factors * sampled.rates)
@@ -163,18 +183,30 @@ def _findings(sampler: _Sampler, control: _Control, sampled: Sampled) -> list[Fi
         key = "hot_spot" if isinstance(model, MooredBody) else "line"
         findings.append(Finding(Code.ONE_HOT_SPOT, "caution", what, f"Drop model.{key} to assess them all."))
     if not sampled.converged:
-        what = f"The tolerance was not met in {sampled.states.size + control.pilot_records:,} records."
+        what = f"The tolerance was not met in {records:,} records."
         findings.append(Finding(Code.TOLERANCE_NOT_MET, "caution", what, "Raise most_records."))
     return findings
 
 
 def modelled_damage(model: LoadModel, case: SiteCase) -> SiteDamage:
     model, chosen = sampled_for(model, case.site)
-    sampler, site = _Sampler(model, case), case.site
+    site, rough_model = case.site, None if knows_spectra(model) else cheaper(model)
+    require_runnable(model, site.sea_states)
+    if rough_model is None:
+        sampler = drawing = _Sampler(model, case)
+    else:
+        sampler, drawing = _Sampler(model, case, correction.AT_ONCE), _Sampler(rough_model, case, counts_only=True)
     spectra = sampler.expected() if knows_spectra(model) else None
-    control = _control_from_pilot(sampler) if spectra is None else _control_from_spectra(*spectra, site)
+    control = _control_from_pilot(drawing) if spectra is None else _control_from_spectra(*spectra, site)
     slow = sampler.slow_cycles(control)
-    sampled, counted = sampler.sample(control, np.array([cycles.rate for cycles in slow]))
+    goal = sampler.goal(slow, for_all=rough_model is not None)
+    if rough_model is None:
+        sampled, counted = drawn = sampler.sample(control, goal)
+        records = control.pilot_records + sampled.states.size
+    else:
+        drawn = drawing.sample(control, goal._replace(tolerance=correction.ROUGH_SHARE * goal.tolerance))
+        sampled, counted = sampler.correct(*drawn, goal)
+        records = control.pilot_records + drawn[0].states.size + sampled.states.size
     if spectra is None:
         by_methods = _methods_from_records(sampled, counted)
     else:
@@ -183,7 +215,7 @@ def modelled_damage(model: LoadModel, case: SiteCase) -> SiteDamage:
     slopes: Sensitivities = {}
     if case.sensitivities and by_methods.damage.any():
         if spectra is None:
-            slopes = sampler.differences(sampled, counted)
+            slopes = drawing.differences(*drawn, every=1 if rough_model is None else 2)
         else:
             slopes = sensitivities.by_gradients(model, site, sampler.groups, case.control)
 
@@ -202,12 +234,11 @@ def modelled_damage(model: LoadModel, case: SiteCase) -> SiteDamage:
             method_findings=method_ranges.by_damage(sampler.methods, outside, damage),
         )
         hot_spots.append(own)
-    records = sampled.states.size + control.pilot_records
     return SiteDamage(
         model=model,
         hot_spots=hot_spots,
         records=records,
         simulated_hours=records * model.duration / 3600,
-        findings=chosen + _findings(sampler, control, sampled),
-        control=case.control.name,
+        findings=chosen + _findings(sampler, control, sampled, records),
+        control=case.control.name if rough_model is None else ROUGH_CONTROL,
     )

@@ -86,7 +86,7 @@ def _sampled(model: LoadModel, case: SiteCase, damage: SiteDamage, goal: RangeGo
         """A record's noise follows from its number, and not from its sea state's row."""
         rows = np.arange(sea.hs.size)
         counted = runner(sea, np.column_stack([rows, first + rows]))
-        require_finite(counted.damages.rainflow, sea)
+        require_finite(counted.damages.rainflow, sea, model)
         return np.asarray(counted.cycle_rates, float), np.asarray(counted.parameters, float)
 
     def count(states: Int[np.ndarray, " record"], done: int) -> tuple[np.ndarray, np.ndarray]:

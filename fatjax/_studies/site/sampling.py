@@ -38,9 +38,13 @@ class Goal(NamedTuple):
     most_records: int
     factors: ByHotSpot
     offsets: ByHotSpot
+    for_all: bool = False
+    """Whether every hot spot must meet the tolerance."""
 
     def allowed_widths(self, rates: ByHotSpot) -> ByHotSpot:
         """The tolerance for the hot spot that governs. Another's interval may reach up to where that one's ends."""
+        if self.for_all:
+            return self.tolerance * rates
         usage = self.factors * (rates + self.offsets)
         governing = usage.argmax()
         margin = self.tolerance * rates[governing] * self.factors[governing]
@@ -86,7 +90,7 @@ def _chances(population: Population, goal: Goal) -> Float[np.ndarray, " state"]:
     def with_defence(guided: np.ndarray) -> np.ndarray:
         return (1 - _DEFENSIVE_SHARE) * guided + _DEFENSIVE_SHARE * energetic
 
-    contenders = usage >= _CONTENDER * usage.max()
+    contenders = usage >= (0 if goal.for_all else _CONTENDER) * usage.max()
     guided = shares[contenders].mean(axis=0)
     chances = with_defence(guided)
     inflation = shares[:, chances > 0] ** 2 @ (1 / chances[chances > 0])

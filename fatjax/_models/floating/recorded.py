@@ -1,0 +1,76 @@
+"""A recorded wind and sea as one period of weather."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+import scipy.fft
+from jaxtyping import Complex, Float
+
+from fatjax._arrays import ArrayLike
+from fatjax._errors import InputError
+from fatjax._models.floating.design import Design
+from fatjax._models.floating.platform import Platform
+from fatjax._models.floating.surroundings import frequencies
+from fatjax._models.lines.floater import eased
+
+_FEWEST_SAMPLES = 16
+_STEEPEST = 0.5  # rad
+_TAIL_S = 60.0  # beyond each end of the record, over which its mirror image fades
+
+
+class Initial(NamedTuple):
+    """Where a record starts, if not from a lead-in."""
+
+    position: Float[np.ndarray, "6"]
+    velocity: Float[np.ndarray, "6"]
+    wind_speed: float
+    """That the rotor starts steady in."""
+
+
+def initial(
+    position: ArrayLike,
+    velocity: ArrayLike | None,
+    platform: Platform | Design,
+    mean_wind: Float[np.ndarray, ""],
+    gusts: Complex[np.ndarray, " frequency"],
+) -> Initial:
+    position, velocity = np.asarray(position, float), np.zeros(6) if velocity is None else np.asarray(velocity, float)
+    if position.shape != (6,) or velocity.shape != (6,) or not np.isfinite([position, velocity]).all():
+        raise InputError(
+            "start and start_velocity each take six numbers, surge to yaw, with lengths in m and angles in rad."
+        )
+    if abs(position[3:5]).max() > _STEEPEST:
+        raise InputError(f"start has a tilt of {abs(position[3:5]).max():.3g}, but its angles are in rad.")
+    wind = float(mean_wind)
+    if isinstance(platform, Design) and platform.rotor.cut_in <= wind <= platform.rotor.cut_out:
+        wind = float(np.clip(wind + gusts.real.sum(), platform.rotor.cut_in, platform.rotor.cut_out))
+    return Initial(position, velocity, wind)
+
+
+def checked(name: str, values: ArrayLike, count: int | None = None) -> Float[np.ndarray, " time"]:
+    series = np.asarray(values, float)
+    if series.ndim == 0 and count is not None:
+        series = np.full(count, series)
+    if series.ndim != 1 or series.size < _FEWEST_SAMPLES or not np.isfinite(series).all():
+        raise InputError(
+            f"{name} must be one series of {_FEWEST_SAMPLES} finite samples or more; got shape {series.shape}."
+        )
+    if count is not None and series.size != count:
+        raise InputError(f"{name} has {series.size} samples, and the waves have {count}. Give both at the same times.")
+    return series
+
+
+def period_for(count: int, dt: float, lead_in: float) -> int:
+    """In samples: the record, its lead-in and their tails."""
+    return scipy.fft.next_fast_len(count + math.ceil((lead_in + 3 * _TAIL_S) / dt), real=True) or count
+
+
+def amplitudes(series: Float[np.ndarray, " time"], dt: float, samples: int) -> Complex[np.ndarray, " frequency"]:
+    """Of the series about its mean. It is mirrored at both ends, and fades where those two images meet."""
+    after = math.ceil(1.5 * _TAIL_S / dt)
+    before = samples - series.size - after
+    padded = np.pad(series - series.mean(), (before, after), "reflect")
+    from_end = np.minimum(np.arange(samples), np.arange(samples)[::-1])
+    spectrum = np.fft.rfft(np.roll(padded * eased(from_end * dt / _TAIL_S), -before)) * (2 / samples)
+    return spectrum[1 : frequencies(samples, dt).size + 1]
