@@ -11,8 +11,8 @@ from typing import Self
 import numpy as np
 from jaxtyping import Float
 
-from fatjax._errors import InputError
-from fatjax._io.text.layout import decode
+from fatjax._errors import InputError, naming
+from fatjax._io.text.layout import as_utf8, decode
 
 _MOST_BYTES = 4_000_000
 _MOST_LINES = 50_000
@@ -236,12 +236,11 @@ def read_text(path: Path) -> str:
     try:
         if path.stat().st_size > _MOST_BYTES:
             raise InputError(f"{path} is over {_MOST_BYTES / 1e6:g} MB, which no input file is. Name the right file.")
-        text = decode(path.read_bytes())
+        with naming(path):
+            text = decode(as_utf8(path.read_bytes()))
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}.") from None
-    if "\0" in text:
-        raise InputError(f"{path} is not text. Name an input file, not an output.")
-    return re.sub(r"\r+\n?", "\n", text).translate(_TYPOGRAPHY)
+    return text.translate(_TYPOGRAPHY)
 
 
 def split_line(path: Path, at: int, text: str) -> Line:
