@@ -40,7 +40,7 @@ class Line:
 
     def number(self, word: str, what: str) -> float:
         bare = unquoted(word)
-        value = float(bare.lower().replace("d", "e")) if _NUMBER.fullmatch(bare) else math.nan
+        value = float(bare.lower().replace("d", "e")) if is_number(bare) else math.nan
         if not math.isfinite(value):
             raise self.error(f"{what} is {bare[:40]!r}. Give a number, such as 1234.5.")
         return value
@@ -53,7 +53,7 @@ class Line:
 
     def leading_numbers(self, what: str) -> list[float]:
         """The numbers that it starts with."""
-        count = next((at for at, word in enumerate(self.words) if not _NUMBER.fullmatch(word)), len(self.words))
+        count = next((at for at, word in enumerate(self.words) if not is_number(word)), len(self.words))
         return [self.number(word, what) for word in self.words[:count]]
 
 
@@ -187,11 +187,11 @@ class InputFile:
             return Table(self.line(count_key), ())
         starts = (at for at, line in enumerate(below) if not heading or _plain(heading) in map(_plain, line.words))
         start = next(starts, None)
-        if start is None or _NUMBER.fullmatch(below[start].words[0]):
+        if start is None or is_number(below[start].words[0]):
             raise self.error(count_key, f"No headings of a table follow {count_key}. Restore OpenFAST's headings.")
         rows = []
         for offset, line in enumerate(below[start + 1 :]):
-            if _NUMBER.fullmatch(line.words[0]) and not _is_keyed(line):
+            if is_number(line.words[0]) and not _is_keyed(line):
                 rows.append(line)
             elif offset:
                 break
@@ -210,6 +210,10 @@ class InputFile:
             if values != first[1]:
                 raise self.lines[index].error(f"{key} has another value on line {self.lines[first[0]].at}. Keep one.")
         return first
+
+
+def is_number(word: str) -> bool:
+    return bool(_NUMBER.fullmatch(word))
 
 
 def unquoted(word: str) -> str:
@@ -253,7 +257,7 @@ def _plain(key: str) -> str:
 
 
 def _is_value(word: str) -> bool:
-    return bool(_NUMBER.fullmatch(word)) or word[0] in "\"'" or word.strip(".").lower() in (*_FLAGS, "default")
+    return is_number(word) or word[0] in "\"'" or word.strip(".").lower() in (*_FLAGS, "default")
 
 
 def _is_keyed(line: Line) -> bool:
