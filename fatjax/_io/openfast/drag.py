@@ -53,7 +53,7 @@ def _of_member(member: Member) -> Iterator[_Element]:
         yield from _lumps(slices.position, member.axis, across, along)
         if not member.is_round:
             # The flow that meets side A runs along side B.
-            for name, area, normal in zip(("CdA", "CdB"), areas.T, member.side_directions[::-1]):
+            for name, area, normal in zip(("CdA", "CdB"), areas.T, member.side_directions[::-1], strict=True):
                 yield from _lumps(slices.position, normal, none, member.coefficient(name, slices.shares) * area)
 
 

@@ -84,7 +84,7 @@ def read_tower(elasto: InputFile, account: Account) -> Tower:
         ratio = file.positive(f"Twr{way}Dmp(1)", or_zero=True) / 100
         damping.append(2 * ratio * np.sqrt(stiffness[-1] * (mass @ deflection**2)))
     bends = elasto.flag("TwFADOF1"), elasto.flag("TwSSDOF1")
-    modes = " and ".join(name for name, is_free in zip(("fore-aft", "side to side"), bends) if is_free)
+    modes = " and ".join(name for name, is_free in zip(("fore-aft", "side to side"), bends, strict=True) if is_free)
     state = f"bending {modes}" if modes else "rigid"
     account.took(file, "Tower", f"{mass.sum() / 1e3:,.1f} t from {base:g} to {top:g} m, {state}")
     return Tower(base, top, mass, np.array(shapes), np.array(stiffness), np.array(damping), bends)

@@ -59,7 +59,7 @@ def _added_terms(hydro: InputFile, has_potential_flow: bool, account: Account) -
         return {key: np.zeros(shape) for key, shape in _SHAPES.items()}
     for key in given:
         diagonal = terms[key] if terms[key].ndim == 1 else np.diag(terms[key])
-        listed = [f"{motion} {value:.4g}" for motion, value in zip(_MOTIONS, diagonal) if value]
+        listed = [f"{motion} {value:.4g}" for motion, value in zip(_MOTIONS, diagonal, strict=True) if value]
         if np.count_nonzero(terms[key]) > len(listed):
             listed.append("couplings")
         account.took(hydro, key, f"{', '.join(listed)}, in SI units")

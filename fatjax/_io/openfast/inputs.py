@@ -34,6 +34,8 @@ class Line:
     path: Path
     at: int
     words: tuple[str, ...]
+    has_comma_in_number: bool = False
+    """Whether it has a number such as 1,5 among others that spaces part. Fortran would read that as two."""
 
     def error(self, text: str) -> InputError:
         return InputError(f"{self.path}, line {self.at}: {text}")
@@ -77,6 +79,8 @@ class Table:
         if column is None and self.rows:
             raise self.headings.error(f"The table has no column {spellings[0]}. Restore OpenFAST's headings.")
         for row in self.rows:
+            if row.has_comma_in_number:
+                raise row.error("A comma inside a number would shift the columns. Write numbers as 1234.5.")
             if len(row.words) <= (column or 0):
                 raise row.error(f"The row ends before its {spellings[0]}. Give a value under each heading.")
         return [row.words[column or 0] for row in self.rows]
@@ -85,7 +89,9 @@ class Table:
         """The numbers under any of these headings. `default` stands for a column that the table lacks."""
         if default is not None and not any(map(self.has, spellings)):
             return np.full(len(self), default)
-        return np.array([row.number(word, spellings[0]) for row, word in zip(self.rows, self.words(*spellings))])
+        return np.array(
+            [row.number(word, spellings[0]) for row, word in zip(self.rows, self.words(*spellings), strict=True)]
+        )
 
 
 @dataclasses.dataclass(frozen=True)
@@ -191,6 +197,9 @@ class InputFile:
             raise self.error(count_key, f"No headings of a table follow {count_key}. Restore OpenFAST's headings.")
         rows = []
         for offset, line in enumerate(below[start + 1 :]):
+            # People keep spare rows below a blank line or a comment, where OpenFAST never looks.
+            if len(rows) == count and line.at != rows[-1].at + 1:
+                break
             if is_number(line.words[0]) and not _is_keyed(line):
                 rows.append(line)
             elif offset:
@@ -249,7 +258,9 @@ def read_text(path: Path) -> str:
 
 def split_line(path: Path, at: int, text: str) -> Line:
     words = _WORD.findall(text[:_LONGEST_LINE])
-    return Line(path, at, tuple(word for word in words if word[0] not in "!#%"))
+    values = re.split(r"[!#%]", text[:_LONGEST_LINE], maxsplit=1)[0]
+    has_comma_in_number = bool(re.search(r"\d,\d", values) and re.search(r"\d[\s;]+[-+.\d]", values))
+    return Line(path, at, tuple(word for word in words if word[0] not in "!#%"), has_comma_in_number)
 
 
 def _plain(key: str) -> str:

@@ -71,7 +71,9 @@ def _line_type(row: Line) -> tuple[LineType, float]:
     """With its friction on the seabed."""
     columns = "LineType Diam MassDenInAir EA CB"
     _require_columns(row, columns)
-    diameter, mass, stiffness, friction = (row.number(*pair) for pair in zip(row.words[1:], columns.split()[1:]))
+    diameter, mass, stiffness, friction = (
+        row.number(*pair) for pair in zip(row.words[1:5], columns.split()[1:], strict=True)
+    )
     line_type = LineType(
         name=row.words[0],
         diameter=diameter,

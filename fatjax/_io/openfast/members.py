@@ -142,7 +142,7 @@ def wet_faces(members: Sequence[Member]) -> dict[Joint, list[Face]]:
     faces: dict[Joint, list[Face]] = {}
     for member in members:
         areas = member.area(member.outer_sides(np.array([0.0, 1.0])))
-        for joint, sign, area in zip(member.joints, (-1, 1), areas):
+        for joint, sign, area in zip(member.joints, (-1, 1), areas, strict=True):
             if joint.position[2] < 0:
                 faces.setdefault(joint, []).append(Face(sign * member.axis, float(area)))
     return faces
@@ -178,7 +178,7 @@ def _joints(hydro: InputFile) -> tuple[dict[int, int], list[Joint]]:
     coefficients = np.column_stack([_not_negative(axial, heading) for heading in ("AxCd", "AxCa", "AxCp")])
     positions = np.column_stack([table.column(f"Joint{axis}i") for axis in "xyz"])
     sets, joints = _by_id(axial, "set of axial coefficients"), []
-    for row, position, name in zip(table.rows, positions, table.column("JointAxID")):
+    for row, position, name in zip(table.rows, positions, table.column("JointAxID"), strict=True):
         if abs(position).max() > _FARTHEST_M:
             raise row.error(f"The joint is over {_FARTHEST_M:g} m from the origin. Give its position in m.")
         joints.append(Joint(position, *coefficients[_index(sets, name, row, "set of axial coefficients")]))
@@ -294,7 +294,7 @@ def read_members(hydro: InputFile) -> list[Member]:
     table, (indices, joints), growth = hydro.table("NMembers"), _joints(hydro), _growth(hydro)
     _by_id(table, "member")
     members = []
-    for row, *names in zip(table.rows, table.column("MJointID1"), table.column("MJointID2")):
+    for row, *names in zip(table.rows, table.column("MJointID1"), table.column("MJointID2"), strict=True):
         first, second = (joints[_index(indices, name, row, "joint")] for name in names)
         members.append(_member(hydro, Table(table.headings, [row]), (first, second), growth))
         _require_coefficients_to_cover(members[-1])

@@ -73,10 +73,7 @@ def _built_in(
         f"PotFile names {root}, which lacks its {absent}. The volume and the members are those of the {hull.title}, "
         f"so fatjax's own database of that hull is used, made with Capytaine."
     )
-    is_shallower = water.depth < 0.75 * hull.depth
-    if is_shallower:
-        what += f" It is not for water as shallow as {water.depth:g} m."
-    account.assumed(hydro, "serious" if is_shallower else "caution", what, _CURE)
+    account.assumed(hydro, "caution", what, _CURE)
     account.facts.append(Fact("Potential flow", f"the built-in database of the {hull.title}", default=True))
     return built_in.database(hull.name)
 

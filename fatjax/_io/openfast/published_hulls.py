@@ -15,7 +15,6 @@ class PublishedHull(NamedTuple):
     title: str
     volume: float
     draught: float
-    depth: float
     sections: Sequence[tuple[float, float, float, float]]
 
 
@@ -23,10 +22,8 @@ _SPAR = ((-119.9, 9.4), (-12.1, 9.4), (-8.0, 7.95), (-3.9, 6.5), (-0.1, 6.5))
 _COLUMN = ((-19.9, 24.0), (-14.1, 24.0), (-13.9, 12.0), (-0.1, 12.0))
 _COLUMNS = [(x, y, *section) for x, y in ((-28.868, 0.0), (14.434, 25.0), (14.434, -25.0)) for section in _COLUMN]
 _HULLS = (
-    PublishedHull("oc3", "OC3 spar", 8029.21, 120.0, 320.0, [(0.0, 0.0, *section) for section in _SPAR]),
-    PublishedHull(
-        "oc4", "OC4 semisubmersible", 13917.0, 20.0, 200.0, [(0, 0, -19.9, 6.5), (0, 0, -0.1, 6.5), *_COLUMNS]
-    ),
+    PublishedHull("oc3", "OC3 spar", 8029.21, 120.0, [(0.0, 0.0, *section) for section in _SPAR]),
+    PublishedHull("oc4", "OC4 semisubmersible", 13917.0, 20.0, [(0, 0, -19.9, 6.5), (0, 0, -0.1, 6.5), *_COLUMNS]),
 )
 _TOLERANCE_M = 0.05
 

@@ -3,13 +3,12 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-import equinox as eqx
 import numpy as np
 from jaxtyping import Complex, Float
 
 from fatjax._io.openfast.environment import Environment
 from fatjax._io.openfast.members import Member, wet_faces
-from fatjax._models.floating.hydrodynamics import Hydrodynamics, radiation_memory
+from fatjax._models.floating.hydrodynamics import Hydrodynamics, with_coefficients
 from fatjax._models.water import wavenumber, with_depth
 
 _OMEGA = np.linspace(0.04, 4.0, 100)
@@ -33,7 +32,7 @@ class _Strips(NamedTuple):
 
 
 def _waterplane(member: Member) -> Float[np.ndarray, "3 3"]:
-    """The integral over its cut through the surface of v v^T, where v = (1, y, -x) is the rise by heave, roll, pitch."""
+    """The integral of v v^T over its cut through the surface. v = (1, y, -x) is the rise by heave, roll and pitch."""
     heights, tilt = np.array([joint.position[2] for joint in member.joints]), np.hypot(*member.axis[:2])
     if np.any(abs(heights) < member.outer_sides(np.array([0.0, 1.0]))[:, 0] / 2 * tilt) or not heights.all():
         raise member.row.error("The surface cuts an end of this member, where strip theory fails. Move that joint.")
@@ -113,9 +112,9 @@ def with_strip_theory(database: Hydrodynamics | None, members: Sequence[Member],
         added_masses = np.broadcast_to(added_mass + token, damping.shape)
         return Hydrodynamics(_OMEGA, added_masses, damping, hydrostatic, _HEADINGS, excitation)
     added_mass, excitation = _coefficients(members, water, np.array(database.omega), np.array(database.headings))
-
-    def terms(each: Hydrodynamics) -> tuple:
-        return each.added_mass, radiation_memory(each).infinite_added_mass, each.hydrostatic, each.excitation
-
-    shares = added_mass, added_mass, hydrostatic, excitation
-    return eqx.tree_at(terms, database, tuple(term + share for term, share in zip(terms(database), shares)))
+    return with_coefficients(
+        database,
+        added_mass=np.asarray(database.added_mass) + added_mass,
+        hydrostatic=np.asarray(database.hydrostatic) + hydrostatic,
+        excitation=np.asarray(database.excitation) + excitation,
+    )
