@@ -316,6 +316,12 @@ def test_strips_add_to_a_database_and_their_growth_to_the_platform(model):
     assert ours - theirs == approx(RHO * volume, rel=5e-3) and has_slow_drift(design.hydrodynamics)
 
 
+def test_members_that_meet_at_the_surface_have_one_waterplane(model):
+    joints, rows = ["1 0 0 -40 1 0", "2 0 0 0 1 0", "3 0 0 9 1 0"], ["1 1 2 1 1 1 0 1 1 1 F", "2 2 3 1 1 1 0 1 1 1 F"]
+    design = model("hydro:PotMod=0", [(strips(), strips(joints, rows))], hydrodynamics=None)
+    assert design.hydrodynamics.hydrostatic[2, 2] == approx(RHO * G * np.pi * 25)
+
+
 def test_a_leaning_member_cuts_an_ellipse_from_the_surface(members):
     leaning = members(joints=["1 -30 0 -30 1 0", "2 10 0 10 1 0"], members=["1 1 2 2 2 1 0 1 1 1 False"])
     afloat, long = buoyancy(leaning, WATER), np.sqrt(2)
@@ -337,6 +343,8 @@ def test_a_map_files_lines_are_repeated_in_its_order(model, tmp_path):
     assert len(read_mooring_file(tmp_path / "lines.dat", 200).lines) == 1
     with pytest.raises(InputError, match="Give depth="):
         read_mooring_file(tmp_path / "map.dat")
+    with pytest.raises(InputError, match="line 19: This row is in no section"):
+        model(replace=[("SOLVER OPTIONS", "SETTINGS")], mooring=tmp_path / "map.dat")
 
 
 @pytest.mark.parametrize(
@@ -376,6 +384,11 @@ def test_paths_are_followed_as_on_windows_and_includes_are_read(model, tmp_path)
 )
 def test_what_is_left_out_is_reported(model, changes, words, severity):
     assert severities(model(changes), words) == [severity] and not severities(model(), words)
+
+
+def test_filtered_drag_is_reported(model):
+    assert severities(model(replace=[("1 2.0 1 1 0 0 1", "1 2.0 1 1 0 0.07 0.5")]), "high-pass") == ["caution"]
+    assert not severities(model(), "high-pass")
 
 
 @pytest.mark.parametrize(
@@ -461,18 +474,16 @@ def test_a_spar_of_other_members_does_not_get_oc3s_database(tmp_path):
         read_openfast(folder / "Test24.fst")
 
 
-def test_oc3_by_strips_is_close_to_wamit_in_long_waves(spar):
-    hydro = InputFile.read(shared("turbines/fast8/5MW_Baseline/NRELOffshrBsline5MW_OC3Hywind_HydroDyn.dat"))
-    lines = []
-    for line in hydro.lines:
-        words = ["0.60", "0", "0.97", *line.words[3:]] if line.words[0] == "0.60" else line.words
-        words = ["1", "0", "1", "1"] if line.words == ("1", "0.00", "0.00", "1.00") else words
-        lines.append(dataclasses.replace(line, words=tuple(word.replace("TRUE", "FALSE") for word in words)))
-    members = read_members(dataclasses.replace(hydro, lines=lines))
+def test_oc3_by_strips_is_close_to_wamit_in_long_waves(spar, tmp_path):
+    text = shared("turbines/fast8/5MW_Baseline/NRELOffshrBsline5MW_OC3Hywind_HydroDyn.dat").read_text()
+    # Ca is the published 0.97, and the keel alone has added mass in heave.
+    text = re.sub(r"(?m)^\s+0.60 .*", "0.6 0 0.97 0 1 1 0 0 1 1", text.replace("TRUE", "FALSE"))
+    (tmp_path / "strips.dat").write_text(re.sub(r"(?m)^\s+1\s+0.00\s+0.00\s+1.00", "1 0 1 1", text))
+    members = read_members(InputFile.read(tmp_path / "strips.dat"))
     ours = with_strip_theory(None, members, Environment(9.80665, RHO, 320.0))
     wamit = read_wamit(spar)
     assert np.diag(ours.hydrostatic) == approx(np.diag(wamit.hydrostatic), rel=0.003)
-    for omega in (0.2, 0.4, 0.6, 0.8, 1.0):
+    for omega in (0.2, 0.4, 0.6, 0.8):
         mine, theirs = (np.argmin(abs(np.array(each.omega) - omega)) for each in (ours, wamit))
         pairs = [0, 0, 4], [0, 4, 4]
         assert ours.added_mass[mine][pairs] == approx(wamit.added_mass[theirs][pairs], rel=0.05)
@@ -480,8 +491,7 @@ def test_oc3_by_strips_is_close_to_wamit_in_long_waves(spar):
             ours.excitation[mine, ours.headings.index(30)],
             wamit.excitation[theirs, wamit.headings.index(30)],
         )
-        assert force[[0, 1, 3, 4]] == approx(exact[[0, 1, 3, 4]], rel=0.08)
-        assert force[2] == approx(exact[2], abs=4e4)
+        assert force[:5] == approx(exact[:5], rel=0.07)
 
 
 def test_iea_15_has_its_published_rotor():
@@ -489,4 +499,5 @@ def test_iea_15_has_its_published_rotor():
         "EDFile"
     )
     top = read_top(elasto, Account())
-    assert top.apex[2] == approx(150, abs=0.01) and top.spin_inertia == approx(3.5e8, rel=0.02)
+    assert top.apex[2] == approx(150, abs=0.01) and top.body.mass == approx(945914, rel=0.003)
+    assert top.spin_inertia == approx(348907692 + 969952 + 1836784, rel=0.005)

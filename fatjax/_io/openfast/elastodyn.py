@@ -51,7 +51,7 @@ def _at_nodes(
     if len(stations) > 1 and (abs(shares[0]) > 1e-3 or abs(shares[-1] - 1) > 1e-3 or np.any(np.diff(shares) < 0)):
         raise stations.headings.error(f"{share_heading} must rise from 0 to 1. Correct the column.")
     if values.min() <= 0:
-        raise stations.rows[values.argmin()].error(f"{heading} is {values.min():g}. Give a positive number.")
+        raise stations.rows[int(values.argmin())].error(f"{heading} is {values.min():g}. Give a positive number.")
     return np.interp(nodes, shares, values)
 
 

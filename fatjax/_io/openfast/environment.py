@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from fatjax._errors import InputError
 from fatjax._io.openfast.account import Account
 from fatjax._io.openfast.inputs import InputFile
 
@@ -18,7 +19,9 @@ class Environment(NamedTuple):
 
 def _value(key: str, files: Sequence[InputFile], item: str, account: Account) -> float:
     """From the first file that gives it. The last is the main file."""
-    file = next((file for file in files if file.gives(key)), files[-1])
+    file = next((file for file in files if file.gives(key)), None)
+    if file is None:
+        raise InputError(f"{' and '.join(str(file.path) for file in files)} give no {key}. Add it to one of them.")
     value, (least, most, unit) = file.number(key), _RANGES[key]
     if not least <= value <= most:
         raise file.error(key, f"{key} is {value:g}. Give it in {unit}, from {least:g} to {most:g}.")

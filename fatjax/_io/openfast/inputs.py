@@ -11,7 +11,7 @@ from typing import Self
 import numpy as np
 from jaxtyping import Float
 
-from fatjax._errors import InputError, naming
+from fatjax._errors import InputError
 from fatjax._io.text.layout import as_utf8, decode
 
 _MOST_BYTES = 4_000_000
@@ -249,11 +249,13 @@ def read_text(path: Path) -> str:
     try:
         if path.stat().st_size > _MOST_BYTES:
             raise InputError(f"{path} is over {_MOST_BYTES / 1e6:g} MB, which no input file is. Name the right file.")
-        with naming(path):
-            text = decode(as_utf8(path.read_bytes()))
+        content = path.read_bytes()
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}.") from None
-    return text.translate(_TYPOGRAPHY)
+    try:
+        return decode(as_utf8(content)).translate(_TYPOGRAPHY)
+    except InputError:
+        raise InputError(f"{path} is not text. Name an input file, not an output.") from None
 
 
 def split_line(path: Path, at: int, text: str) -> Line:

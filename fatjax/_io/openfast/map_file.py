@@ -32,17 +32,22 @@ def is_map_file(text: str) -> bool:
 def _sections(path: Path) -> dict[str, list[Line]]:
     """Each one's rows, without its headings and its units."""
     sections: dict[str, list[Line]] = {name: [] for name in _SECTIONS}
-    rows: list[Line] = []
+    rows: list[Line] | None = None
     for at, text in enumerate(read_text(path).split("\n"), 1):
         # A # marks a guess, so it starts a comment only at the start of a line.
         words = tuple(text.partition("!")[0].split())
         if text.lstrip().startswith("---"):
             title = " ".join(words).upper()
-            rows = next((sections[name] for name, header in _SECTIONS.items() if header in title), [])
+            rows = next((sections[name] for name, header in _SECTIONS.items() if header in title), None)
         elif words and words[0][0] not in "#(":
-            rows.append(Line(path, at, words))
+            row = Line(path, at, words)
+            if rows is not None:
+                rows.append(row)
+            elif sections["types"] and any(map(is_number, words)):
+                raise row.error("This row is in no section of MAP++. Correct the header above it, or remove it.")
     for name in ("types", "nodes", "lines"):
-        sections[name] = [row for index, row in enumerate(sections[name]) if index or any(map(is_number, row.words))]
+        if sections[name] and not any(map(is_number, sections[name][0].words[:3])):
+            del sections[name][0]
         if not sections[name]:
             raise InputError(f"{path}: It has no {name}. List them below a header --- {_SECTIONS[name]}... ---.")
     return sections

@@ -168,7 +168,7 @@ def _index(indices: Mapping[int, int], name: float, row: Line, what: str) -> int
 def _not_negative(table: Table, heading: str, default: float | None = None) -> Float[np.ndarray, " row"]:
     values = table.column(heading, default=default)
     if np.any(values < 0):
-        raise table.rows[values.argmin()].error(f"{heading} is {values.min():g}. Give zero or a positive number.")
+        raise table.rows[int(values.argmin())].error(f"{heading} is {values.min():g}. Give zero or a positive number.")
     return values
 
 

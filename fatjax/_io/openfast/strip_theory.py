@@ -34,7 +34,7 @@ class _Strips(NamedTuple):
 def _waterplane(member: Member) -> Float[np.ndarray, "3 3"]:
     """The integral of v v^T over its cut through the surface. v = (1, y, -x) is the rise by heave, roll and pitch."""
     heights, tilt = np.array([joint.position[2] for joint in member.joints]), np.hypot(*member.axis[:2])
-    if np.any(abs(heights) < member.outer_sides(np.array([0.0, 1.0]))[:, 0] / 2 * tilt) or not heights.all():
+    if np.any(abs(heights) < member.outer_sides(np.array([0.0, 1.0]))[:, 0] / 2 * tilt - 1e-3):
         raise member.row.error("The surface cuts an end of this member, where strip theory fails. Move that joint.")
     if heights.prod() > 0:
         return np.zeros((3, 3))
