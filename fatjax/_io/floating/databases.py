@@ -1,89 +1,125 @@
-"""Hydrodynamic databases from WAMIT and Capytaine."""
+"""Hydrodynamic databases in WAMIT's format, and the readers of the others."""
 
 import os
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
+from jaxtyping import Bool, Float
 
 from fatjax._checks import require_positive
 from fatjax._errors import InputError, naming
-from fatjax._io.formats import library_errors, read_text
-from fatjax._io.table import Dialect
-from fatjax._io.text.cells import Numbers, is_number
-from fatjax._io.text.layout import decode
-from fatjax._models.floating.hydrodynamics import Hydrodynamics
+from fatjax._findings import Code, Finding
+from fatjax._io.floating.capytaine import read_capytaine
+from fatjax._io.floating.drift import read_drift, read_qtf
+from fatjax._io.floating.frequencies import dropped
+from fatjax._io.floating.wamit_text import (
+    ROTATION,
+    as_rows,
+    gridded,
+    lost,
+    numbered_lines,
+    peaks_alike,
+    require_no_repeats,
+)
+from fatjax._models.floating.consistency import haskind_ratio, self_contradictions
+from fatjax._models.floating.hydrodynamics import Hydrodynamics, with_findings
 from fatjax._models.water import DENSITY, GRAVITY
 
-_ROTATION = np.arange(6) // 3
-_DOFS = ["surge", "sway", "heave", "roll", "pitch", "yaw"]
-_MOST_VALUES = 20_000_000
+__all__ = ["read_capytaine", "read_qtf", "read_wamit"]
+
+_ROTATIONS = np.add.outer(ROTATION, ROTATION)
 
 
-def _rows(path: str, width: int, modes: list[int]) -> np.ndarray:
-    """A WAMIT file's numbers, with modes counted from 0, and without the limits of zero and infinite period."""
-    text, number, rows = read_text(path, Dialect()), Numbers((), None, "."), []
-    for at, line in enumerate(decode(text[0] if text else b"").split("\n"), 1):
-        cells = line.split()
-        if (
-            not cells
-            or (not rows and not is_number(cells[0]))
-            or (len(cells) == width - 1 == 4 and number(cells[0]) <= 0)
-        ):
-            continue
-        rows.append(list(map(number, cells)))
-        if len(cells) != width or not np.isfinite(rows[-1]).all():
-            raise InputError(f"Line {at} must hold {width} numbers. Is the file whole?")
-        if not all(rows[-1][column] in range(1, 7) for column in modes):
-            raise InputError(f"Line {at} has a mode beyond the six of one rigid body, which is not supported.")
-    if not rows:
-        raise InputError("It holds no coefficients.")
-    return np.array(rows) - np.isin(np.arange(width), modes)
+class _ByPeriod(NamedTuple):
+    """A file's terms, without dimensions, by the rising values of its first column."""
+
+    periods: Float[np.ndarray, " period"]
+    table: np.ndarray
+    spoilt: Bool[np.ndarray, " period"]
 
 
-def _gridded(values: np.ndarray, axes: list[np.ndarray], modes: np.ndarray) -> tuple[list[np.ndarray], np.ndarray]:
-    """WAMIT leaves out terms that are zero."""
-    grids, places = zip(*(np.unique(axis, return_inverse=True) for axis in axes), strict=True) if axes else ((), ())
-    shape = (*map(len, grids), *[6] * modes.shape[1])
-    if np.prod(shape, dtype=float) > _MOST_VALUES:
-        raise InputError("Its periods and headings do not form a grid.")
-    table = np.zeros(shape, values.dtype)
-    table[(*places, *modes.astype(int).T)] = values
-    return list(grids), table
+def _rows_by_period(path: str, width: int, modes: list[int]) -> np.ndarray:
+    """Without the limits of zero and infinite period."""
+    lines = [(at, values) for at, values in numbered_lines(path) if not (values[0] <= 0 or values[0] == np.inf)]
+    rows = as_rows(lines, width, modes)
+    require_no_repeats(rows, 3)
+    return rows
 
 
-def read_qtf(
-    file: str | os.PathLike, *, length: float = 1.0, density: float = DENSITY
-) -> tuple[np.ndarray, np.ndarray, float]:
-    """A WAMIT .12d file, for `Hydrodynamics.with_qtf`. `length` is WAMIT's ULEN, in m."""
-    with naming(os.fspath(file)):
-        rows = _rows(os.fspath(file), 9, [4])
-        if np.ptp(rows[:, 2:4]) > 0:
-            raise InputError("A QTF with several headings is not supported. Keep the lines of one.")
-        first, second, values = 2 * np.pi / rows[:, 0], 2 * np.pi / rows[:, 1], rows[:, 7] + 1j * rows[:, 8]
-        axes, modes = [np.append(second, first), np.append(first, second)], np.tile(rows[:, 4:5], (2, 1))
-        (omega, _), table = _gridded(np.append(values.conj(), values), axes, modes)
-        if not table.any(axis=-1).all():
-            raise InputError("Some pairs of periods are missing. Is the file whole?")
-    return omega, np.moveaxis(table * density * GRAVITY * length ** (1 + _ROTATION), -1, 0), float(rows[0, 2])
-
-
-def _wamit_coefficients(root: str, length: float, density: float) -> dict[str, np.ndarray]:
-    powers = length ** (3.0 + np.add.outer(_ROTATION, _ROTATION))
+def _radiation(root: str) -> _ByPeriod:
+    """The added mass, and the damping as its imaginary part."""
     with naming(f"{root}.1"):
-        rows = _rows(f"{root}.1", 5, [1, 2])
-        (omega,), both = _gridded(rows[:, 3] + 1j * rows[:, 4], [2 * np.pi / rows[:, 0]], rows[:, 1:3])
-        if not np.einsum("wii->wi", both)[:, :3].all():
-            raise InputError("A period lacks its added mass in surge, sway or heave. Is the file whole?")
+        rows = _rows_by_period(f"{root}.1", 5, [1, 2])
+        (periods,), table, given = gridded(rows[:, 3] + 1j * np.nan_to_num(rows[:, 4]), [rows[:, 0]], rows[:, 1:3])
+        if not given.any(axis=0).diagonal()[:3].all():
+            raise InputError("It lacks the added mass in surge, sway or heave. Solve all six degrees of freedom.")
+    peaks = peaks_alike(np.einsum("wii->wi", table))
+    unknown_damping = np.isin(periods, rows[~np.isfinite(rows[:, 4]), 0])
+    return _ByPeriod(periods, table, lost(table, given, np.sqrt(np.outer(peaks, peaks))) | unknown_damping)
+
+
+def _excitation(root: str, periods: np.ndarray) -> tuple[Float[np.ndarray, " heading"], _ByPeriod]:
+    """At the periods of the .1 file."""
+    with naming(f"{root}.3"):
+        rows = _rows_by_period(f"{root}.3", 7, [2])
+        (own, headings), table, given = gridded(rows[:, 5] + 1j * rows[:, 6], [rows[:, 0], rows[:, 1]], rows[:, 2:3])
+        nearest = abs(own - periods[:, None]).argmin(axis=1)
+        absent = ~np.isclose(own[nearest], periods, 1e-4)
+        if absent.mean() > 0.5:
+            raise InputError("It must hold every heading at every period of the .1 file. Is the file whole?")
+    spoilt = lost(table, given, peaks_alike(table)) | ~given.any(axis=-1).all(axis=-1)
+    return headings, _ByPeriod(periods, table[nearest], spoilt[nearest] | absent)
+
+
+def _hydrostatic(root: str) -> Float[np.ndarray, "6 6"]:
     with naming(f"{root}.hst"):
-        rows = _rows(f"{root}.hst", 3, [0, 1])
-        hydrostatic = _gridded(rows[:, 2], [], rows[:, :2])[1] * density * GRAVITY * powers / length
-    both = both * density * powers
+        rows = as_rows(numbered_lines(f"{root}.hst"), 3, [0, 1])
+        require_no_repeats(rows, 2)
+        _, table, given = gridded(rows[:, 2], [], rows[:, :2])
+        if not given.diagonal()[2:5].all() or not np.isfinite(table).all():
+            raise InputError("It must hold a finite stiffness in heave, roll and pitch. Is the file whole?")
+    return table
+
+
+def _lists_frequencies(excitation: _ByPeriod) -> bool:
+    """In long waves the heave force is in phase with the crest, and the level force a quarter of a period from it."""
+    forces = excitation.table[~excitation.spoilt, :, :3]
+    sizes = abs(forces).sum(axis=1)
+    out_of_phase = abs(forces[..., :2].real).sum(axis=(1, 2)) / (sizes[:, :2].sum(axis=1) + 1e-300)
+    out_of_phase += abs(forces[..., 2].imag).sum(axis=1) / (sizes[:, 2] + 1e-300)
+    return len(forces) > 6 and out_of_phase[:2].mean() < min(0.15, out_of_phase[-3:].mean() / 3)
+
+
+def _in_si_units(
+    omega: np.ndarray, radiation: np.ndarray, hydrostatic: np.ndarray, length: float, density: float
+) -> dict[str, np.ndarray]:
+    both = radiation * density * length ** (3.0 + _ROTATIONS)
     return {
         "omega": omega,
         "added_mass": both.real,
         "damping": both.imag * omega[:, None, None],
-        "hydrostatic": hydrostatic,
+        "hydrostatic": hydrostatic * density * GRAVITY * length ** (2.0 + _ROTATIONS),
     }
+
+
+def _wamit_coefficients(root: str, length: float, density: float) -> dict[str, np.ndarray]:
+    """Those of the .1 and .hst files alone."""
+    periods, table, _ = _radiation(root)
+    return _in_si_units(2 * np.pi / periods[::-1], table[::-1], _hydrostatic(root), length, density)
+
+
+def _of_scale(database: Hydrodynamics, length: float, density: float) -> list[Finding]:
+    """The damping grows with the cube of ULEN and the squared excitation with its fourth power, but they must agree."""
+    ratio, doubt = haskind_ratio(database, density)
+    if 1 / doubt < ratio < doubt:
+        return []
+    what = (
+        f"The database's damping is {ratio:.2g} times what its excitation implies, "
+        f"as if WAMIT's ULEN were about {abs(length * ratio):.2g} m and not {length:g} m."
+    )
+    cure = "Check model.wamit_length, and that the files are from one run and without dimensions."
+    return [Finding(Code.DATABASE_ASSUMED, "serious", what, cure)]
 
 
 def read_wamit(root: str | os.PathLike, *, length: float = 1.0, density: float = DENSITY) -> Hydrodynamics:
@@ -93,72 +129,30 @@ def read_wamit(root: str | os.PathLike, *, length: float = 1.0, density: float =
     """
     require_positive("length", length)
     require_positive("density", density)
-    root = os.fspath(root).removesuffix(".1")
-    fields = _wamit_coefficients(root, length, density)
-    with naming(f"{root}.3"):
-        rows = _rows(f"{root}.3", 7, [2])
-        (omega, headings), forces = _gridded(
-            rows[:, 5] + 1j * rows[:, 6], [2 * np.pi / rows[:, 0], rows[:, 1]], rows[:, 2:3]
-        )
-        if (
-            omega.shape != fields["omega"].shape
-            or not np.allclose(omega, fields["omega"], 1e-4)
-            or not forces.any(axis=-1).all()
-        ):
-            raise InputError("It must hold every heading at every period of the .1 file.")
-    qtf = read_qtf(f"{root}.12d", length=length, density=density) if Path(f"{root}.12d").exists() else None
+    root = os.fspath(root)
+    if Path(root).suffix in (".1", ".3", ".hst") and not Path(f"{root}.1").exists():
+        root = os.path.splitext(root)[0]
+    name, radiation, hydrostatic = Path(root).name, _radiation(root), _hydrostatic(root)
+    headings, excitation = _excitation(root, radiation.periods)
+    omega, findings = 2 * np.pi / radiation.periods, []
+    if _lists_frequencies(excitation):
+        omega = radiation.periods
+        what = "Its long waves are at the smallest numbers of its first column, so these are taken as rad/s."
+        findings.append(Finding(Code.DATABASE_ASSUMED, "caution", what, "Write periods in s.", place=name))
+    rising = np.argsort(omega)
+    for ending, spoilt in ((".1", radiation.spoilt), (".3", excitation.spoilt)):
+        with naming(root + ending):
+            findings += dropped(omega[rising], spoilt[rising], name + ending)
+    kept = rising[~(radiation.spoilt | excitation.spoilt)[rising]]
     with naming(root):
-        return Hydrodynamics(
-            **fields, headings=headings, excitation=forces * density * GRAVITY * length ** (2 + _ROTATION), qtf=qtf
+        if omega is radiation.periods and omega[-1] < 1.3:
+            raise InputError("Its first column holds neither periods nor frequencies in rad/s. Write periods in s.")
+        database = Hydrodynamics(
+            **_in_si_units(omega[kept], radiation.table[kept], hydrostatic, length, density),
+            headings=headings,
+            excitation=excitation.table[kept] * density * GRAVITY * length ** (2.0 + ROTATION),
         )
-
-
-def read_capytaine(
-    file: str | os.PathLike, *, hydrostatic: np.ndarray | None = None, weight_moment: float | None = None
-) -> Hydrodynamics:
-    """Capytaine's NetCDF export for one rigid body that rotates about the origin.
-
-    Args:
-        hydrostatic: in place of the file's `hydrostatic_stiffness`.
-        weight_moment: the mass times the height of its centre, in kg m, to take out of the file's stiffness.
-            Only needed if the file lacks its own `inertia_matrix` or `center_of_mass`.
-    """
-    import xarray
-
-    with naming(os.fspath(file)), library_errors():
-        data = xarray.load_dataset(file)
-        needed = ["added_mass", "radiation_damping", "excitation_force"]
-        if hydrostatic is None:
-            needed.append("hydrostatic_stiffness")
-        for name in needed:
-            if name not in data:
-                raise InputError(f"It has no {name}. Solve radiation and diffraction, with hydrostatics.")
-        data = data.swap_dims({data["omega"].dims[0]: "omega"}).sortby(["omega", "wave_direction"])
-        data = data.isel(omega=np.isfinite(data["omega"].values) & (data["omega"].values > 0))
-        for axis in ("influenced_dof", "radiating_dof"):
-            found = [str(name).lower() for name in data[axis].values]
-            if sorted(found) != sorted(_DOFS):
-                raise InputError(f"It must have the six degrees of freedom of one rigid body, not {', '.join(found)}.")
-            data = data.isel({axis: [found.index(name) for name in _DOFS]})
-        if "rotation_center" in data.coords and np.any(data["rotation_center"].values != 0):
-            raise InputError("Its body must rotate about the origin, at the still-water line.")
-
-        def values(name: str, *axes: str) -> np.ndarray:
-            return data[name].squeeze([dim for dim in data[name].dims if dim not in axes]).transpose(*axes).values
-
-        real, imaginary = values("excitation_force", "complex", "omega", "wave_direction", "influenced_dof")
-        if hydrostatic is None:
-            square = ("influenced_dof", "radiating_dof")
-            if "inertia_matrix" in data and "center_of_mass" in data:
-                weight_moment = values("inertia_matrix", *square)[0, 0] * data["center_of_mass"].values[2]
-            if weight_moment is None:
-                raise InputError("It does not say what weight its stiffness includes. Pass weight_moment.")
-            weight = weight_moment * GRAVITY * np.diag([0, 0, 0, 1, 1, 0])
-            hydrostatic = values("hydrostatic_stiffness", *square) + weight
-        matrices = (
-            values(name, "omega", "influenced_dof", "radiating_dof") for name in ("added_mass", "radiation_damping")
-        )
-        headings = np.degrees(data["wave_direction"].values).round(6)
-        return Hydrodynamics(
-            data["omega"].values, next(matrices), next(matrices), hydrostatic, headings, real - 1j * imaginary
-        )
+    findings += [*self_contradictions(database), *_of_scale(database, length, density)]
+    if Path(f"{root}.12d").exists():
+        database = read_drift(f"{root}.12d", length=length, density=density, database=database)
+    return with_findings(database, findings)

@@ -1,15 +1,19 @@
 """A floating turbine's parts from the files that describe them."""
 
 import dataclasses
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, Literal
 
 import yaml
 
 from fatjax._errors import InputError, naming
-from fatjax._io.floating.databases import read_capytaine, read_qtf, read_wamit
+from fatjax._io.floating.databases import read_capytaine, read_wamit
+from fatjax._io.floating.drift import read_drift
 from fatjax._io.floating.moordyn import read_moordyn
 from fatjax._io.formats import read_text
 from fatjax._io.table import Dialect
+from fatjax._models.floating.consistency import checked_against
+from fatjax._models.floating.hydrodynamics import Hydrodynamics
 from fatjax._models.floating.model import FloatingTurbine
 from fatjax._models.floating.platform import Platform
 
@@ -35,6 +39,38 @@ def _platform(path: str) -> Platform:
             ) from None
 
 
+def read_database(
+    path: str,
+    mass: float,
+    centre_height: float,
+    *,
+    drift: str | None = None,
+    length: float = 1.0,
+    hydrostatics: Literal["buoyancy", "with_weight"] | None = None,
+    rotation_centre: Sequence[float] | None = None,
+    depth: float | None = None,
+) -> Hydrodynamics:
+    """WAMIT's or Capytaine's, with the drift forces of the file `drift`, checked against the turbine."""
+    if path.lower().endswith(".nc"):
+        if hydrostatics not in (None, "with_weight"):
+            raise InputError(f"{path}: Capytaine's stiffness always holds a weight. Leave out model.hydrostatics.")
+        database = read_capytaine(path, weight_moment=mass * centre_height, rotation_centre=rotation_centre, mass=mass)
+        hydrostatics, rotation_centre = "buoyancy", (0, 0, 0)
+    else:
+        database = read_wamit(path, length=length)
+    if drift is not None:
+        database = read_drift(drift, length=length, database=database)
+    with naming(path):
+        return checked_against(
+            database,
+            mass,
+            (0, 0, centre_height),
+            hydrostatics=hydrostatics,
+            rotation_centre=rotation_centre,
+            depth=depth,
+        )
+
+
 def _default(kind: type[FloatingTurbine], name: str) -> Any:
     field = kind.__dataclass_fields__[name]
     return field.default if field.default_factory is dataclasses.MISSING else field.default_factory()
@@ -51,18 +87,33 @@ def from_files(kind: type[FloatingTurbine], arguments: dict[str, Any]) -> dict[s
         own = name in fields and ("converter" in fields[name].metadata or name not in _PARTS)
         return None if own or name not in arguments else str(arguments.pop(name))
 
-    length = 1.0 if "wamit_length" in fields else arguments.pop("wamit_length", 1.0)
+    def setting(name: str) -> Any:
+        return None if name in fields else arguments.pop(name, None)
+
+    def given_or_default(name: str) -> Any:
+        return arguments[name] if arguments.get(name) is not None else _default(kind, name)
+
+    length, hydrostatics, rotation_centre = map(setting, ("wamit_length", "hydrostatics", "rotation_centre"))
+    length = 1.0 if length is None else length
     platform, hydrodynamics, mooring, qtf = map(path_of, (*_PARTS, "qtf"))
     if platform is not None:
         arguments["platform"] = _platform(platform)
     if mooring is not None:
         arguments["mooring"] = read_moordyn(mooring)
-    if hydrodynamics is not None and hydrodynamics.endswith(".nc"):
-        body = arguments.get("platform") or _default(kind, "platform")
-        arguments["hydrodynamics"] = read_capytaine(hydrodynamics, weight_moment=body.mass * body.centre_height)
-    elif hydrodynamics is not None:
-        arguments["hydrodynamics"] = read_wamit(hydrodynamics, length=length)
-    if qtf is not None:
-        database = arguments.get("hydrodynamics") or _default(kind, "hydrodynamics")
-        arguments["hydrodynamics"] = database.with_qtf(read_qtf(qtf, length=length))
+    if hydrodynamics is not None:
+        body = given_or_default("platform")
+        arguments["hydrodynamics"] = read_database(
+            hydrodynamics,
+            float(body.mass),
+            float(body.centre_height),
+            drift=qtf,
+            length=length,
+            hydrostatics=hydrostatics,
+            rotation_centre=rotation_centre,
+            depth=given_or_default("depth"),
+        )
+    elif hydrostatics is not None or rotation_centre is not None:
+        raise InputError("model.hydrostatics and model.rotation_centre describe the files of model.hydrodynamics.")
+    elif qtf is not None:
+        arguments["hydrodynamics"] = read_drift(qtf, length=length, database=given_or_default("hydrodynamics"))
     return arguments

@@ -7,7 +7,7 @@ from fatjax._environment.sea import SeaState, listed, thinned
 from fatjax._errors import InputError
 from fatjax._findings import Code, Finding, some_of
 from fatjax._models.floating.drift import MeanDrift, Qtf
-from fatjax._models.floating.headings import SAME, WIDEST_GAP, gap_at, neighbours, spans
+from fatjax._models.floating.headings import SAME, WIDEST_GAP, gap_at, neighbours, spans, turned
 from fatjax._models.floating.hydrodynamics import Hydrodynamics, covers, drift_forces, own_findings, radiation_memory
 from fatjax._models.floating.radiation import spikes
 
@@ -72,17 +72,42 @@ def _of_frequencies(database: Hydrodynamics, sample: SeaState) -> list[Finding]:
     return findings
 
 
-def _of_headings(database: Hydrodynamics, directions: np.ndarray) -> list[Finding]:
-    tables, drift = {"wave forces": database.headings}, drift_forces(database)
+def _error_between_headings(database: Hydrodynamics, sample: SeaState) -> float:
+    """Of the wave loads in the worst sea, as a share of their size. It is found by leaving out each heading in turn."""
+    omega, headings = np.array(database.omega), np.array(database.headings)
+    loads = turned(np.asarray(database.excitation), -headings)
+    before, after = np.diff(headings)[:-1], np.diff(headings)[1:]
+    inner = np.maximum(before, after) <= WIDEST_GAP + SAME
+    if not inner.any():
+        return np.nan
+    between = (loads[:, :-2] * after[:, None] + loads[:, 2:] * before[:, None]) / (before + after)[:, None]
+    energy = np.asarray(sample.psd(omega / (2 * np.pi)).density) * np.gradient(omega)
+    missed, whole = (
+        energy @ (abs(each[:, inner]) ** 2).reshape(omega.size, -1, 2, 3).sum(axis=(1, 3))
+        for each in (between - loads[:, 1:-1], loads[:, 1:-1])
+    )
+    # Half the gap has a quarter of the error where headings are close, and more where they are not.
+    return float(np.sqrt(missed / (whole + 1e-30)).max() / 3)
+
+
+def _widest_used(headings: tuple[float, ...], directions: np.ndarray) -> float:
+    gaps = np.asarray(gap_at(headings, directions))
+    return float(gaps[gaps <= WIDEST_GAP + SAME].max(initial=0))
+
+
+def _of_headings(database: Hydrodynamics, sample: SeaState, directions: np.ndarray) -> list[Finding]:
+    findings, cure = [], f"Solve the database every {_FINE_HEADINGS:g} degrees or less."
+    widest, drift = _widest_used(database.headings, directions), drift_forces(database)
+    if widest > _FINE_HEADINGS + SAME:
+        error = _error_between_headings(database, sample)
+        size = "" if np.isnan(error) else f", which may miss them by about {error:.0%}"
+        what = f"The wave forces are interpolated between headings {widest:g} degrees apart{size}."
+        severity = "serious" if error > 0.1 else "note" if error < 0.01 else "caution"
+        findings.append(Finding(Code.DATABASE_ASSUMED, severity, what, cure))
     if drift is not None and drift.headings != database.headings:
-        tables["drift forces"] = drift.headings
-    findings = []
-    for name, headings in tables.items():
-        gaps = np.asarray(gap_at(headings, directions))
-        widest = gaps[gaps <= WIDEST_GAP + SAME].max(initial=0)
+        widest = _widest_used(drift.headings, directions)
         if widest > _FINE_HEADINGS + SAME:
-            what = f"The {name} come from headings {widest:g} degrees apart, which may miss their peaks."
-            cure = f"Solve the database every {_FINE_HEADINGS:g} degrees or less."
+            what = f"The drift forces come from headings {widest:g} degrees apart, which may miss their peaks."
             findings.append(Finding(Code.DATABASE_ASSUMED, "caution", what, cure))
     return findings
 
@@ -122,6 +147,6 @@ def database_findings(database: Hydrodynamics, sea: SeaState) -> list[Finding]:
         *own_findings(database),
         *_of_frequencies(database, sample),
         *_of_radiation(database),
-        *_of_headings(database, directions),
+        *_of_headings(database, sample, directions),
         *_of_drift(drift_forces(database), sample, directions),
     ]

@@ -66,7 +66,9 @@ def spikes(omega: np.ndarray, damping: Float[np.ndarray, "frequency 6 6"]) -> Bo
     windows = np.lib.stride_tricks.sliding_window_view(np.pad(own, ((2, 2), (0, 0)), "edge"), 5, axis=0)
     usual = np.median(windows, axis=-1)
     peaks = abs(usual).max(axis=0)
-    leaps = (abs(own - usual) > 0.5 * peaks) & (np.gradient(omega) < 0.11)[:, None]
+    # On a coarser grid, or at lower frequencies, a true peak may be as narrow.
+    steps = np.gradient(omega)[:, None]
+    leaps = (abs(own - usual) > np.maximum(0.5, 10 * steps) * peaks) & (steps < 0.11) & (omega[:, None] > 0.7)
     return ((leaps | (own < -0.05 * peaks)) & _above_rounding(peaks)).any(axis=1)
 
 
