@@ -41,7 +41,7 @@ def rotor_of(name: str, inertia: float) -> Rotor:
 def without_peak_shaving(rotor: Rotor) -> Rotor:
     """The IEA 15 MW with the least pitch that it has in light winds, and none from 8 m/s."""
     discon = read_discon(data("turbines/iea15/IEA-15-240-RWT-UMaineSemi/IEA-15-240-RWT-UMaineSemi_DISCON.IN"))
-    controller = read_rosco(discon).controller
+    controller = read_rosco(discon, interval=0.025).controller
     least = controller.pitch.least
     winds = least.first + least.spacing * np.arange(len(least.values))
     least = dataclasses.replace(least, values=np.where(winds < 8, least.values, 0.0))

@@ -13,14 +13,13 @@ from fatjax._findings import Code, Finding, Severity
 from fatjax._io.openfast.inputs import InputFile, Line, read_text
 from fatjax._models.rotor.filters import Chain, FirstOrder, SecondOrder
 from fatjax._models.rotor.lookup import Curve
-from fatjax._models.rotor.rosco import FloatingFeedback, PitchLoop, Rosco, Smoother, TorqueLaw, TorqueLoop
+from fatjax._models.rotor.rosco import FloatingFeedback, KalmanEstimator, PitchLoop, Rosco, Smoother, TorqueLaw, TorqueLoop
 
 _ENTRY = re.compile(r"""((?:"[^"]*"|'[^']*'|[^!"'])*)!\s*([A-Za-z]\w*)""")
 _VALUE = re.compile(r""""[^"]*"|'[^']*'|[^\s,]+""")
 _DECIMAL_COMMA = re.compile(r"(?<![\d.])\d+,\d")
 
-# A Kalman filter of a drifting wind, seen through the rotor's inertia, acts as a second-order low-pass filter.
-_ESTIMATOR = SecondOrder(0.6, 0.7)
+_LEAST_ROTATIONAL_GAIN = 1.0  # in s; gains on the speed are a tower's height smaller
 # What the versions without a key for them have built in.
 _WIND_CORNER, _HIGH_PASS_CORNER = 0.20944, 0.0167
 
@@ -111,17 +110,20 @@ def operating_winds(discon: InputFile) -> tuple[float, float] | None:
     return None
 
 
-def read_rosco(discon: InputFile) -> ReadRosco:
+def read_rosco(discon: InputFile, interval: float) -> ReadRosco:
+    """`interval` is the time between OpenFAST's calls to it, which its estimate of the wind depends on."""
     if not is_rosco(discon):
         raise InputError(f"{discon.path} is not ROSCO's input. Give its DISCON.IN as model.controller=FILE.")
     _refuse_fixed_pitch(discon)
     wind_filter = Chain((FirstOrder(discon.positive("F_WECornerFreq", _WIND_CORNER)),))
-    senses_free_wind = discon.integer("WE_Mode", most=2) == 0
+    estimator = None
+    if discon.integer("WE_Mode", most=2):
+        radius, inertia, gear_ratio = map(discon.positive, ("WE_BladeRadius", "WE_Jtot", "WE_GearboxRatio"))
+        estimator = KalmanEstimator(radius, inertia, gear_ratio, interval)
     controller = Rosco(
         rated_speed=discon.positive("PC_RefSpd"),
         speed_filter=Chain((_low_pass(discon, "F_LPFType", "F_LPFCornerFreq", "F_LPFDamping"), *_notches(discon, 1))),
-        estimator=wind_filter if senses_free_wind else Chain((_ESTIMATOR,)),
-        senses_free_wind=senses_free_wind,
+        estimator=estimator,
         wind_filter=wind_filter,
         pitch=_pitch_loop(discon),
         torque=_torque_loop(discon, wind_filter),
@@ -283,6 +285,11 @@ def _smoother(discon: InputFile) -> Smoother:
     return Smoother(*gains, Chain((FirstOrder(discon.positive("F_SSCornerFreq")),)))
 
 
+def _is_mode_ambiguous(discon: InputFile) -> bool:
+    """Fl_Mode 1 first meant the pitch rate. It came to mean the speed before version 2.5 added a key to tell by."""
+    return discon.integer("Fl_Mode") == 1 and not discon.has("F_FlHighPassFreq")
+
+
 def _feedback(discon: InputFile) -> FloatingFeedback | None:
     mode = discon.integer("Fl_Mode", most=2)
     if not mode:
@@ -292,10 +299,13 @@ def _feedback(discon: InputFile) -> FloatingFeedback | None:
         raise discon.error("F_FlCornerFreq", "Fl_Mode is on. Give F_FlCornerFreq a positive frequency and damping.")
     count = discon.integer("Fl_n", 1, least=1)
     high_pass = FirstOrder(discon.positive("F_FlHighPassFreq", _HIGH_PASS_CORNER, or_zero=True), high_pass=True)
+    gains = -_list(discon, "Fl_Kp", count)
+    is_large = bool(np.abs(gains).max() >= _LEAST_ROTATIONAL_GAIN)
+    if mode == 1 and is_large and not _is_mode_ambiguous(discon):
+        raise discon.error("Fl_Kp", "Fl_Kp is as large as a gain on the pitch rate, but Fl_Mode is 1. Set Fl_Mode to 2.")
     return FloatingFeedback(
-        # Before the high-pass filter had a key, the only mode was 1, and it fed back the pitch rate.
-        rotational=mode == 2 or not discon.has("F_FlHighPassFreq"),
-        gain=_curve(discon, count, "Fl_U", -_list(discon, "Fl_Kp", count)),
+        rotational=mode == 2 or is_large,
+        gain=_curve(discon, count, "Fl_U", gains),
         filter=Chain((SecondOrder(float(frequency), float(damping)), *_notches(discon, 2), high_pass)),
     )
 
@@ -333,6 +343,11 @@ def _assumed(discon: InputFile, controller: Rosco) -> list[Finding]:
     if controller.torque.law == "wind" or discon.integer("PS_Mode"):
         what = "ROSCO's estimate of the wind is stood in for by the wind over the rotor, through a low-pass filter."
         findings.append(Finding(Code.ROTOR_ASSUMED, "note", what, place=str(discon.path)))
+    if controller.feedback and _is_mode_ambiguous(discon):
+        motion = "pitch rate" if controller.feedback.rotational else "speed"
+        what = f"Before version 2.5, Fl_Mode 1 has two meanings. By the size of Fl_Kp it is the nacelle's {motion}."
+        cure = "To choose, add F_FlHighPassFreq, and set Fl_Mode to 1 for the speed or 2 for the pitch rate."
+        findings.append(Finding(Code.ROTOR_ASSUMED, "caution", what, cure, place=str(discon.path)))
     if controller.feedback and np.any(controller.feedback.gain.values < 0):
         what = "Fl_Kp is positive, so the feedback adds thrust as the nacelle moves downwind. It is used as it stands."
         cure = "Check its sign: ROSCO's tuning gives a negative gain."

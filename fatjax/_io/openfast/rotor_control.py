@@ -19,6 +19,7 @@ _LAND_LIBRARY = re.compile(r"discon([_-](win32|win64|x64|x86|glin32|glin64|gwin3
 _RADIUS_TOLERANCE, _GEAR_TOLERANCE = 0.02, 0.005
 _TIP_SPEEDS = (40.0, 140.0)
 _NEVER = 9999.0
+_USUAL_STEP = 0.025
 
 
 class ReadControl(NamedTuple):
@@ -32,8 +33,9 @@ class ReadControl(NamedTuple):
 
 
 def read_control(main: InputFile, elasto: InputFile, given: Path | None) -> ReadControl:
+    interval = main.positive("DT", _USUAL_STEP)
     if given is not None:
-        return _rosco(read_discon(given), elasto)
+        return _rosco(read_discon(given), elasto, interval)
     if main.integer("CompServo") != 1:
         raise main.error(
             "CompServo",
@@ -52,7 +54,7 @@ def read_control(main: InputFile, elasto: InputFile, given: Path | None) -> Read
     library = PureWindowsPath(servo.text("DLL_FileName"))
     # The baseline libraries read no input, so a file left beside one is not its own.
     if discon and is_rosco(discon) and "oc3hywind" not in library.stem.lower():
-        control = _rosco(discon, elasto)
+        control = _rosco(discon, elasto, servo.positive("DLL_DT", interval))
     else:
         control = _baseline(servo, elasto, library, named)
     return control._replace(findings=control.findings + _ignored_events(main, servo))
@@ -62,8 +64,8 @@ def _is_near(value: float, expected: float, tolerance: float) -> bool:
     return abs(value / expected - 1) <= tolerance
 
 
-def _rosco(discon: InputFile, elasto: InputFile) -> ReadControl:
-    controller, facts, findings = read_rosco(discon)
+def _rosco(discon: InputFile, elasto: InputFile, interval: float) -> ReadControl:
+    controller, facts, findings = read_rosco(discon, interval)
     for key, own, tolerance in (
         ("WE_BladeRadius", "TipRad", _RADIUS_TOLERANCE),
         ("WE_GearboxRatio", "GBRatio", _GEAR_TOLERANCE),

@@ -31,7 +31,7 @@ class FirstOrder(eqx.Module):
 class SecondOrder(eqx.Module):
     """A low-pass filter, or a notch if `depth`, the damping ratio of the numerator, is given."""
 
-    frequency: float
+    frequency: float | jax.Array
     damping: float
     depth: float | None = None
 

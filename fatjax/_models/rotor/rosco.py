@@ -9,7 +9,7 @@ import jax.numpy as jnp
 import numpy as np
 
 from fatjax._models.rotor.control import Command, Controller, Signals, proportional_integral, rate_limited
-from fatjax._models.rotor.filters import Chain, Memory
+from fatjax._models.rotor.filters import Chain, Memory, SecondOrder
 from fatjax._models.rotor.lookup import Curve
 
 TorqueLaw = Literal["square", "wind", "power", "torque"]
@@ -17,6 +17,8 @@ TorqueLaw = Literal["square", "wind", "power", "torque"]
 
 _SMOOTHER_PITCH = 0.524
 _TRANSITION_MARGIN = 1.01
+_TURBULENCE, _MEAN_WIND_DRIFT, _SPEED_VARIANCE = 0.18, 4 / 600, 0.02
+_LEAST_ESTIMATED_TORQUE = 0.05  # of the rated, as gusts drive a rotor that idles in the mean wind
 _LEAST_SHARE = 1e-3  # of a rated value, to keep roots and quotients differentiable
 
 
@@ -89,7 +91,27 @@ class FloatingFeedback(eqx.Module):
     filter: Chain
 
 
+class KalmanEstimator(eqx.Module):
+    """Stands in for ROSCO's extended Kalman filter, with the low-pass filter that it settles to in the mean wind.
+
+    A wind that drifts with noise density q, and accelerates the rotor by f for each m/s, is seen in a speed with noise
+    density r through a Butterworth filter of frequency (f^2 q / r)^(1/4). The noises are those built into ROSCO.
+    """
+
+    radius: float
+    inertia: float
+    gear_ratio: float
+    interval: float
+    """The time between the controller's calls."""
+
+    def frequency(self, wind: jax.Array, torque: jax.Array) -> jax.Array:
+        sensitivity = 3 * torque * self.gear_ratio / (self.inertia * wind)
+        drift = jnp.pi * wind**3 * _TURBULENCE**2 / (6 * self.radius) + _MEAN_WIND_DRIFT
+        return (sensitivity**2 * drift / (_SPEED_VARIANCE * self.interval)) ** 0.25
+
+
 class _Memory(NamedTuple):
+    estimator_frequency: jax.Array
     speed: tuple[Memory, ...]
     estimate: tuple[Memory, ...]
     slow_wind: tuple[Memory, ...]
@@ -105,12 +127,11 @@ class _Memory(NamedTuple):
 
 
 class Rosco(Controller):
-    """`estimator` stands in for the wind speed estimator, on the free wind if `senses_free_wind`, else the relative."""
+    """Without an `estimator`, the wind is measured at the hub, and passed through `wind_filter` in its place."""
 
     rated_speed: float
     speed_filter: Chain
-    estimator: Chain
-    senses_free_wind: bool = eqx.field(static=True)
+    estimator: KalmanEstimator | None
     wind_filter: Chain
     pitch: PitchLoop
     torque: TorqueLoop
@@ -133,9 +154,14 @@ class Rosco(Controller):
         integrals = (signals.torque,)
         if self.torque.law == "square":
             integrals = tuple(jnp.clip(signals.torque, *limits) for limits in self._transitions())
+        frequency = jnp.zeros_like(signals.wind)
+        if self.estimator:
+            torque = jnp.maximum(signals.torque, _LEAST_ESTIMATED_TORQUE * self.torque.rated)
+            frequency = self.estimator.frequency(jnp.maximum(signals.wind, 1.0), torque)
         return _Memory(
+            estimator_frequency=frequency,
             speed=self.speed_filter.rest(signals.speed),
-            estimate=self.estimator.rest(signals.wind),
+            estimate=self._estimating(frequency).rest(signals.wind),
             slow_wind=self.wind_filter.rest(signals.wind),
             schedule=self.pitch.schedule_filter.rest(signals.pitch),
             feedback=self.feedback.filter.rest(jnp.zeros_like(signals.wind)) if self.feedback else (),
@@ -149,9 +175,9 @@ class Rosco(Controller):
         )
 
     def command(self, memory: _Memory, signals: Signals, step: float) -> Command:
-        sensed = signals.wind + signals.nacelle_speed if self.senses_free_wind else signals.wind
+        sensed = signals.wind if self.estimator else signals.wind + signals.nacelle_speed
         speed_memory, speed = self.speed_filter.advance(memory.speed, signals.speed, step)
-        estimate_memory, wind = self.estimator.advance(memory.estimate, sensed, step)
+        estimate_memory, wind = self._estimating(memory.estimator_frequency).advance(memory.estimate, sensed, step)
         slow_memory, slow_wind = self.wind_filter.advance(memory.slow_wind, wind, step)
         memory = memory._replace(speed=speed_memory, estimate=estimate_memory, slow_wind=slow_memory)
 
@@ -162,6 +188,9 @@ class Rosco(Controller):
         memory = memory._replace(smoother=smoother, shift=shift)
         memory, torque = self._torque(memory, signals, speed, wind, pitch - least_pitch, step)
         return Command(pitch, torque, memory)
+
+    def _estimating(self, frequency: jax.Array) -> Chain:
+        return Chain((SecondOrder(frequency, 0.5**0.5),)) if self.estimator else self.wind_filter
 
     def _shift(self, signals: Signals, pitch: jax.Array, least_pitch: jax.Array) -> jax.Array:
         """If positive it lowers the torque loop's reference, and if negative it raises the pitch loop's."""
