@@ -297,6 +297,7 @@ def test_strips_give_a_tubes_buoyancy_added_mass_and_wave_force(model):
     stiffness = [[area, 0, -20 * area, 0], [0, upright, 0, -800 * area], [-20 * area, 0, upright + 400 * area, 0]]
     assert database.hydrostatic[2:5, 2:] / (RHO * G) == approx(np.array(stiffness))
     added_mass = radiation_memory(database).infinite_added_mass
+    assert radiation_memory(database).error < 1e-6
     end = RHO * 2 / 3 * np.pi * 125
     assert added_mass[[0, 0, 2], [0, 4, 2]] == approx([RHO * area * 40, -RHO * area * 800, end], rel=1e-3)
     at = np.searchsorted(database.omega, 0.8)

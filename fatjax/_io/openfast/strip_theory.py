@@ -13,7 +13,6 @@ from fatjax._models.water import wavenumber, with_depth
 
 _OMEGA = np.linspace(0.04, 4.0, 100)
 _HEADINGS = np.linspace(-180.0, 180.0, 37)
-_TOKEN_DAMPING = 1e-5
 
 
 class Buoyancy(NamedTuple):
@@ -106,11 +105,8 @@ def with_strip_theory(database: Hydrodynamics | None, members: Sequence[Member],
     hydrostatic = buoyancy(members, water).stiffness
     if database is None:
         added_mass, excitation = _coefficients(members, water, _OMEGA, _HEADINGS)
-        # Strips radiate no waves, but a database's memory is fitted to its damping, which cannot be nothing.
-        token = _TOKEN_DAMPING * np.diag(np.diag(added_mass) + 1e-3 * added_mass.max() + 1.0)
-        damping = np.multiply.outer(_OMEGA**2 * np.exp(-(_OMEGA**2)), token)
-        added_masses = np.broadcast_to(added_mass + token, damping.shape)
-        return Hydrodynamics(_OMEGA, added_masses, damping, hydrostatic, _HEADINGS, excitation)
+        no_damping = np.zeros((_OMEGA.size, 6, 6))
+        return Hydrodynamics(_OMEGA, added_mass + no_damping, no_damping, hydrostatic, _HEADINGS, excitation)
     added_mass, excitation = _coefficients(members, water, np.array(database.omega), np.array(database.headings))
     return with_coefficients(
         database,
