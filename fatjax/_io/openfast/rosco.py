@@ -13,7 +13,15 @@ from fatjax._findings import Code, Finding, Severity
 from fatjax._io.openfast.inputs import InputFile, Line, read_text
 from fatjax._models.rotor.filters import Chain, FirstOrder, SecondOrder
 from fatjax._models.rotor.lookup import Curve
-from fatjax._models.rotor.rosco import FloatingFeedback, KalmanEstimator, PitchLoop, Rosco, Smoother, TorqueLaw, TorqueLoop
+from fatjax._models.rotor.rosco import (
+    FloatingFeedback,
+    KalmanEstimator,
+    PitchLoop,
+    Rosco,
+    Smoother,
+    TorqueLaw,
+    TorqueLoop,
+)
 
 _ENTRY = re.compile(r"""((?:"[^"]*"|'[^']*'|[^!"'])*)!\s*([A-Za-z]\w*)""")
 _VALUE = re.compile(r""""[^"]*"|'[^']*'|[^\s,]+""")
@@ -116,14 +124,10 @@ def read_rosco(discon: InputFile, interval: float) -> ReadRosco:
         raise InputError(f"{discon.path} is not ROSCO's input. Give its DISCON.IN as model.controller=FILE.")
     _refuse_fixed_pitch(discon)
     wind_filter = Chain((FirstOrder(discon.positive("F_WECornerFreq", _WIND_CORNER)),))
-    estimator = None
-    if discon.integer("WE_Mode", most=2):
-        radius, inertia, gear_ratio = map(discon.positive, ("WE_BladeRadius", "WE_Jtot", "WE_GearboxRatio"))
-        estimator = KalmanEstimator(radius, inertia, gear_ratio, interval)
     controller = Rosco(
         rated_speed=discon.positive("PC_RefSpd"),
         speed_filter=Chain((_low_pass(discon, "F_LPFType", "F_LPFCornerFreq", "F_LPFDamping"), *_notches(discon, 1))),
-        estimator=estimator,
+        estimator=_estimator(discon, interval),
         wind_filter=wind_filter,
         pitch=_pitch_loop(discon),
         torque=_torque_loop(discon, wind_filter),
@@ -137,6 +141,14 @@ def _refuse_fixed_pitch(discon: InputFile) -> None:
     for key, needed in (("PC_ControlMode", 1), ("VS_FBP", 0)):
         if discon.integer(key, needed) != needed:
             raise discon.error(key, f"{key} fixes the blades' pitch, which is not modelled. Set it to {needed}.")
+
+
+def _estimator(discon: InputFile, interval: float) -> KalmanEstimator | FirstOrder:
+    if discon.integer("WE_Mode", most=2):
+        radius, inertia, gear_ratio = map(discon.positive, ("WE_BladeRadius", "WE_Jtot", "WE_GearboxRatio"))
+        return KalmanEstimator(radius, inertia, gear_ratio, interval)
+    # Version 2.10, which has SU_Mode, filters a measured wind ten times as slowly.
+    return FirstOrder(discon.positive("F_WECornerFreq", _WIND_CORNER) / (10 if discon.has("SU_Mode") else 1))
 
 
 def _low_pass(discon: InputFile, order: str, corner: str, damping: str) -> FirstOrder | SecondOrder:
@@ -291,7 +303,7 @@ def _is_mode_ambiguous(discon: InputFile) -> bool:
 
 
 def _feedback(discon: InputFile) -> FloatingFeedback | None:
-    mode = discon.integer("Fl_Mode", most=2)
+    mode = discon.integer("Fl_Mode", 0, most=2)
     if not mode:
         return None
     frequency, damping = _list(discon, "F_FlCornerFreq", 2)
@@ -302,7 +314,9 @@ def _feedback(discon: InputFile) -> FloatingFeedback | None:
     gains = -_list(discon, "Fl_Kp", count)
     is_large = bool(np.abs(gains).max() >= _LEAST_ROTATIONAL_GAIN)
     if mode == 1 and is_large and not _is_mode_ambiguous(discon):
-        raise discon.error("Fl_Kp", "Fl_Kp is as large as a gain on the pitch rate, but Fl_Mode is 1. Set Fl_Mode to 2.")
+        raise discon.error(
+            "Fl_Kp", "Fl_Kp is as large as a gain on the pitch rate, but Fl_Mode is 1. Set Fl_Mode to 2."
+        )
     return FloatingFeedback(
         rotational=mode == 2 or is_large,
         gain=_curve(discon, count, "Fl_U", gains),
@@ -341,8 +355,10 @@ def _ignored(discon: InputFile) -> list[Finding]:
 def _assumed(discon: InputFile, controller: Rosco) -> list[Finding]:
     findings = []
     if controller.torque.law == "wind" or discon.integer("PS_Mode"):
-        what = "ROSCO's estimate of the wind is stood in for by the wind over the rotor, through a low-pass filter."
-        findings.append(Finding(Code.ROTOR_ASSUMED, "note", what, place=str(discon.path)))
+        what = "The wind over the rotor, through a low-pass filter, stands in for the wind that ROSCO estimates."
+        if discon.integer("WE_Mode") == 2:
+            what += " Up to the rated wind, that changed the thrust's standard deviation by as much as 4% in trials."
+        findings.append(Finding(Code.ROTOR_ASSUMED, "caution", what, place=str(discon.path)))
     if controller.feedback and _is_mode_ambiguous(discon):
         motion = "pitch rate" if controller.feedback.rotational else "speed"
         what = f"Before version 2.5, Fl_Mode 1 has two meanings. By the size of Fl_Kp it is the nacelle's {motion}."

@@ -155,7 +155,7 @@ def _is_nrel5mw(elasto: InputFile) -> bool:
     blade = elasto.open("BldFile(1)")
     stations = blade.table("NBlInpSt", "BlFract")
     per_length = np.trapezoid(stations.column("BMassDen"), stations.column("BlFract")) * blade.number("AdjBlMs", 1)
-    return abs(per_length * (nrel5mw.RADIUS - nrel5mw.HUB_RADIUS) / nrel5mw.BLADE_MASS - 1) < 0.06
+    return abs(float(per_length) * (nrel5mw.RADIUS - nrel5mw.HUB_RADIUS) / nrel5mw.BLADE_MASS - 1) < 0.06
 
 
 def _mismatches(main: InputFile, rotor: Rotor, table: _ReadTable, control: ReadControl) -> list[Finding]:

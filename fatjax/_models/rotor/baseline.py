@@ -62,6 +62,6 @@ class Baseline(Controller):
         return xp.clip(xp.where(is_rated, rated, below), 0.0, _MOST_TORQUE)
 
 
-ON_LAND = Baseline(0.01882681, 0.008068634, constant_power=True)
-OC3_HYWIND = Baseline(0.006275604, 0.0008965149, constant_power=False)
+ON_LAND = Baseline(proportional_gain=0.01882681, integral_gain=0.008068634, constant_power=True)
+OC3_HYWIND = Baseline(proportional_gain=0.006275604, integral_gain=0.0008965149, constant_power=False)
 BEST_RATIO = 7.55

@@ -32,7 +32,7 @@ class Polar(NamedTuple):
 
 @dataclasses.dataclass(frozen=True)
 class Blades:
-    """Angles are in radians. `precone`, `prebend` and its `slope` are positive downwind, and `span` is from the root."""
+    """Angles are in radians. `precone`, `prebend` and its `slope` are positive downwind, and `span` is from the hub."""
 
     count: int
     radius: float
@@ -53,7 +53,7 @@ class Blades:
 def performance(
     blades: Blades, ratios: Float[np.ndarray, " ratio"] = RATIOS, pitches: Float[np.ndarray, " pitch"] = PITCHES
 ) -> Performance:
-    """In a uniform, level wind. The part of it that crosses a tilted rotor is left out, as it cancels to first order."""
+    """In a uniform, level wind. Its part across a tilted rotor is left out, as that cancels to first order."""
     along = blades.hub_radius + blades.span
     arms = along * np.cos(blades.precone) - blades.prebend * np.sin(blades.precone)
     cones = blades.precone + blades.slope
@@ -113,6 +113,6 @@ def _loss(blades: Blades, node: int, sin: Grid) -> Grid:
 
 def _inverse_axial_flow(loading: Grid, loss: Grid) -> Grid:
     """1 / (1 - a) for the axial induction a: by momentum up to a = 0.4, and by Buhl's parabola beyond."""
-    # With u = 1 / (1 - a), Buhl's thrust is 2 + (4 F - 20 / 3) / u + (50 / 9 - 4 F) / u^2, and the element's 4 F k / u^2.
+    # With u = 1 / (1 - a), Buhl's thrust, 2 + (4F - 20/3) / u + (50/9 - 4F) / u^2, equals the element's, 4F k / u^2.
     heavy = 5 / 3 - loss + np.sqrt(np.maximum(loss * (2 * loading + loss - 4 / 3), 0.0))
     return np.where(loading <= 2 / 3, 1 + loading, heavy)

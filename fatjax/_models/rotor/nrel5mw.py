@@ -12,5 +12,5 @@ PRECONE_DEGREES, TILT_DEGREES = -2.5, -5.0
 
 
 def performance() -> Performance:
-    with (resources.files(__package__) / "nrel5mw.npz").open("rb") as file, np.load(file) as stored:
+    with (resources.files("fatjax._models.rotor") / "nrel5mw.npz").open("rb") as file, np.load(file) as stored:
         return Performance(*(stored[name].astype(float) for name in ("ratios", "pitches", "thrust", "torque")))

@@ -9,7 +9,7 @@ import jax.numpy as jnp
 import numpy as np
 
 from fatjax._models.rotor.control import Command, Controller, Signals, proportional_integral, rate_limited
-from fatjax._models.rotor.filters import Chain, Memory, SecondOrder
+from fatjax._models.rotor.filters import Chain, FirstOrder, Memory, SecondOrder
 from fatjax._models.rotor.lookup import Curve
 
 TorqueLaw = Literal["square", "wind", "power", "torque"]
@@ -113,7 +113,7 @@ class KalmanEstimator(eqx.Module):
 class _Memory(NamedTuple):
     estimator_frequency: jax.Array
     speed: tuple[Memory, ...]
-    estimate: tuple[Memory, ...]
+    estimate: Memory
     slow_wind: tuple[Memory, ...]
     schedule: tuple[Memory, ...]
     feedback: tuple[Memory, ...]
@@ -127,11 +127,11 @@ class _Memory(NamedTuple):
 
 
 class Rosco(Controller):
-    """Without an `estimator`, the wind is measured at the hub, and passed through `wind_filter` in its place."""
+    """`estimator` is a plain filter if the free wind is measured. `wind_filter` smooths the estimate further."""
 
     rated_speed: float
     speed_filter: Chain
-    estimator: KalmanEstimator | None
+    estimator: KalmanEstimator | FirstOrder
     wind_filter: Chain
     pitch: PitchLoop
     torque: TorqueLoop
@@ -155,7 +155,7 @@ class Rosco(Controller):
         if self.torque.law == "square":
             integrals = tuple(jnp.clip(signals.torque, *limits) for limits in self._transitions())
         frequency = jnp.zeros_like(signals.wind)
-        if self.estimator:
+        if isinstance(self.estimator, KalmanEstimator):
             torque = jnp.maximum(signals.torque, _LEAST_ESTIMATED_TORQUE * self.torque.rated)
             frequency = self.estimator.frequency(jnp.maximum(signals.wind, 1.0), torque)
         return _Memory(
@@ -175,7 +175,8 @@ class Rosco(Controller):
         )
 
     def command(self, memory: _Memory, signals: Signals, step: float) -> Command:
-        sensed = signals.wind if self.estimator else signals.wind + signals.nacelle_speed
+        is_estimated = isinstance(self.estimator, KalmanEstimator)
+        sensed = signals.wind if is_estimated else signals.wind + signals.nacelle_speed
         speed_memory, speed = self.speed_filter.advance(memory.speed, signals.speed, step)
         estimate_memory, wind = self._estimating(memory.estimator_frequency).advance(memory.estimate, sensed, step)
         slow_memory, slow_wind = self.wind_filter.advance(memory.slow_wind, wind, step)
@@ -189,8 +190,8 @@ class Rosco(Controller):
         memory, torque = self._torque(memory, signals, speed, wind, pitch - least_pitch, step)
         return Command(pitch, torque, memory)
 
-    def _estimating(self, frequency: jax.Array) -> Chain:
-        return Chain((SecondOrder(frequency, 0.5**0.5),)) if self.estimator else self.wind_filter
+    def _estimating(self, frequency: jax.Array) -> FirstOrder | SecondOrder:
+        return self.estimator if isinstance(self.estimator, FirstOrder) else SecondOrder(frequency, 0.5**0.5)
 
     def _shift(self, signals: Signals, pitch: jax.Array, least_pitch: jax.Array) -> jax.Array:
         """If positive it lowers the torque loop's reference, and if negative it raises the pitch loop's."""

@@ -190,7 +190,7 @@ class Rotor(eqx.Module):
         what = (
             f"In {len(outside)} of {total} sea states, with winds of {outside.min():.3g} to {outside.max():.3g} m/s, "
             f"the rotor runs outside its table (tip-speed ratios {least_ratio:g} to {most_ratio:g}, pitches "
-            f"{math.degrees(least_pitch):.3g} to {math.degrees(most_pitch):.3g} degrees), so its loads are extrapolated."
+            f"{math.degrees(least_pitch):.3g} to {math.degrees(most_pitch):.3g} degrees). Its loads are extrapolated."
         )
         severity = "caution" if is_loaded.any() else "note"
         return [Finding(Code.ROTOR_ASSUMED, severity, what, "Give a wider table as model.rotor_table=FILE.")]
