@@ -11,7 +11,7 @@ from typing import Self
 import numpy as np
 from jaxtyping import Float
 
-from fatjax._errors import InputError, naming
+from fatjax._errors import InputError
 from fatjax._io.text.layout import as_utf8, decode
 
 _MOST_BYTES = 4_000_000
@@ -34,13 +34,15 @@ class Line:
     path: Path
     at: int
     words: tuple[str, ...]
+    has_comma_in_number: bool = False
+    """Whether it has a number such as 1,5 among others that spaces part. Fortran would read that as two."""
 
     def error(self, text: str) -> InputError:
         return InputError(f"{self.path}, line {self.at}: {text}")
 
     def number(self, word: str, what: str) -> float:
         bare = unquoted(word)
-        value = float(bare.lower().replace("d", "e")) if _NUMBER.fullmatch(bare) else math.nan
+        value = float(bare.lower().replace("d", "e")) if is_number(bare) else math.nan
         if not math.isfinite(value):
             raise self.error(f"{what} is {bare[:40]!r}. Give a number, such as 1234.5.")
         return value
@@ -53,7 +55,7 @@ class Line:
 
     def leading_numbers(self, what: str) -> list[float]:
         """The numbers that it starts with."""
-        count = next((at for at, word in enumerate(self.words) if not _NUMBER.fullmatch(word)), len(self.words))
+        count = next((at for at, word in enumerate(self.words) if not is_number(word)), len(self.words))
         return [self.number(word, what) for word in self.words[:count]]
 
 
@@ -77,6 +79,8 @@ class Table:
         if column is None and self.rows:
             raise self.headings.error(f"The table has no column {spellings[0]}. Restore OpenFAST's headings.")
         for row in self.rows:
+            if row.has_comma_in_number:
+                raise row.error("A comma inside a number would shift the columns. Write numbers as 1234.5.")
             if len(row.words) <= (column or 0):
                 raise row.error(f"The row ends before its {spellings[0]}. Give a value under each heading.")
         return [row.words[column or 0] for row in self.rows]
@@ -85,7 +89,9 @@ class Table:
         """The numbers under any of these headings. `default` stands for a column that the table lacks."""
         if default is not None and not any(map(self.has, spellings)):
             return np.full(len(self), default)
-        return np.array([row.number(word, spellings[0]) for row, word in zip(self.rows, self.words(*spellings))])
+        return np.array(
+            [row.number(word, spellings[0]) for row, word in zip(self.rows, self.words(*spellings), strict=True)]
+        )
 
 
 @dataclasses.dataclass(frozen=True)
@@ -187,11 +193,14 @@ class InputFile:
             return Table(self.line(count_key), ())
         starts = (at for at, line in enumerate(below) if not heading or _plain(heading) in map(_plain, line.words))
         start = next(starts, None)
-        if start is None or _NUMBER.fullmatch(below[start].words[0]):
+        if start is None or is_number(below[start].words[0]):
             raise self.error(count_key, f"No headings of a table follow {count_key}. Restore OpenFAST's headings.")
         rows = []
         for offset, line in enumerate(below[start + 1 :]):
-            if _NUMBER.fullmatch(line.words[0]) and not _is_keyed(line):
+            # People keep spare rows below a blank line or a comment, where OpenFAST never looks.
+            if len(rows) == count and line.at != rows[-1].at + 1:
+                break
+            if is_number(line.words[0]) and not _is_keyed(line):
                 rows.append(line)
             elif offset:
                 break
@@ -210,6 +219,10 @@ class InputFile:
             if values != first[1]:
                 raise self.lines[index].error(f"{key} has another value on line {self.lines[first[0]].at}. Keep one.")
         return first
+
+
+def is_number(word: str) -> bool:
+    return bool(_NUMBER.fullmatch(word))
 
 
 def unquoted(word: str) -> str:
@@ -236,16 +249,20 @@ def read_text(path: Path) -> str:
     try:
         if path.stat().st_size > _MOST_BYTES:
             raise InputError(f"{path} is over {_MOST_BYTES / 1e6:g} MB, which no input file is. Name the right file.")
-        with naming(path):
-            text = decode(as_utf8(path.read_bytes()))
+        content = path.read_bytes()
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}.") from None
-    return text.translate(_TYPOGRAPHY)
+    try:
+        return decode(as_utf8(content)).translate(_TYPOGRAPHY)
+    except InputError:
+        raise InputError(f"{path} is not text. Name an input file, not an output.") from None
 
 
 def split_line(path: Path, at: int, text: str) -> Line:
     words = _WORD.findall(text[:_LONGEST_LINE])
-    return Line(path, at, tuple(word for word in words if word[0] not in "!#%"))
+    values = re.split(r"[!#%]", text[:_LONGEST_LINE], maxsplit=1)[0]
+    has_comma_in_number = bool(re.search(r"\d,\d", values) and re.search(r"\d[\s;]+[-+.\d]", values))
+    return Line(path, at, tuple(word for word in words if word[0] not in "!#%"), has_comma_in_number)
 
 
 def _plain(key: str) -> str:
@@ -253,7 +270,7 @@ def _plain(key: str) -> str:
 
 
 def _is_value(word: str) -> bool:
-    return bool(_NUMBER.fullmatch(word)) or word[0] in "\"'" or word.strip(".").lower() in (*_FLAGS, "default")
+    return is_number(word) or word[0] in "\"'" or word.strip(".").lower() in (*_FLAGS, "default")
 
 
 def _is_keyed(line: Line) -> bool:
