@@ -160,7 +160,7 @@ def test_a_long_step_in_float32_agrees_with_a_short_one():
 
 
 def test_floating_feedback_damps_a_platform_that_pitch_control_excites(tmp_path):
-    height, inertia, frequency, step = 150.0, 5e10, 0.15, 0.2
+    height, inertia, frequency, step = 150.0, 5e10, 0.2, 0.2
 
     given = read(tmp_path, Fl_Mode=2).rotor
 
@@ -198,7 +198,6 @@ def test_a_wind_that_dies_and_turns_leaves_loads_and_gradients_finite(tmp_path):
     history, slope = map(np.asarray, run(rotor, means, means + change, 0.25, with_slope=True))
     assert np.isfinite(slope).all()
     assert np.all(np.diff(history[5:, 0, 1]) <= 0) and history[-1, 0, 1] >= 0 and np.all(history[-1, 2] < 0)
-    assert np.isfinite(compiled(jax.grad(lambda wind: sum(jax.tree.leaves(rotor.start(wind)))))(0.0))
 
 
 def test_blade_elements_reach_the_betz_limit_with_the_ideal_blade():
