@@ -1,6 +1,6 @@
 """Make the OC3-Hywind spar's hydrodynamic database from its published geometry (NREL/TP-500-47535).
 
-It needs `pip install capytaine==3.0.0` and nothing of fatjax. The spar is a body of revolution, so one heading is stored.
+It needs `pip install capytaine==3.0.0` and nothing of fatjax. One heading is stored, since the spar is round.
 """
 
 import itertools

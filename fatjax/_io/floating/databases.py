@@ -52,24 +52,33 @@ def _radiation(root: str) -> _ByPeriod:
     with naming(f"{root}.1"):
         rows = _rows_by_period(f"{root}.1", 5, [1, 2])
         (periods,), table, given = gridded(rows[:, 3] + 1j * np.nan_to_num(rows[:, 4]), [rows[:, 0]], rows[:, 1:3])
-        if not given.any(axis=0).diagonal()[:3].all():
+        if not given[:, range(3), range(3)].any(axis=0).all():
             raise InputError("It lacks the added mass in surge, sway or heave. Solve all six degrees of freedom.")
     peaks = peaks_alike(np.einsum("wii->wi", table))
     unknown_damping = np.isin(periods, rows[~np.isfinite(rows[:, 4]), 0])
     return _ByPeriod(periods, table, lost(table, given, np.sqrt(np.outer(peaks, peaks))) | unknown_damping)
 
 
-def _excitation(root: str, periods: np.ndarray) -> tuple[Float[np.ndarray, " heading"], _ByPeriod]:
-    """At the periods of the .1 file."""
+def _excitation(root: str) -> tuple[Float[np.ndarray, " heading"], _ByPeriod]:
     with naming(f"{root}.3"):
         rows = _rows_by_period(f"{root}.3", 7, [2])
-        (own, headings), table, given = gridded(rows[:, 5] + 1j * rows[:, 6], [rows[:, 0], rows[:, 1]], rows[:, 2:3])
-        nearest = abs(own - periods[:, None]).argmin(axis=1)
-        absent = ~np.isclose(own[nearest], periods, 1e-4)
-        if absent.mean() > 0.5:
-            raise InputError("It must hold every heading at every period of the .1 file. Is the file whole?")
+        (periods, headings), table, given = gridded(
+            rows[:, 5] + 1j * rows[:, 6], [rows[:, 0], rows[:, 1]], rows[:, 2:3]
+        )
     spoilt = lost(table, given, peaks_alike(table)) | ~given.any(axis=-1).all(axis=-1)
-    return headings, _ByPeriod(periods, table[nearest], spoilt[nearest] | absent)
+    return headings, _ByPeriod(periods, table, spoilt)
+
+
+def _at_all_periods(*files: _ByPeriod) -> list[_ByPeriod]:
+    """A period that only another file has is spoilt."""
+    periods = np.sort(np.concatenate([each.periods for each in files]))
+    periods = periods[np.diff(periods, prepend=0) > 1e-4 * periods]
+    extended = []
+    for each in files:
+        nearest = abs(each.periods - periods[:, None]).argmin(axis=1)
+        absent = ~np.isclose(each.periods[nearest], periods, 2e-4)
+        extended.append(_ByPeriod(periods, each.table[nearest], each.spoilt[nearest] | absent))
+    return extended
 
 
 def _hydrostatic(root: str) -> Float[np.ndarray, "6 6"]:
@@ -83,12 +92,14 @@ def _hydrostatic(root: str) -> Float[np.ndarray, "6 6"]:
 
 
 def _lists_frequencies(excitation: _ByPeriod) -> bool:
-    """In long waves the heave force is in phase with the crest, and the level force a quarter of a period from it."""
+    """In long waves the heave force is large and in phase with the crest, and the level force a quarter from it."""
     forces = excitation.table[~excitation.spoilt, :, :3]
     sizes = abs(forces).sum(axis=1)
-    out_of_phase = abs(forces[..., :2].real).sum(axis=(1, 2)) / (sizes[:, :2].sum(axis=1) + 1e-300)
-    out_of_phase += abs(forces[..., 2].imag).sum(axis=1) / (sizes[:, 2] + 1e-300)
-    return len(forces) > 6 and out_of_phase[:2].mean() < min(0.15, out_of_phase[-3:].mean() / 3)
+    out_of_phase = abs(np.real(forces[..., :2])).sum(axis=(1, 2)) / (sizes[:, :2].sum(axis=1) + 1e-300)
+    out_of_phase += abs(np.imag(forces[..., 2])).sum(axis=1) / (sizes[:, 2] + 1e-300)
+    if len(forces) < 6 or out_of_phase[:2].mean() > 0.15:
+        return False
+    return bool(out_of_phase[-3:].mean() > 3 * out_of_phase[:2].mean() + 0.1 or sizes[0, 2] > 3 * sizes[-1, 2])
 
 
 def _in_si_units(
@@ -133,7 +144,8 @@ def read_wamit(root: str | os.PathLike, *, length: float = 1.0, density: float =
     if Path(root).suffix in (".1", ".3", ".hst") and not Path(f"{root}.1").exists():
         root = os.path.splitext(root)[0]
     name, radiation, hydrostatic = Path(root).name, _radiation(root), _hydrostatic(root)
-    headings, excitation = _excitation(root, radiation.periods)
+    headings, excitation = _excitation(root)
+    radiation, excitation = _at_all_periods(radiation, excitation)
     omega, findings = 2 * np.pi / radiation.periods, []
     if _lists_frequencies(excitation):
         omega = radiation.periods
@@ -147,11 +159,9 @@ def read_wamit(root: str | os.PathLike, *, length: float = 1.0, density: float =
     with naming(root):
         if omega is radiation.periods and omega[-1] < 1.3:
             raise InputError("Its first column holds neither periods nor frequencies in rad/s. Write periods in s.")
-        database = Hydrodynamics(
-            **_in_si_units(omega[kept], radiation.table[kept], hydrostatic, length, density),
-            headings=headings,
-            excitation=excitation.table[kept] * density * GRAVITY * length ** (2.0 + ROTATION),
-        )
+        own = _in_si_units(omega[kept], radiation.table[kept], hydrostatic, length, density)
+        forces = excitation.table[kept] * density * GRAVITY * length ** (2.0 + ROTATION)
+        database = Hydrodynamics(own["omega"], own["added_mass"], own["damping"], own["hydrostatic"], headings, forces)
     findings += [*self_contradictions(database), *_of_scale(database, length, density)]
     if Path(f"{root}.12d").exists():
         database = read_drift(f"{root}.12d", length=length, density=density, database=database)

@@ -25,7 +25,7 @@ _MEAN_WIDTH, _QTF_WIDTH = 8, 9
 
 
 def _long_crested_rows(path: str) -> Float[np.ndarray, "row column"]:
-    """The rows whose two waves have one heading. Negative modes, which repeat the moments in other axes, are left out."""
+    """The rows whose two waves have one heading. Negative modes repeat the moments in other axes, and are left out."""
     if Path(path).suffix.lower() in (".10s", ".11s", ".12s"):
         raise InputError("It holds sum-frequency forces. Slow drift needs the file whose ending has d for s.")
     lines = numbered_lines(path)

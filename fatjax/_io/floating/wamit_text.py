@@ -92,9 +92,7 @@ def peaks_alike(table: Inexact[np.ndarray, "*batch 6"]) -> Float[np.ndarray, "6"
     return np.repeat(abs(np.nan_to_num(table, posinf=0, neginf=0)).reshape(-1, 2, 3).max(axis=(0, 2)), 3)
 
 
-def lost(
-    table: Inexact[np.ndarray, "period *term"], given: np.ndarray, peaks: np.ndarray
-) -> Bool[np.ndarray, " period"]:
+def lost(table: Inexact[np.ndarray, "period ..."], given: np.ndarray, peaks: np.ndarray) -> Bool[np.ndarray, " period"]:
     """The periods with a term that is not finite, or is absent though the periods round it show that it is not zero."""
     count = len(table)
     sizes = (abs(table) / (peaks + 1e-300)).reshape(count, -1)
@@ -103,4 +101,4 @@ def lost(
         known = np.flatnonzero(given[:, term] & ~spoilt[:, term])
         if known.size:
             spoilt[:, term] |= ~given[:, term] & (np.interp(np.arange(count), known, sizes[known, term]) > 1e-3)
-    return spoilt.any(axis=1)
+    return np.asarray(spoilt.any(axis=1))

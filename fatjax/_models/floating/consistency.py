@@ -88,16 +88,16 @@ def _long_waves(database: Hydrodynamics) -> _LongWaves:
 
 def _displaced_by_heave(waves: _LongWaves) -> float:
     """The heave force falls with frequency as the displaced and the added mass are accelerated."""
-    force = waves.excitation[..., 2].real.mean(axis=1) + waves.omega**2 * waves.added_mass[:, 0, 2, 2]
+    force = np.real(waves.excitation[..., 2]).mean(axis=1) + waves.omega**2 * waves.added_mass[:, 0, 2, 2]
     return float((force[0] - force[1]) / np.diff(waves.omega**2)[0])
 
 
 def displaced_mass(database: Hydrodynamics, mass: float) -> float:
     """What long waves in deep water show it to be, if surge and heave agree. Otherwise `mass`."""
     waves = _long_waves(database)
-    by_surge = waves.excitation[..., 0].imag / waves.omega[:, None] ** 2 - waves.added_mass[..., 0, 0]
+    by_surge = np.imag(waves.excitation[..., 0]) / waves.omega[:, None] ** 2 - waves.added_mass[..., 0, 0]
     displaced, reach = waves.limit(by_surge.mean(axis=1))
-    # Heave gives a slope between the two frequencies, which falls short by up to what surge does at their sum of squares.
+    # Heave gives a slope between the frequencies, which is short by up to surge's fall at their sum of squares.
     short = reach * (1 + (waves.omega[1] / waves.omega[0]) ** 2)
     agreed = (
         short / 2 - 0.03 * mass < displaced - _displaced_by_heave(waves) < short + 0.03 * mass and reach < 0.05 * mass
@@ -108,7 +108,7 @@ def displaced_mass(database: Hydrodynamics, mass: float) -> float:
 def _excess_stiffness(database: Hydrodynamics, displaced: float) -> tuple[float, float]:
     """The stiffness against tilting less what long waves show buoyancy's to be, and how uncertain that is."""
     waves = _long_waves(database)
-    push, moment = waves.excitation[..., 0].imag, waves.excitation[..., 4].imag
+    push, moment = np.imag(waves.excitation[..., 0]), np.imag(waves.excitation[..., 4])
     if not push.all():
         return 0.0, np.inf
     lever, added = moment / push, waves.added_mass
@@ -155,7 +155,7 @@ def _serious(what: str, cure: str) -> Finding:
 def self_contradictions(database: Hydrodynamics) -> list[Finding]:
     """Of a database from a panel method, whatever body it is for."""
     waves, findings = _long_waves(database), []
-    heave, reach = waves.limit(waves.excitation[..., 2].real.mean(axis=1))
+    heave, reach = waves.limit(np.real(waves.excitation[..., 2]).mean(axis=1))
     stiffness = float(database.hydrostatic[2, 2])
     if abs(heave - stiffness) > 0.1 * abs(stiffness) + reach / 2:
         what = (
@@ -164,7 +164,7 @@ def self_contradictions(database: Hydrodynamics) -> list[Finding]:
         )
         findings.append(_serious(what, "Take all of its files from one run, and check their units and phases."))
     push = waves.excitation[0, :, 0]
-    if np.any(push.imag < 0.7 * abs(push)):
+    if np.any(np.imag(push) < 0.7 * abs(push)):
         what = "The database's level force in long waves does not lead the crest by a quarter of a period."
         cure = "Its waves must be exp(i omega t) as WAMIT's are, with headings in degrees that they travel towards."
         findings.append(_serious(what, cure))
@@ -204,10 +204,8 @@ def contradictions(
     """What speaks against using it as it is for a body of this mass, about the origin and with buoyancy alone."""
     findings = _of_depth(database, depth)
     if not _fits_mass(database, displaced or mass):
-        what = (
-            f"Long waves show the database's body to displace about {_displaced_by_heave(_long_waves(database)):.1e} kg, "
-            f"but the turbine's mass is {mass:.3g} kg."
-        )
+        shown = _displaced_by_heave(_long_waves(database))
+        what = f"Long waves show the database's body to displace about {shown:.1e} kg, but the mass is {mass:.3g} kg."
         return [*findings, _serious(what, "Check that they are one design, and WAMIT's ULEN, model.wamit_length.")]
     if not may_turn_about(database, 0.0, mass):
         what = "The database's moments in short waves are not those about a point at the still-water line."

@@ -49,7 +49,7 @@ def _of_radiation(database: Hydrodynamics) -> list[Finding]:
     if spoilt.size:
         what = (
             f"The database's damping is negative or has a spike at {some_of([f'{each:.3g}' for each in spoilt])} "
-            "rad/s, as at an irregular frequency. The radiation fit passes over it, but the excitation is used as it is."
+            "rad/s, as at an irregular frequency. The radiation fit passes over it, but the excitation keeps it."
         )
         severity = "caution" if spoilt[0] < _WAVE_BAND[1] else "note"
         findings.append(Finding(Code.RADIATION_FIT, severity, what, "Solve it with a lid on the waterplane."))
@@ -133,7 +133,7 @@ def _of_drift(drift: MeanDrift | Qtf | None, sample: SeaState, directions: np.nd
     if guessed:
         what = (
             f"In {guessed:.0%} of the sea states, over a quarter of the mean drift may come from waves outside its "
-            f"{drift.omega[0]:.3g} to {drift.omega[-1]:.3g} rad/s. Longer waves give none, and shorter ones the last value."
+            f"{drift.omega[0]:.3g} to {drift.omega[-1]:.3g} rad/s. Longer ones give none, shorter ones the last value."
         )
         findings.append(Finding(Code.WAVES_OUTSIDE_MODEL, "caution", what, "Extend the drift forces' frequencies."))
     return findings

@@ -1,6 +1,7 @@
 """Tables by the waves' heading: their symmetries, their gaps, and what lies between their rows."""
 
 from collections.abc import Sequence
+from typing import overload
 
 import jax.numpy as jnp
 import numpy as np
@@ -16,6 +17,10 @@ _FORE_TO_AFT = np.array([-1, 1, 1, 1, -1, -1])
 _ASYMMETRY = 0.02
 
 
+@overload
+def turned(loads: np.ndarray, degrees: np.ndarray) -> np.ndarray: ...
+@overload
+def turned(loads: Array, degrees: Array | float) -> Array: ...
 def turned(loads: Inexact[Array, "*batch 6"], degrees: Array | float) -> Inexact[Array, "*batch 6"]:
     """Forces and moments, turned anticlockwise about the vertical axis."""
     xp = np if isinstance(loads, np.ndarray) and isinstance(degrees, np.ndarray | float) else jnp

@@ -1,6 +1,6 @@
 """The radiation memory as a stable, passive state-space system.
 
-Kung's Hankel singular-value method gives the poles and the inputs. The outputs then follow by least squares on the added
+Kung's Hankel singular-value method gives the poles and the inputs. The outputs follow by least squares on the added
 mass and the damping, with no force at rest and no negative damping in any combination of motions.
 """
 
@@ -61,7 +61,7 @@ def _above_rounding(peaks: Float[np.ndarray, "6"]) -> Bool[np.ndarray, "6"]:
 
 
 def spikes(omega: np.ndarray, damping: Float[np.ndarray, "frequency 6 6"]) -> Bool[np.ndarray, " frequency"]:
-    """Where a damping is negative, or leaps from that of close neighbours, as at a panel method's irregular frequency."""
+    """Where a damping is negative, or leaps from that of close neighbours, as at an irregular frequency."""
     own = _diagonal(damping)
     windows = np.lib.stride_tricks.sliding_window_view(np.pad(own, ((2, 2), (0, 0)), "edge"), 5, axis=0)
     usual = np.median(windows, axis=-1)
@@ -179,7 +179,7 @@ def _fitted(poles: np.ndarray, inputs: np.ndarray, target: _Coefficients, *, pas
     from scipy.linalg import null_space
 
     omega, dofs = target.omega, inputs.shape[1]
-    free = null_space(_basis(poles, inputs, np.zeros(1))[0].real.T)  # no force from a steady velocity
+    free = null_space(np.real(_basis(poles, inputs, np.zeros(1))[0]).T)  # no force from a steady velocity
     if free.size == 0:
         return None
     basis, by_mass, by_damping = free.T @ _basis(poles, inputs, omega), _mass_weights(omega), _damping_weights(omega)
@@ -197,8 +197,8 @@ def _fitted(poles: np.ndarray, inputs: np.ndarray, target: _Coefficients, *, pas
     whitening = vectors[:, useful] / np.sqrt(values[useful])
     weights = wanted @ ours.T @ whitening
     if passive:
-        sharp = poles[poles.real > -0.1, None]
-        checked = np.union1d(_CHECKED, abs(sharp.imag + sharp.real * np.linspace(-2, 2, 17)).round(3) + 0.0025)
+        sharp = poles[np.real(poles) > -0.1, None]
+        checked = np.union1d(_CHECKED, abs(np.imag(sharp) + np.real(sharp) * np.linspace(-2, 2, 17)).round(3) + 0.0025)
         weights = _made_passive(weights, (free @ whitening).T @ _basis(poles, inputs, checked), checked)
     if weights is None:
         return None
@@ -261,22 +261,35 @@ def _coupled_groups(given: _Coefficients) -> list[np.ndarray]:
     return [radiating[labels == label] for label in range(count)]
 
 
+def _wave_making_motions(given: _Coefficients, dofs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """From all forces to the group's, and likewise for velocities, in units that make each peak damping about 1.
+
+    A combination that makes no waves at any frequency is left out, since no state could give it a margin of damping.
+    """
+    scale = np.sqrt(_peaks(given)[1][dofs] + 1e-100)
+    forces, velocities = np.eye(6)[dofs] / scale[:, None], np.eye(6)[dofs] * scale[:, None]
+    damping = forces @ given.damping[given.omega <= _HIGHEST_FITTED] @ forces.T
+    _, sizes, motions = np.linalg.svd(damping.reshape(-1, dofs.size), full_matrices=False)
+    making = motions[sizes > 2e-3 * sizes[0]]
+    return (forces, velocities) if len(making) == dofs.size else (making @ forces, making @ velocities)
+
+
 def fit(omega: np.ndarray, added_mass: Float[np.ndarray, "frequency 6 6"], damping: np.ndarray) -> Radiation:
     """A body that makes no waves gets one idle state."""
     sound = ~spikes(omega, damping)
     if np.sum(sound & (omega <= _SHORTEST_JUDGED)) < np.sum(omega <= _SHORTEST_JUDGED) * 0.75 or sound.sum() < 4:
         sound[:] = True  # these are no spikes, and the error is to show it
     given = _Coefficients(omega[sound], _symmetric(added_mass[sound]), _symmetric(damping[sound]))
-    target = _on_grid(given, np.arange(0.04, min(given.omega[-1], _HIGHEST_FITTED), 0.02))
+    below = np.arange(0.04, given.omega[0], 0.15)  # few, since the coefficients there are a guess
+    target = _on_grid(given, np.append(below, np.arange(given.omega[0], min(given.omega[-1], _HIGHEST_FITTED), 0.02)))
     poles, inputs, outputs = np.zeros(0, complex), np.zeros((0, 6), complex), np.zeros((6, 0), complex)
     for dofs in _coupled_groups(given):
-        scale = np.sqrt(_peaks(given)[1][dofs] + 1e-100)
-        to_group = np.eye(6)[dofs] / scale[:, None]
+        to_group, from_group = _wave_making_motions(given, dofs)
         scaled = (
             _Coefficients(each.omega, to_group @ each.added_mass @ to_group.T, to_group @ each.damping @ to_group.T)
             for each in (given, target)
         )
-        part, from_group = _fit_coupled(*scaled), np.eye(6)[dofs] * scale[:, None]
+        part = _fit_coupled(*scaled)
         poles = np.append(poles, part.poles)
         inputs = np.vstack([inputs, part.inputs @ from_group])
         outputs = np.hstack([outputs, from_group.T @ part.outputs])
