@@ -3,11 +3,13 @@
 from fatjax._data.hot_spots import HotSpot
 from fatjax._io.floating.databases import read_capytaine, read_qtf, read_wamit
 from fatjax._io.floating.moordyn import read_moordyn
+from fatjax._io.floating.turbine import read_openfast
 from fatjax._io.raos.motions import read_motion_raos
 from fatjax._models.base import LoadModel, LoadSpectra, Response
 from fatjax._models.floating.catenary import Mooring
 from fatjax._models.floating.hydrodynamics import Hydrodynamics
 from fatjax._models.floating.model import FloatingTurbine
+from fatjax._models.floating.motion import TurbineRecord
 from fatjax._models.floating.platform import Platform
 from fatjax._models.monopile.model import Monopile
 from fatjax._models.moored.model import MooredBody
@@ -35,9 +37,11 @@ __all__ = [
     "Response",
     "SineAndWaves",
     "Structure",
+    "TurbineRecord",
     "read_capytaine",
     "read_moordyn",
     "read_motion_raos",
+    "read_openfast",
     "read_qtf",
     "read_wamit",
 ]

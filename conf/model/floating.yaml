@@ -1,17 +1,25 @@
 # @package _global_
 model:
   _target_: fatjax.models.FloatingTurbine
-  platform: null # a YAML file; by default the OC4 semisubmersible
+  design: null # the main file (.fst) of an OpenFAST model; the files below then replace its own
+  controller: null # ROSCO's DISCON.IN, with a design
+  rotor_table: null # ROSCO's table of Cp, Ct and Cq, with a design
+  platform: null # a YAML file, in place of a design; by default the OC4 semisubmersible
   hydrodynamics: null # WAMIT's files without their ending, or Capytaine's .nc
   hydrostatics: null # what WAMIT's .hst holds, buoyancy or with_weight; by default the excitation is to show it
   rotation_centre: null # [x,y,z] that the database's body turns about, if its files do not say
   qtf: null # WAMIT's QTF (.10d, .11d, .12d) or mean drift (.7, .8, .9)
   wamit_length: 1.0 # ULEN, m
-  mooring: null # a MoorDyn input file
+  mooring: null # a MoorDyn or a MAP++ input file
+  lines: null # dynamic or quasi_static; by default dynamic, except in the paper's study, oc4
+  places: null # hot spots on each line, evenly from its top end; by default 1
+  waves_on_lines: null # true lets the waves act on the lines themselves
+  refinements: null # how many times the lines' segments and the step are halved
+  turbulence: null # npd (the default), an IEC class from A+ to C, or IEC's reference intensity
   line: null # the one line to assess, by its position from 0; site and reliability assess all by default
   current: 0.0 # m/s
   current_direction: 0.0 # degrees from the waves'
-  depth: 200.0
+  depth: null # m; by default the design's or the mooring's
   amplitudes: fixed
   lead_in: 600.0
   dt: 0.5

@@ -25,7 +25,7 @@ from fatjax._studies.damage_job import Analysis
 
 Built = TypeVar("Built")
 
-_STORED_DEFAULTS = {"line": 0, "depth": 200.0, "wamit_length": 1.0}
+_STORED_DEFAULTS = {"line": 0, "depth": 200.0}
 _FREE_ON_RESUMING = ("out", "strict", "devices", "checkpoint_s", "distributed", "samples", "crack")
 
 

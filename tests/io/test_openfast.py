@@ -23,12 +23,18 @@ from fatjax._io.openfast.masses import combined
 from fatjax._io.openfast.members import read_members
 from fatjax._io.openfast.mooring import read_mooring_file
 from fatjax._io.openfast.strip_theory import buoyancy, with_strip_theory
-from fatjax._io.openfast.tree import read_openfast
+from fatjax._io.openfast.tree import read_tree
 from fatjax._models.floating import built_in
 from fatjax._models.floating.hydrodynamics import has_slow_drift, radiation_memory
 
 RHO, G = 1025.0, 9.81
 WATER = Environment(G, RHO, 200.0)
+
+
+def read_openfast(file, **options):
+    """The design's fields, with its database and its deck."""
+    design, hydrodynamics, deck = read_tree(file, **options)
+    return SimpleNamespace(**vars(design), hydrodynamics=hydrodynamics, deck=deck)
 
 
 def keys(text):

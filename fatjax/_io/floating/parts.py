@@ -2,6 +2,7 @@
 
 import dataclasses
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any, Literal
 
 import yaml
@@ -10,14 +11,24 @@ from fatjax._errors import InputError, naming
 from fatjax._io.floating.databases import read_capytaine, read_wamit
 from fatjax._io.floating.drift import read_drift
 from fatjax._io.floating.moordyn import read_moordyn
+from fatjax._io.floating.turbine import openfast_parts
 from fatjax._io.formats import read_text
+from fatjax._io.openfast.inputs import read_text as read_plain_text
+from fatjax._io.openfast.map_file import is_map_file
+from fatjax._io.openfast.mooring import read_mooring_file
 from fatjax._io.table import Dialect
+from fatjax._models.floating.catenary import Mooring
 from fatjax._models.floating.consistency import checked_against
 from fatjax._models.floating.hydrodynamics import Hydrodynamics
 from fatjax._models.floating.model import FloatingTurbine
+from fatjax._models.floating.moorings import DeckMooring, as_mooring, deck_of
 from fatjax._models.floating.platform import Platform
 
 _PARTS = ("platform", "hydrodynamics", "mooring")
+_IN_PLACE_OF_DESIGNS = (
+    *("hydrodynamics", "hydrostatics", "rotation_centre", "qtf", "wamit_length"),
+    *("mooring", "rotor_table", "controller", "depth"),
+)
 
 
 def _platform(path: str) -> Platform:
@@ -71,6 +82,28 @@ def read_database(
         )
 
 
+def _mooring(path: str, lines: str) -> Mooring | DeckMooring:
+    """Catenaries need fewer of MoorDyn's columns than a deck does, so either reading may be the one that succeeds."""
+    try:
+        deck = read_mooring_file(path)
+    except InputError as of_deck:
+        try:
+            return read_moordyn(path)
+        except InputError:
+            raise of_deck from None
+    mooring = as_mooring(deck)
+    if isinstance(mooring, DeckMooring) and lines == "dynamic":
+        return mooring
+    return mooring if is_map_file(read_plain_text(Path(path))) else read_moordyn(path)
+
+
+def _with_design(path: str, arguments: dict[str, Any]) -> dict[str, Any]:
+    if "platform" in arguments:
+        raise InputError("model.design describes the platform itself. Leave out model.platform.")
+    in_place = {key: arguments.pop(key) for key in _IN_PLACE_OF_DESIGNS if key in arguments}
+    return arguments | openfast_parts(path, **in_place)
+
+
 def _default(kind: type[FloatingTurbine], name: str) -> Any:
     field = kind.__dataclass_fields__[name]
     return field.default if field.default_factory is dataclasses.MISSING else field.default_factory()
@@ -93,13 +126,18 @@ def from_files(kind: type[FloatingTurbine], arguments: dict[str, Any]) -> dict[s
     def given_or_default(name: str) -> Any:
         return arguments[name] if arguments.get(name) is not None else _default(kind, name)
 
+    if (design := path_of("design")) is not None:
+        return _with_design(design, arguments)
+    if any(setting(key) is not None for key in ("rotor_table", "controller")):
+        raise InputError("model.rotor_table and model.controller are parts of an OpenFAST model. Give model.design.")
     length, hydrostatics, rotation_centre = map(setting, ("wamit_length", "hydrostatics", "rotation_centre"))
     length = 1.0 if length is None else length
     platform, hydrodynamics, mooring, qtf = map(path_of, (*_PARTS, "qtf"))
     if platform is not None:
         arguments["platform"] = _platform(platform)
     if mooring is not None:
-        arguments["mooring"] = read_moordyn(mooring)
+        arguments["mooring"] = _mooring(mooring, given_or_default("lines"))
+        arguments.setdefault("depth", deck_of(arguments["mooring"]).depth)
     if hydrodynamics is not None:
         body = given_or_default("platform")
         arguments["hydrodynamics"] = read_database(

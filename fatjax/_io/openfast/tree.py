@@ -2,6 +2,7 @@
 
 import os
 from pathlib import Path
+from typing import NamedTuple
 
 from fatjax._checks import require_positive
 from fatjax._data.decks import Deck
@@ -20,6 +21,13 @@ from fatjax._models.floating.design import Design
 from fatjax._models.floating.hydrodynamics import Hydrodynamics
 
 
+class Tree(NamedTuple):
+    design: Design
+    hydrodynamics: Hydrodynamics
+    """With the strip theory of any members that the potential flow leaves out."""
+    deck: Deck
+
+
 def _at_depth(main: InputFile, water: Environment, depth: float, account: Account) -> Environment:
     require_positive("depth", depth)
     if depth != water.depth:
@@ -29,7 +37,7 @@ def _at_depth(main: InputFile, water: Environment, depth: float, account: Accoun
     return water._replace(depth=float(depth))
 
 
-def read_openfast(
+def read_tree(
     file: str | os.PathLike,
     *,
     hydrodynamics: Hydrodynamics | str | os.PathLike | None = None,
@@ -37,18 +45,8 @@ def read_openfast(
     rotor_table: str | os.PathLike | None = None,
     controller: str | os.PathLike | None = None,
     depth: float | None = None,
-) -> Design:
-    """A floating turbine from the main file (.fst) of FAST 8 or OpenFAST, and the files that it names.
-
-    What is left out or assumed is in the design's findings, and what cannot be read rightly is refused by name.
-
-    Args:
-        hydrodynamics: a database, or the root of WAMIT's files, in place of HydroDyn's PotFile.
-        mooring: a deck, or a MoorDyn or a MAP++ file, in place of MooringFile.
-        rotor_table: ROSCO's table of the coefficients of power, thrust and torque.
-        controller: ROSCO's DISCON.IN.
-        depth: of the water in m, in place of the files'.
-    """
+) -> Tree:
+    """The arguments are those of `read_openfast`."""
     main, account = InputFile.read(file), Account()
     refuse_main(main)
     elasto, hydro = main.open("EDFile"), main.open("HydroFile")
@@ -68,7 +66,7 @@ def read_openfast(
         table=None if rotor_table is None else Path(rotor_table),
         controller=None if controller is None else Path(controller),
     )
-    return Design(
+    design = Design(
         platform=combined([platform, floater.growth]) if floater.growth.mass else platform,
         ballast=floater.ballast,
         tower=tower,
@@ -78,8 +76,6 @@ def read_openfast(
         rotor=turbine.rotor,
         windage=windage,
         hull=floater.hull,
-        hydrodynamics=floater.hydrodynamics,
-        deck=deck,
         gravity=water.gravity,
         water_density=water.density,
         depth=water.depth,
@@ -87,3 +83,4 @@ def read_openfast(
         facts=(*account.facts, *turbine.facts),
         findings=(*account.findings, *turbine.findings),
     )
+    return Tree(design, floater.hydrodynamics, deck)

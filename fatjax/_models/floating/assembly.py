@@ -10,7 +10,7 @@ from jaxtyping import Float, Int
 from fatjax._arrays import Array, Scalar
 from fatjax._environment.turbulence import npd_profile, speed_at_10m
 from fatjax._models.floating import loads, meshing, motion
-from fatjax._models.floating.body import FREEDOMS, body_of, hub_height
+from fatjax._models.floating.body import FREEDOMS, body_of, hub_height, whole_mass
 from fatjax._models.floating.catenary import Mooring
 from fatjax._models.floating.coupling import Dynamic, QuasiStatic
 from fatjax._models.floating.design import Design
@@ -45,12 +45,6 @@ class Parts(NamedTuple):
 
     def steps_in(self, dt: float) -> int:
         return math.ceil(dt / self.step - 1e-6)
-
-
-def whole_mass(platform: Platform | Design) -> Scalar:
-    if isinstance(platform, Platform):
-        return platform.mass
-    return platform.platform.mass + platform.ballast.mass + platform.tower.mass.sum() + platform.top.mass
 
 
 def peak_thrust(platform: Platform | Design) -> float:

@@ -209,3 +209,15 @@ def held(body: Body, matrix: Matrix) -> Matrix:
 
 def hub_height(platform: Platform | Design) -> Scalar:
     return platform.apex[2] if isinstance(platform, Design) else platform.hub_height
+
+
+def whole_mass(platform: Platform | Design) -> Scalar:
+    if isinstance(platform, Platform):
+        return platform.mass
+    return platform.platform.mass + platform.ballast.mass + platform.tower.mass.sum() + platform.top.mass
+
+
+def whole_centre(design: Design) -> Float[Array, "3"]:
+    """Of all its mass, with the nacelle facing along x."""
+    mass = _of_design(design, np.zeros((6, 6)), 0.0).mass
+    return ar.stack([mass[1, 5], mass[2, 3], mass[0, 4]]) / mass[0, 0]

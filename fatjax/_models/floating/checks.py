@@ -6,11 +6,11 @@ from fatjax._data.deck_checks import findings_in_water, property_findings
 from fatjax._environment.sea import SeaState
 from fatjax._errors import InputError
 from fatjax._findings import Code, Finding, Severity, some_of
-from fatjax._models.floating.assembly import Parts, peak_thrust, whole_mass
+from fatjax._models.floating.assembly import Parts, peak_thrust
 from fatjax._models.floating.balance import Balance, balance_of
-from fatjax._models.floating.body import hub_height
+from fatjax._models.floating.body import hub_height, whole_mass
 from fatjax._models.floating.catenary import Mooring
-from fatjax._models.floating.database_checks import database_findings, require_covered
+from fatjax._models.floating.database_findings import database_findings, require_covered
 from fatjax._models.floating.design import Design
 from fatjax._models.floating.hydrodynamics import Hydrodynamics
 from fatjax._models.floating.moorings import OC4_CHAIN, DeckMooring, deck_of, source_deck

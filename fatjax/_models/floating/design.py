@@ -8,10 +8,8 @@ import equinox as eqx
 from jaxtyping import Float
 
 from fatjax._arrays import Array, Scalar
-from fatjax._data.decks import Deck
 from fatjax._data.facts import Fact
 from fatjax._findings import Finding
-from fatjax._models.floating.hydrodynamics import Hydrodynamics
 from fatjax._models.rotor.rotor import Rotor
 
 
@@ -73,7 +71,7 @@ class Hull(eqx.Module):
 
 
 class Design(eqx.Module):
-    """A floating wind turbine. `read_openfast` makes one.
+    """A floating wind turbine, apart from its database and its lines.
 
     Args:
         platform, ballast: the hull's own mass, and the water in its filled members, which moves with it.
@@ -81,7 +79,6 @@ class Design(eqx.Module):
         apex: of the rotor.
         shaft: a unit vector along it, pointing downwind.
         windage: for each part in the wind but the rotor, its height and its drag coefficient times area.
-        hydrodynamics: with the strip theory of any members that the potential flow leaves out.
         facts: what was taken from the files.
         findings: what was ignored or assumed.
     """
@@ -95,8 +92,6 @@ class Design(eqx.Module):
     rotor: Rotor
     windage: Float[Array, "part 2"]
     hull: Hull
-    hydrodynamics: Hydrodynamics
-    deck: Deck = eqx.field(static=True)
     gravity: float = eqx.field(static=True)
     water_density: float = eqx.field(static=True)
     depth: float = eqx.field(static=True)

@@ -103,7 +103,7 @@ def deck_of(mooring: Mooring | DeckMooring) -> Deck:
     for at, (name, kind, length, weight, stiffness) in enumerate(zip(line_names(mooring), kinds, *sizes, strict=True)):
         scale = weight / weight_in_water(kind, deck)
         sized = {"mass": kind.mass * scale, "diameter": kind.diameter * scale**0.5, "stiffness": stiffness}
-        kind = dataclasses.replace(kind, bending_stiffness=0.0, dynamic_stiffness=None, **sized)
+        kind = dataclasses.replace(kind, **sized)
         anchor = Point(name=f"anchor {name}", role="fixed", position=tuple(anchors[at].tolist()))
         fairlead = Point(name=f"fairlead {name}", role="coupled", position=tuple(fairleads[at].tolist()))
         lines.append(Line(name=name, type=kind, a=anchor, b=fairlead, length=length))

@@ -6,7 +6,7 @@ from fatjax._data.decks import Deck
 from fatjax._data.facts import Fact
 from fatjax._findings import some_of
 from fatjax._models.floating import balance
-from fatjax._models.floating.assembly import whole_mass
+from fatjax._models.floating.body import whole_centre, whole_mass
 from fatjax._models.floating.checks import net_buoyancy
 from fatjax._models.floating.design import Design
 from fatjax._models.floating.model import FloatingTurbine, parts_of
@@ -21,7 +21,7 @@ def _mass_facts(design: Design, at_rest: balance.Balance) -> list[Fact]:
         "rotor and nacelle": design.top.mass,
     }
     mass, tonne = float(whole_mass(design)), 1e3 * design.gravity
-    x, y, z = at_rest.mass[1, 5] / mass, at_rest.mass[2, 3] / mass, at_rest.mass[0, 4] / mass
+    x, y, z = whole_centre(design)
     masses = ", ".join(f"{name} {float(own) / 1e3:,.0f} t" for name, own in parts.items() if own > 0)
     forces = (
         f"buoyancy and preload {design.hull.force[2] / tonne:,.0f} t, less the weight of {mass / 1e3:,.0f} t and the "
