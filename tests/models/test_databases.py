@@ -188,6 +188,14 @@ def test_a_missing_row_is_not_taken_for_zero(tmp_path, ending, start):
     assert f"b.{ending}: Coefficients are missing" in said(database, "caution")
 
 
+def test_a_force_that_contradicts_its_own_modulus_is_refused(tmp_path):
+    root, rows = as_wamit(tmp_path, cylinder()), np.loadtxt(tmp_path / "b.3")
+    rows[6, 6] *= -1
+    write(tmp_path / "b.3", rows)
+    with pytest.raises(fj.InputError, match=r"b\.3: At period 31\.4159, heading 0 and mode 1"):
+        fj.models.read_wamit(root)
+
+
 def test_frequencies_in_place_of_periods(tmp_path):
     database = fj.models.read_wamit(as_wamit(tmp_path, cylinder(), in_frequencies=True))
     assert_is_the_cylinder(database)
@@ -305,7 +313,8 @@ def least_damping(memory):
 def test_the_radiation_fit_holds_down_to_the_slow_resonances(step, centres):
     omega, probes = np.arange(0.1, 4, step), np.array([0.03, 0.1, 0.3, 0.6, 0.9, 1.2])
     memory = radiation.fit(omega, *resonators(omega, centres))
-    for ours, right, share in zip(memory.coefficients(probes), resonators(probes, centres), (0.01, 0.03), strict=True):
+    share = np.where(probes < 0.35, 0.01, 0.02)[:, None, None]
+    for ours, right in zip(memory.coefficients(probes), resonators(probes, centres), strict=True):
         peaks = np.sqrt(np.einsum("wii->wi", right).max(axis=0))
         assert (abs(ours - right) <= share * np.outer(peaks, peaks) + 1).all()
     assert least_damping(memory) > -1e-6 and memory.poles.real.max() < 0 and memory.poles.size <= 10

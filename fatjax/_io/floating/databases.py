@@ -59,9 +59,22 @@ def _radiation(root: str) -> _ByPeriod:
     return _ByPeriod(periods, table, lost(table, given, np.sqrt(np.outer(peaks, peaks))) | unknown_damping)
 
 
+def _require_one_value_a_row(rows: np.ndarray) -> None:
+    """A force is given twice, as modulus and phase and as parts. Some programs fill the first pair in another way."""
+    miss = abs(rows[:, 3] * np.exp(1j * np.radians(rows[:, 4])) - rows[:, 5] - 1j * rows[:, 6])
+    differs = miss > 0.05 * rows[:, 3] + 1e-5
+    if 0 < differs.mean() < 0.05:
+        period, heading, mode = rows[differs.argmax(), :3]
+        raise InputError(
+            f"At period {period:g}, heading {heading:g} and mode {mode + 1:g}, the modulus and the phase contradict "
+            "the real and imaginary parts. Export the file again."
+        )
+
+
 def _excitation(root: str) -> tuple[Float[np.ndarray, " heading"], _ByPeriod]:
     with naming(f"{root}.3"):
         rows = _rows_by_period(f"{root}.3", 7, [2])
+        _require_one_value_a_row(rows)
         (periods, headings), table, given = gridded(
             rows[:, 5] + 1j * rows[:, 6], [rows[:, 0], rows[:, 1]], rows[:, 2:3]
         )

@@ -62,7 +62,7 @@ class Qtf(eqx.Module):
         return Terms(weights, _at(omega, self.omega, jnp.asarray(self.filters)[nearest]))
 
     def mean_along_waves(self) -> Float[np.ndarray, "frequency heading"]:
-        mean = np.einsum("htd,htw->whd", self.weights, abs(np.asarray(self.filters)) ** 2)
+        mean: np.ndarray = np.einsum("htd,htw->whd", np.asarray(self.weights), np.abs(self.filters) ** 2)
         return turned(mean, -np.array(self.headings))[..., 0]
 
     def transformed(self, matrix: Float[np.ndarray, "6 6"]) -> "Qtf":

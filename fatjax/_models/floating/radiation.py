@@ -191,7 +191,7 @@ def _fitted(poles: np.ndarray, inputs: np.ndarray, target: _Coefficients, *, pas
 
     ours, wanted = equations(basis.imag / omega[:, None, None], basis.real), equations(*target[1:])
     wide = free.T @ _basis(poles, inputs, _CHECKED[::3])
-    anywhere = np.tensordot(wide, wide.conj(), ((0, 2), (0, 2))).real / len(wide)  # keeps it small beyond the data
+    anywhere = np.real(np.tensordot(wide, wide.conj(), ((0, 2), (0, 2)))) / len(wide)  # keeps it small beyond the data
     values, vectors = np.linalg.eigh(ours @ ours.T + 1e-5 * anywhere)
     useful = values > 1e-12 * values[-1]
     whitening = vectors[:, useful] / np.sqrt(values[useful])
