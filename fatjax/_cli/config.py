@@ -104,7 +104,7 @@ def _own_values(own_folder: str | None, choices: Mapping[str, str | None]) -> di
 
 
 def _is_the_papers_study(config: DictConfig, choices: Mapping[str, str | None], given: frozenset[str]) -> bool:
-    """Piscopo et al.'s lines are quasi-static. `floating` takes their study until the user brings a case of their own."""
+    """Piscopo et al.'s lines are quasi-static. `floating` is their study until the user gives another case."""
     if choices.get("study") != "oc4" or config.model.get("lines", "none") is not None:
         return False
     return "study" in given or not given & _OWN_CASE

@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 import tempfile
+from pathlib import Path
 
 import dynamic_lines
 import numpy as np
@@ -84,6 +85,15 @@ def lines() -> None:
     print(f"({every['seconds']:.0f} s / {one['seconds']:.0f} s), {every['peak_gb'] / one['peak_gb']:.2f} x the memory")
 
 
+def turbine() -> None:
+    data = Path(__file__).resolve().parents[3] / "shared" / "data"
+    if not (data / "turbines/iea15").is_dir():
+        print(f"Skipped: {data} lacks the IEA 15 MW's OpenFAST model.")
+        return
+    found = apart(studies.turbine_site, str(data))
+    _against_floor(f"The IEA 15 MW at a site, {found['records']} records, every line to {found['widest']:.1%}", found)
+
+
 def line_dynamics() -> None:
     for name in ("OC4", "VolturnUS-S", "lazy wave"):
         found = apart(dynamic_lines.rates, name)
@@ -115,7 +125,10 @@ def cracks() -> None:
 
 SECTIONS = {
     section.__name__: section
-    for section in (grid, command, counting, spectral, assess, site, monopile, floating, lines, line_dynamics, cracks)
+    for section in (
+        *(grid, command, counting, spectral, assess, site, monopile),
+        *(floating, lines, turbine, line_dynamics, cracks),
+    )
 }
 
 if __name__ == "__main__":

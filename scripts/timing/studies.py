@@ -1,5 +1,6 @@
 """The measurements of whole studies. Each runs in its own process."""
 
+import json
 import tempfile
 from pathlib import Path
 
@@ -105,7 +106,20 @@ def site_lines(keys: list[str]) -> dict:
         table = Path(folder, "scatter.csv")
         table.write_text("Hs/Tp,7,10,13\n1,20,15,5\n2,10,20,10\n4,1,8,7\n6,0.5,1.5,2\n")
         words = ["site", str(table), "model=floating", "wind_speed=fully_developed", "direction=0", "tolerance=0.05"]
+        words.append("model.lines=quasi_static")
         return {"seconds": seconds(lambda: main([*words, *keys, f"out={folder}/out"]), 1)}
+
+
+def turbine_site(data: str) -> dict:
+    """The IEA 15 MW at the Humboldt table, every line to 5%: the whole command, compiling included."""
+    design = Path(data, "turbines/iea15/IEA-15-240-RWT-UMaineSemi/IEA-15-240-RWT-UMaineSemi.fst")
+    words = ["site", str(Path(data, "metocean/scatter_sam_humboldt.csv")), "model=floating", f"model.design={design}"]
+    words += ["component=studless_chain", "component.diameter_mm=185", "wind_speed=fully_developed", "direction=0"]
+    with tempfile.TemporaryDirectory() as folder:
+        found = against_floor(lambda: main([*words, "tolerance=0.05", f"out={folder}"]))
+        summary = json.loads(Path(folder, "summary.json").read_text())
+    widths = [np.ptp(line["annual_damage_interval"]) / 2 / line["annual_damage"] for line in summary["hot_spots"]]
+    return found | {"records": summary["records"], "widest": max(widths)}
 
 
 def cracks() -> dict:

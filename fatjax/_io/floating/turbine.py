@@ -24,6 +24,8 @@ _CANCELS = 0.5  # of the weight's stiffness in pitch
 
 def _checked(tree: Tree, hydrostatics: Hydrostatics | None, rotation_centre: Sequence[float] | None) -> Hydrodynamics:
     design = tree.design
+    if not np.any(tree.hydrodynamics.damping):  # strips alone, which fatjax summed itself
+        return tree.hydrodynamics
     mass, centre = float(whole_mass(design)), whole_centre(design)
     # Some models take a weight that is in their database out again with AddCLin. It must not go twice.
     if hydrostatics is None and design.hull.stiffness[4, 4] / (mass * design.gravity * centre[2] + 1) > _CANCELS:

@@ -10,7 +10,7 @@ from jaxtyping import Float
 from fatjax import _arrays as ar
 from fatjax._errors import InputError
 from fatjax._models.floating import meshing
-from fatjax._models.floating.body import FREEDOMS, RIGID, Body, body_of, held
+from fatjax._models.floating.body import FREEDOMS, RIGID, Body, Matrix, body_of, held
 from fatjax._models.floating.catenary import Mooring
 from fatjax._models.floating.design import Design
 from fatjax._models.floating.hydrodynamics import Hydrodynamics
@@ -34,8 +34,8 @@ class Balance(NamedTuple):
     """With the nacelle facing along x."""
 
     position: Float[np.ndarray, " freedom"]
-    mass: Float[np.ndarray, "freedom freedom"]
-    stiffness: Float[np.ndarray, "freedom freedom"]
+    mass: Matrix
+    stiffness: Matrix
     """With the lines'."""
     is_free: Float[np.ndarray, " freedom"]
     pull: Pose
@@ -70,16 +70,16 @@ def pretensions(mooring: Mooring | DeckMooring) -> Float[np.ndarray, " line"]:
         return np.hypot(*mooring.fairlead_forces())
 
 
-def _require_stable(body: Body, stiffness: Float[np.ndarray, "freedom freedom"]) -> None:
+def _require_stable(body: Body, stiffness: Matrix) -> None:
     squares, shares = _modes(held(body, body.mass), held(body, stiffness))
-    if squares.real.min() > -1e-9:
+    if np.real(squares).min() > -1e-9:
         return
-    mode = _MODES[shares[:, squares.real.argmin()].argmax()]
+    mode = _MODES[shares[:, np.real(squares).argmin()].argmax()]
     cause = _CAUSES.get(mode.replace("pitch", "roll"), "Check its stiffness and the masses.")
     raise InputError(f"The turbine is unstable in {mode}: nothing brings it back once it moves. {cause}")
 
 
-def _modes(mass: np.ndarray, stiffness: np.ndarray) -> tuple[np.ndarray, Float[np.ndarray, "freedom mode"]]:
+def _modes(mass: Matrix, stiffness: Matrix) -> tuple[np.ndarray, Float[np.ndarray, "freedom mode"]]:
     """Their squared frequencies, and each freedom's participation in them, which no unit changes."""
     squares, modes = np.linalg.eig(np.linalg.solve(mass, stiffness))
     return squares, abs(modes * np.linalg.inv(modes).T)

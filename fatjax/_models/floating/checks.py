@@ -10,6 +10,7 @@ from fatjax._models.floating.assembly import Parts, peak_thrust
 from fatjax._models.floating.balance import Balance, balance_of
 from fatjax._models.floating.body import hub_height, whole_mass
 from fatjax._models.floating.catenary import Mooring
+from fatjax._models.floating.consistency import contradictions
 from fatjax._models.floating.database_findings import database_findings, require_covered
 from fatjax._models.floating.design import Design
 from fatjax._models.floating.hydrodynamics import Hydrodynamics
@@ -19,6 +20,12 @@ from fatjax._models.floating.platform import Platform
 _SINKS_M, _TILTS_DEGREES = (0.75, 2.0), (3.0, 8.0)  # at rest: a caution, and serious
 _STEEP_DEGREES, _CAPSIZES_DEGREES = 12.0, 45.0
 _SAME_DEPTH = 0.1
+NPD_WIND = Finding(
+    Code.WIND_ASSUMED,
+    "caution",
+    "The gusts are NPD's, for open sea. IEC's classes, and a farm's wakes, are mostly more turbulent.",
+    "Give model.turbulence: npd, a class such as B, or a reference intensity.",
+)
 _QUASI_STATIC = Finding(
     Code.QUASI_STATIC_LINES,
     "serious",
@@ -98,6 +105,14 @@ def _platform_findings(parts: Parts, sea: SeaState) -> list[Finding]:
     return findings
 
 
+def _database_findings(parts: Parts, sea: SeaState) -> list[Finding]:
+    """A database that was read in Python has not yet met the platform."""
+    found = database_findings(parts.database, sea)
+    if isinstance(parts.platform, Platform):
+        found += contradictions(parts.database, float(parts.platform.mass), depth=parts.depth)
+    return list(dict.fromkeys(found))
+
+
 def _water_findings(parts: Parts) -> list[Finding]:
     findings, depth = [], deck_of(parts.mooring).depth
     if abs(parts.depth / depth - 1) > _SAME_DEPTH:
@@ -134,7 +149,7 @@ def _line_findings(parts: Parts) -> list[Finding]:
 def findings(parts: Parts, sea: SeaState) -> list[Finding]:
     return [
         *_platform_findings(parts, sea),
-        *database_findings(parts.database, sea),
+        *_database_findings(parts, sea),
         *_water_findings(parts),
         *_line_findings(parts),
     ]

@@ -1,6 +1,6 @@
 """The lines as the platform's steps meet them: quasi-static, or with a motion of their own."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import equinox as eqx
 import jax
@@ -89,7 +89,9 @@ def _on_catenaries(mesh: Mesh, segments: Segments, mooring: Mooring, pose: Pose)
     rise = mesh.is_real * chord[2]
     wet_height = jnp.maximum((abs(rise) + abs(before(rise))) / 2, segments.diameter)
     stretch = length * tension / line.stiffness
-    return Rest(position, tension, length, stretch, np.zeros((3, mesh.size)), (rise - before(rise)) / 4, wet_height)
+    fields: tuple[Any, ...] = (position, tension, length, stretch, np.zeros((3, mesh.size)))  # traced, not NumPy's
+    wetness: tuple[Any, ...] = ((rise - before(rise)) / 4, wet_height)
+    return Rest(*fields, *wetness)
 
 
 class Dynamic:

@@ -75,7 +75,7 @@ class Design(eqx.Module):
 
     Args:
         platform, ballast: the hull's own mass, and the water in its filled members, which moves with it.
-        top: the yaw bearing, the nacelle and the rotor, whose blades are spread round their cone. It yaws with the wind.
+        top: the yaw bearing, the nacelle and the rotor, whose blades are spread round their cone. It faces the wind.
         apex: of the rotor.
         shaft: a unit vector along it, pointing downwind.
         windage: for each part in the wind but the rotor, its height and its drag coefficient times area.

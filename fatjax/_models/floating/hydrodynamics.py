@@ -192,4 +192,7 @@ def slow_drift(database: Hydrodynamics, waves: Array, omega: np.ndarray, directi
     """Eq. 4, with axes (6, time), or zero. `envelope` sums complex waves in time, along the last axis."""
     if database._slow is None:
         return jnp.zeros((6, 1))
-    return slow.force(database._slow, waves, omega, direction, envelope)
+    forces = database._slow
+    if database.drift is not None and isinstance(forces, MeanDrift):  # a program may have changed the public field
+        forces = MeanDrift(forces.omega, forces.headings, forces.dofs, database.drift)
+    return slow.force(forces, waves, omega, direction, envelope)

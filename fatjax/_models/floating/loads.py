@@ -33,7 +33,7 @@ def hull_force(body: Body, position: Freedoms, velocity: Freedoms, flow: Vector,
     force -= times(body.quadratic_damping, through * abs(through))
     if not body.drag.position:
         return force
-    to_elements = jnp.asarray(np.moveaxis(to_point(drag_points(body).T)[:, :3] @ RIGID, 1, 0))
+    to_elements = jnp.moveaxis(to_point(drag_points(body).T)[:, :3] @ RIGID, 1, 0)
     flow, axis = flow - Vector(*times(to_elements, velocity)), Vector(*body.drag.axis.T)
     along = flow.dot(axis)
     across = flow - axis * along

@@ -37,7 +37,7 @@ _LONGEST_S = 6 * 3600.0
 _MOST_PLACES = 21
 _USUAL_THRUST = 1e6
 _BYTES_A_SAMPLE = 1000  # that the engine allows a stepped model
-_ROUGH = -1  # refinements
+_FEWEST_ROUGH_NODES = 18  # from an anchor to the platform
 
 
 class _NotChosen(int):
@@ -67,7 +67,7 @@ class FloatingTurbine(Structure):
         depth: in m, for the water's motion.
         lead_in: seconds of the periodic load that pass before the record starts.
         lines: `"quasi_static"` leaves out their drag and inertia, which is quicker and unsafe.
-        turbulence: `"npd"`, an IEC class from `"A+"` to `"C"`, or IEC's reference intensity.
+        turbulence: `"npd"`, the default; an IEC class from `"A+"` to `"C"`; or IEC's reference intensity.
         places: how many hot spots each line has, evenly from its top end to its other.
         waves_on_lines: whether the waves also act on the lines themselves.
         refinements: how many times the lines' segments and the step are halved.
@@ -88,7 +88,7 @@ class FloatingTurbine(Structure):
     lead_in: float = eqx.field(default=600.0, static=True)
     duration: float = eqx.field(default=10_800.0, static=True, kw_only=True)
     lines: Literal["dynamic", "quasi_static"] = eqx.field(default="dynamic", static=True, kw_only=True)
-    turbulence: Turbulence = eqx.field(default="npd", static=True, kw_only=True)
+    turbulence: Turbulence | None = eqx.field(default=None, static=True, kw_only=True)
     places: int = eqx.field(default=1, static=True, kw_only=True)
     waves_on_lines: bool = eqx.field(default=False, static=True, kw_only=True)
     refinements: int = eqx.field(default=0, static=True, kw_only=True)
@@ -106,7 +106,7 @@ class FloatingTurbine(Structure):
         require_count("line", self.line, 0, len(deck_of(self.mooring).lines) - 1)
         check_choice("amplitudes", self.amplitudes, "fixed", "rayleigh")
         check_choice("lines", self.lines, "dynamic", "quasi_static")
-        reference_intensity(self.turbulence)
+        reference_intensity(self._turbulence)
         require_count("places", self.places, 1, _MOST_PLACES)
         require_count("refinements", self.refinements, -2, 4)
         require_not_negative("current", self.current)
@@ -155,19 +155,25 @@ class FloatingTurbine(Structure):
 
     @property
     def _cheaper(self) -> "FloatingTurbine | None":
-        if self.lines == "quasi_static" or self.refinements <= _ROUGH:
+        mesh = self._changed(refinements=0)._parts.mesh
+        if mesh is None or self.refinements < 0:
             return None
-        return self._changed(refinements=_ROUGH)
+        is_fine = mesh.size / (mesh.strand[-1] + 1) >= 4 * _FEWEST_ROUGH_NODES
+        return self._changed(refinements=-2 if is_fine else -1)
 
     @property
     def noise_size(self) -> int:
         return 4 * frequencies(self.samples, self.dt).size
 
-    def _over_rotor(self, frequency: Float[Array, " frequency"], speed: Array) -> Array:
+    @property
+    def _turbulence(self) -> Turbulence:
+        return "npd" if self.turbulence is None else self.turbulence
+
+    def _over_rotor(self, turbulence: Turbulence, frequency: Float[Array, " frequency"], speed: Array) -> Array:
         """The share of the gusts' density that the rotor feels. A `Platform`'s feels those at its hub."""
         if isinstance(self.platform, Platform):
             return ar.like(1.0, frequency)
-        return rotor_share(self.turbulence, frequency, speed, hub_height(self.platform), self.platform.rotor.radius)
+        return rotor_share(turbulence, frequency, speed, hub_height(self.platform), self.platform.rotor.radius)
 
     def _components(self, density: Array, noise: Array, samples: int) -> Complex[Array, " frequency"]:
         unit = noise[::2] + 1j * noise[1::2]
@@ -176,10 +182,10 @@ class FloatingTurbine(Structure):
 
     def _weather(self, sea: SeaState, noise: Float[Array, " noise"], samples: int) -> Weather:
         sea, frequency = jax.tree.map(jnp.asarray, sea), jnp.asarray(frequencies(samples, self.dt) / (2 * np.pi))
-        wind = gust_density(self.turbulence, frequency, sea.wind_speed, hub_height(self.platform))
+        wind = gust_density(self._turbulence, frequency, sea.wind_speed, hub_height(self.platform))
         of_waves, of_wind = jnp.split(jnp.asarray(noise), 2)
         waves = self._components(sea.psd(frequency).density, of_waves, samples)
-        gusts = self._components(wind * self._over_rotor(frequency, sea.wind_speed), of_wind, samples)
+        gusts = self._components(wind * self._over_rotor(self._turbulence, frequency, sea.wind_speed), of_wind, samples)
         return Weather(waves, gusts, sea.direction, sea.wind_speed, sea.wind_direction, samples, self.dt)
 
     def record(self, sea: SeaState, noise: Float[Array, " noise"]) -> TurbineRecord:
@@ -214,8 +220,8 @@ class FloatingTurbine(Structure):
             waves: their elevation at the origin, in m.
             wind: its speed in m/s.
             dt: of both, from 0.005 to 0.5 s.
-            wind_at: a wind at the `"hub"` is smoothed to what a rotor feels, by the model's `turbulence`.
-            start, start_velocity: the platform's at the first sample. Without them the weather's mirror image leads in.
+            wind_at: a wind at the `"hub"` is smoothed to what a rotor feels, by IEC's coherence.
+            start, start_velocity: the platform's at the first sample. By default it starts from its mean place.
         """
         check_choice("wind_at", wind_at, "hub", "rotor")
         require(lambda step: (step >= 0.005) & (step <= 0.5), dt, "dt must be from 0.005 to 0.5 s")
@@ -226,7 +232,7 @@ class FloatingTurbine(Structure):
         self._require_runnable(SeaState(1.0, 10.0, wind_speed=wind.mean(), direction=direction))
         speed, gusts = np.asarray(wind.mean()), recorded.amplitudes(wind, dt, samples)
         if wind_at == "hub":
-            gusts = gusts * np.sqrt(self._over_rotor(frequencies(samples, dt) / (2 * np.pi), speed))
+            gusts = gusts * np.sqrt(self._over_rotor("B", frequencies(samples, dt) / (2 * np.pi), speed))
         initial = None if start is None else recorded.initial(start, start_velocity, self.platform, speed, gusts)
         blows = direction if wind_direction is None else wind_direction
 
@@ -287,6 +293,8 @@ class FloatingTurbine(Structure):
         sea = listed(sea)
         self._require_runnable(sea)
         findings = checks.findings(self._parts, sea)
+        if self.turbulence is None and isinstance(self.platform, Design) and np.any(sea.wind_speed):
+            findings.append(checks.NPD_WIND)
         if self.lines == "dynamic":
             own, finer = self._trial(self.refinements), self._trial(min(self.refinements + 1, 4))
             findings += trial.findings(own, finer, sea, self.refinements)

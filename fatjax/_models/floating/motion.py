@@ -124,7 +124,7 @@ class _Memory(NamedTuple):
     def of(cls, radiation: Radiation, step: float) -> "_Memory":
         poles = jnp.asarray(radiation.poles)
         kept, gained = jnp.exp(poles * step), (jnp.expm1(poles * step) / poles)[:, None] * radiation.inputs
-        outputs = jnp.stack([radiation.outputs.real, -radiation.outputs.imag], axis=1)
+        outputs = jnp.stack([jnp.real(radiation.outputs), -jnp.imag(radiation.outputs)], axis=1)
         return cls(
             jnp.stack([kept.real, kept.imag]),
             ar.matmul(jnp.stack([gained.real, gained.imag]), RIGID),

@@ -16,7 +16,8 @@ from fatjax._models.lines.floater import eased
 
 _FEWEST_SAMPLES = 16
 _STEEPEST = 0.5  # rad
-_TAIL_S = 60.0  # beyond each end of the record, over which its mirror image fades
+_TAIL_S = 60.0  # beyond each end of the record, over which it fades
+_PREDICTION_DT, _PREDICTION_LAGS = 0.75, 32
 
 
 class Initial(NamedTuple):
@@ -44,7 +45,7 @@ def initial(
         raise InputError(f"start has a tilt of {abs(position[3:5]).max():.3g}, but its angles are in rad.")
     wind = float(mean_wind)
     if isinstance(platform, Design) and platform.rotor.cut_in <= wind <= platform.rotor.cut_out:
-        wind = float(np.clip(wind + gusts.real.sum(), platform.rotor.cut_in, platform.rotor.cut_out))
+        wind = float(np.clip(wind + np.real(gusts).sum(), platform.rotor.cut_in, platform.rotor.cut_out))
     return Initial(position, velocity, wind)
 
 
@@ -66,11 +67,34 @@ def period_for(count: int, dt: float, lead_in: float) -> int:
     return scipy.fft.next_fast_len(count + math.ceil((lead_in + 3 * _TAIL_S) / dt), real=True) or count
 
 
+def _predictor(series: Float[np.ndarray, " time"], order: int) -> Float[np.ndarray, " lag"]:
+    """Burg's filter of the error of a linear prediction. It is stable, and holds both forwards and backwards."""
+    ahead, behind, weights = series[1:], series[:-1], np.ones(1)
+    for _ in range(order):
+        reflection = -2 * (ahead @ behind) / (ahead @ ahead + behind @ behind + 1e-12 * (series @ series) + 1e-300)
+        weights = np.append(weights, 0) + reflection * np.append(0, weights[::-1])
+        ahead, behind = (ahead + reflection * behind)[1:], (behind + reflection * ahead)[:-1]
+    return weights
+
+
+def _continued(series: Float[np.ndarray, " time"], dt: float, count: int) -> Float[np.ndarray, " later"]:
+    """The likeliest next samples. A wave force depends on the waves just before and after it."""
+    from scipy.interpolate import CubicSpline
+    from scipy.signal import lfilter, lfiltic
+
+    every = max(1, min(round(_PREDICTION_DT / dt), series.size // _FEWEST_SAMPLES))
+    known = series[::-1][::every][::-1]
+    weights = _predictor(known, min(_PREDICTION_LAGS, known.size // 3))
+    later = lfilter([1.0], weights, np.zeros(count // every + 2), zi=lfiltic([1.0], weights, known[::-1]))[0]
+    both = np.concatenate([known[-4:], later])
+    return CubicSpline(every * (np.arange(both.size) - 3), both)(np.arange(1, count + 1))
+
+
 def amplitudes(series: Float[np.ndarray, " time"], dt: float, samples: int) -> Complex[np.ndarray, " frequency"]:
-    """Of the series about its mean. It is mirrored at both ends, and fades where those two images meet."""
-    after = math.ceil(1.5 * _TAIL_S / dt)
+    """Of the series about its mean. It is continued beyond both ends, where it fades."""
+    series, after = series - series.mean(), math.ceil(1.5 * _TAIL_S / dt)
     before = samples - series.size - after
-    padded = np.pad(series - series.mean(), (before, after), "reflect")
+    padded = np.concatenate([_continued(series[::-1], dt, before)[::-1], series, _continued(series, dt, after)])
     from_end = np.minimum(np.arange(samples), np.arange(samples)[::-1])
     spectrum = np.fft.rfft(np.roll(padded * eased(from_end * dt / _TAIL_S), -before)) * (2 / samples)
     return spectrum[1 : frequencies(samples, dt).size + 1]

@@ -4,6 +4,7 @@ import numpy as np
 
 from fatjax._data.decks import Deck
 from fatjax._data.facts import Fact
+from fatjax._environment.turbulence import reference_intensity
 from fatjax._findings import some_of
 from fatjax._models.floating import balance
 from fatjax._models.floating.body import whole_centre, whole_mass
@@ -55,6 +56,7 @@ def facts(model: FloatingTurbine) -> list[Fact]:
     names = (*balance.MOTIONS, "tower fore-aft", "tower side to side")
     listed = ", ".join(f"{name} {period:.4g} s" for name, period in zip(names, periods, strict=True) if period > 0)
     pretensions = ", ".join(f"{tension / 1e3:,.0f}" for tension in balance.pretensions(model.mooring))
+    intensity = None if model.turbulence is None else reference_intensity(model.turbulence)
     lines = "quasi-static catenaries"
     if parts.mesh is not None:
         lines = f"dynamic, and coupled to the platform; {parts.mesh.is_real.sum()} segments"
@@ -65,6 +67,10 @@ def facts(model: FloatingTurbine) -> list[Fact]:
         Fact("Pretension, upright", f"{pretensions} kN"),
         *_line_facts(deck_of(model.mooring)),
         Fact("Lines", f"{lines}; steps of {model.dt / parts.steps_in(model.dt):.3g} s"),
-        Fact("Turbulence", str(model.turbulence).upper(), default=model.turbulence == "npd"),
+        Fact(
+            "Turbulence",
+            "NPD" if intensity is None else f"IEC, reference intensity {intensity:g}",
+            default=model.turbulence is None,
+        ),
         Fact("Directions", "towards, anticlockwise from x; the wind speed is at the hub, and the nacelle faces it"),
     ]

@@ -51,7 +51,7 @@ def series_of(weather: Weather, database: Hydrodynamics, points: Float[Array, "3
     samples, dt, direction = weather.samples, weather.dt, jnp.asarray(weather.direction)
     omega, in_time = frequencies(samples, dt), functools.partial(water.in_time, first=1, samples=samples)
     sharpened = 3 / (2 + np.cos(omega * dt))  # so that the splines pass through the samples
-    waves = weather.waves * ar.like(sharpened, weather.waves.real)
+    waves = weather.waves * jnp.asarray(sharpened)
     force = in_time(excitation_at(database, omega, direction) * waves)
     force += slow_drift(
         database, weather.waves, omega, direction, lambda each: jnp.fft.ifft(each, samples, norm="forward")
@@ -59,7 +59,7 @@ def series_of(weather: Weather, database: Hydrodynamics, points: Float[Array, "3
     onwards = upwards = jnp.zeros((samples, 0))
     if points.shape[1]:
         onwards, upwards, *_ = waves_at(points, waves, samples, dt, direction, depth)
-    return Series(force.T, in_time(weather.gusts * ar.like(sharpened, force)), onwards, upwards)
+    return Series(force.T, in_time(weather.gusts * jnp.asarray(sharpened)), onwards, upwards)
 
 
 def spline_weights(steps: int) -> Float[np.ndarray, "step 2 4"]:

@@ -98,7 +98,8 @@ def _extreme_findings(runner: Runner, sea: SeaState) -> list[Finding]:
     record, dt = runner(sea)
     if not np.isfinite(record.tension).all():
         return []  # the run itself fails, and says why
-    events = events_on(runner.mesh.deck, runner.mesh.arcs, record.tension.mean(axis=1), record.tension, PERIOD, dt)
+    tension = np.asarray(record.tension)
+    events = events_on(runner.mesh.deck, runner.mesh.arcs, tension.mean(axis=1), tension, PERIOD, dt)
     findings = [revised(event, what=f"{event.what} That is in {_where(sea)}.", hot_spots=()) for event in events]
     tilt = np.degrees(np.hypot(*record.motion[3:5]).max())
     if tilt > _STEEP_DEGREES:
@@ -123,7 +124,7 @@ def findings(own: Runner, finer: Runner, sea: SeaState, refinements: int) -> lis
 def failure(runner: Runner, sea: SeaState) -> str | None:
     """Why a record in this sea state is not finite, if a short one shows it."""
     record, dt = runner(sea)
-    is_finite = np.isfinite(record.tension).all(axis=0) & np.isfinite(record.motion).all(axis=0)
+    is_finite = np.asarray(np.isfinite(np.vstack([record.tension, record.motion])).all(axis=0))
     sound = record.motion[:, : int(is_finite.argmin())] if not is_finite.all() else record.motion
     sizes = np.degrees(abs(sound[3:]).max(axis=1, initial=0.0))
     if sizes.max() > _OVERTURNED_DEGREES:

@@ -31,7 +31,7 @@ def _ratios(weights: Float[np.ndarray, " record"], rough: ByRecord, exact: ByRec
 
 
 def corrected(sampled: Sampled, rough: ByRecord, again: Callable[[Records], ByRecord], goal: Goal) -> Sampled:
-    """`again` gives the exact damage of some of the records. The result holds only those, in the order they were run."""
+    """`again` gives the exact damage of some of the records. The result holds only those, as they were run."""
     order, exact = _spread_evenly(len(rough)), np.zeros((0, rough.shape[1]))
     while True:
         exact = np.concatenate([exact, again(order[len(exact) : len(exact) + AT_ONCE])])
