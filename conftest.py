@@ -1,16 +1,25 @@
+import gc
 import json
 import os
 import tempfile
 from typing import NamedTuple
 
+# Most of the time goes to compiling programs that run once. These are read on import, and by subprocesses too.
+os.environ.setdefault("JAX_DISABLE_MOST_OPTIMIZATIONS", "1")
+os.environ.setdefault(
+    "XLA_FLAGS",
+    "--xla_backend_optimization_level=1 --xla_cpu_use_fusion_emitters=false --xla_cpu_parallel_codegen_split_count=1",
+)
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # idle threads spin, on the core that the other worker needs
+
 import jax
 import pytest
 
-os.environ.setdefault("XLA_FLAGS", "--xla_backend_optimization_level=1")  # most of the time goes to compiling
 os.environ.setdefault("JAX_COMPILATION_CACHE_DIR", tempfile.mkdtemp(prefix="fatjax-tests-"))
 jax.config.update("jax_compilation_cache_dir", os.environ["JAX_COMPILATION_CACHE_DIR"])
 jax.config.update("jax_enable_x64", True)
 jax.config.update("jax_num_cpu_devices", 2)
+gc.set_threshold(100_000)  # as the command line does: importing and tracing make millions of objects that stay
 
 
 @pytest.fixture
@@ -18,6 +27,16 @@ def float32():
     """JAX's default precision, for one test."""
     with jax.enable_x64(False):
         yield
+
+
+@pytest.fixture
+def optimised(monkeypatch):
+    """Optimised machine code, for a test that spends longer running its programs than compiling them."""
+    monkeypatch.setenv("JAX_DISABLE_MOST_OPTIMIZATIONS", "0")
+    before = jax.config.values["jax_disable_most_optimizations"]
+    jax.config.update("jax_disable_most_optimizations", False)
+    yield
+    jax.config.update("jax_disable_most_optimizations", before)
 
 
 class Run(NamedTuple):

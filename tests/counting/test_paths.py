@@ -50,9 +50,10 @@ def test_the_wide_path_takes_about_log_n_rounds(size):
 
 @pytest.mark.parametrize("residue", ["half", "repeat"])
 @pytest.mark.parametrize("loops", [3, 4])
-def test_the_stack_compiles_to_native_loops_without_copies(residue, loops):
+def test_the_stack_compiles_to_native_loops_without_copies(residue, loops, optimised):
     count = fj.rainflow if loops == 3 else functools.partial(fj.rainflow_damage, curve=CURVE, peaks="parabolic")
-    program = jax.jit(lambda x: count(x, residue=residue)).lower(np.zeros((3, 7777))).compile().as_text()
+    lowered = jax.jit(lambda x: count(x, residue=residue)).lower(np.zeros((3, 7777)))
+    program = lowered.compile({"xla_cpu_use_fusion_emitters": True}).as_text()  # as a user's is, unlike conftest.py
     assert "callback" not in program
     # Newer JAX makes the loop over the batch a native one too.
     assert program.count('xla_cpu_small_call="true"') in (loops, loops + 1)

@@ -72,7 +72,8 @@ def test_two_processes_give_the_result_of_one(cli):
     np.testing.assert_allclose(damages("both"), damages("out"), rtol=1e-12)
 
 
-def test_a_killed_run_resumes_and_refuses_another_configuration(cli):
+def test_a_killed_run_resumes_and_refuses_another_configuration(cli, optimised):
+    jax.clear_caches()  # both processes must compile alike, to agree to the last bit
     keys = [*COMMAND[3:], "realisations=2000", "checkpoint_s=0"]
     with subprocess.Popen([*COMMAND[:3], *keys, "out=out"]) as process:
         while len(list(Path("out/checkpoint").glob("*.npz"))) < 2 and process.poll() is None:

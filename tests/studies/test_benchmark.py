@@ -10,7 +10,7 @@ TABLE_6 = {"NB": 57, "WL": 32, "OC": 11, "TB": 4, "A75": 8, "MTB": 5, "DK": 4, "
 TABLE_6 |= {"WU": 8, "JM": 50, "DNB": 15, "SO": 25, "FC": 26, "LOW": 6, "HMa": 4, "SM": 12, "LB": 52, "HM": 21}
 
 
-def test_the_published_study_meets_table_6(cli):
+def test_the_published_study_meets_table_6(cli, optimised):
     summary = cli("benchmark", "study=published", "scores=false").summary
     assert summary["signals"] == 3500
     ours = {name: 100 * summary["methods"][name]["mean_abs_error"] for name in TABLE_6}

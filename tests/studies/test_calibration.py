@@ -119,6 +119,6 @@ def test_the_command_on_files_and_its_fit_in_another(cli):
     assert abs(damage["PZ_fit"] / damage["RFC"] - 1) < 0.25 < damage["PZ"] / damage["RFC"] - 3
 
 
-def test_calibrated_tb_on_rm3(cli):
+def test_calibrated_tb_on_rm3(cli, optimised):
     held_out = cli("calibrate", "method=TB", "bootstrap=0").summary["held_out"]
     assert held_out["after"]["mean_abs_error"] <= 0.6 * held_out["before"]["mean_abs_error"]
