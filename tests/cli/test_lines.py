@@ -14,8 +14,9 @@ from fatjax._studies.line_sizes import diameters_for, size_findings
 
 UPWIND, PORT, STARBOARD = (-837.6, 0, -40.868, 0), (418.8, 725.383, 20.434, 35.393), (418.8, -725.383, 20.434, -35.393)
 SITE = ("site", "one.csv", "model=floating", "wind_speed=11", "direction=0", "model.duration=1800", "tolerance=0.1")
-QUICK = ("methods=NB", "sensitivities=false", "model.mooring=deck.dat")
+QUICK = ("methods=NB", "sensitivities=false", "model.mooring=deck.dat", "model.lines=quasi_static")
 SHORT = ("hs=3", "tp=9", "wind_speed=11", "realisations=1", "model.duration=200", "methods=NB")
+SHORT += ("model.lines=quasi_static",)
 
 
 def write_deck(lines, chain="0.0766 113.35 7.536e8"):

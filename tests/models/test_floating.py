@@ -15,9 +15,10 @@ from fatjax._models.floating import catenary
 from fatjax._models.floating.hydrodynamics import radiation_memory, slow_drift
 from fatjax._models.floating.platform import mass_matrix, oc4_hydrodynamics, oc4_mooring, weight_stiffness
 
-OC4 = fj.models.FloatingTurbine(duration=600.0, lead_in=200.0)
+OC4 = fj.models.FloatingTurbine(duration=600.0, lead_in=200.0, lines="quasi_static")
 SEA = fj.SeaState(4.0, 10.0, wind_speed=12.0, wind_direction=0.0)
 LINE = catenary.Line(*map(jnp.asarray, (835.35, 1065.26, 7.536e8, 1.0)))
+QUASI = "model.lines=quasi_static"
 NOISE = np.random.default_rng(0).standard_normal(OC4.noise_size)
 
 
@@ -83,16 +84,16 @@ def test_our_database_follows_wamit_and_the_fit_follows_it():
 
 
 def test_small_regular_waves_give_the_frequency_domain_rao():
-    model, hydrodynamics = dataclasses.replace(OC4, lead_in=0.0, duration=2400.0), OC4.hydrodynamics
-    chosen = np.array([np.argmin(abs(model._omega - omega)) for omega in (0.5, 0.65, 0.8)])
-    waves = jnp.zeros(model._omega.size, complex).at[chosen].set(0.002)
-    motions = jax.jit(lambda waves: model._run(fj.SeaState(0.0, 10.0), waves, 0 * waves, jnp.zeros(()))[0])(waves)
-    window = np.sin(np.pi * np.arange(model.samples) / model.samples) ** 2
-    found = np.fft.rfft(motions * window)[:, chosen + 1] / (0.002 * window.sum() / 2)
+    model, hydrodynamics, time = OC4, OC4.hydrodynamics, 0.5 * np.arange(4800)
+    cycles = np.array([191, 248, 306])
+    omegas = 2 * np.pi * cycles / 2400
+    motions = model.replay(0.002 * np.cos(np.outer(time, omegas)).sum(axis=1), 0.0, 0.5).motion
+    window = np.sin(np.pi * time / 2400) ** 2
+    found = np.fft.rfft(motions * window)[:, cycles] / (0.002 * window.sum() / 2)
     stiffness = (
         hydrodynamics.hydrostatic + weight_stiffness(model.platform) - jax.jacfwd(model.mooring.force)(jnp.zeros(6))
     )
-    for omega, response in zip(model._omega[chosen], found.T, strict=True):
+    for omega, response in zip(omegas, found.T, strict=True):
         at = np.argmin(abs(np.array(hydrodynamics.omega) - omega))
         dynamic = (
             stiffness
@@ -128,7 +129,7 @@ def damage(model, sea=SEA):
 
 def test_the_step_hardly_matters_and_a_third_of_a_turn_changes_the_line():
     usual = float(damage(OC4))
-    assert float(damage(dataclasses.replace(OC4, dt=0.25))) / usual == pytest.approx(1, abs=0.01)
+    assert float(damage(dataclasses.replace(OC4, dt=0.25, refinements=1))) / usual == pytest.approx(1, abs=0.01)
     turned = fj.SeaState(4.0, 10.0, wind_speed=12.0, direction=-120.0, wind_direction=-120.0)
     assert float(damage(dataclasses.replace(OC4, line=1), turned)) / usual == pytest.approx(1, abs=0.01)
 
@@ -141,13 +142,19 @@ def test_the_wind_has_a_direction_of_its_own():
     assert in_a_calm(0.0, 90.0) < 0.5 * in_a_calm(0.0, 0.0)
 
 
-def test_the_gradient_in_line_length():
-    @jax.jit
-    def of_length(length):
-        return damage(eqx.tree_at(lambda model: model.mooring.length, OC4, length))
+@pytest.mark.parametrize("lines", ["quasi_static", "dynamic"])
+def test_the_gradient_in_line_length(lines):
+    model = dataclasses.replace(OC4, lines=lines, duration=120.0, lead_in=30.0, refinements=-1)
 
-    difference = (of_length(835.3501) - of_length(835.3499)) / 2e-4
-    assert float(jax.grad(of_length)(835.35) / difference) == pytest.approx(1, rel=1e-3)
+    @jax.jit
+    @jax.value_and_grad
+    def of_length(length):
+        longer = eqx.tree_at(lambda own: own.mooring.length, model, length)
+        load = longer(SEA, NOISE[: model.noise_size]).fluctuation
+        return fj.rainflow_damage(load / 9217, CURVE, peaks="parabolic")
+
+    difference = (of_length(835.35001)[0] - of_length(835.34999)[0]) / 2e-5
+    assert float(of_length(835.35)[1] / difference) == pytest.approx(1, rel=1e-3)
 
 
 def test_moordyn_layouts(tmp_path):
@@ -200,7 +207,7 @@ def test_capytaine_netcdf(tmp_path):
 
 
 def test_the_command(cli):
-    summary = cli("floating", "hs=[2,6]", "tp=11", "realisations=1", "model.duration=1800", "methods=TB").summary
+    summary = cli("floating", "hs=[2,6]", "tp=11", "realisations=1", "model.duration=1800", "methods=TB", QUASI).summary
     calm, rough = summary["load_cases"]
     assert rough["damage_rate"] > calm["damage_rate"] > 0 and len(rough["lines"]) == 3
     assert [route["sigma_wave"] for route in rough["routes"].values()] == pytest.approx(
