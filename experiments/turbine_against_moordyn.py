@@ -1,6 +1,6 @@
 """The coupled lines against MoorDyn, driven by our platform's motions. Argument: the data folder.
 
-It needs the `speed` extra. The last columns are what quasi-static lines, and waves on the lines, would change.
+It needs the `speed` extra, and a quarter of an hour. The last columns are what quasi-static lines, and waves on the lines, would change.
 """
 
 import dataclasses
@@ -13,7 +13,8 @@ from line_cases import fairlead_path, moordyn_input, moordyn_system, moordyn_ten
 import fatjax as fj
 from fatjax._io.openfast.tree import read_tree
 
-DT, DURATION, SETTLE_S, SEGMENTS = 0.1, 900.0, 100.0, 100
+DT, DURATION, SETTLE_S = 0.1, 700.0, 100.0
+FINER = 4  # times the segments of a deck. At its own, MoorDyn has not converged.
 DESIGNS = {
     "IEA 15 MW": "turbines/iea15/IEA-15-240-RWT-UMaineSemi/IEA-15-240-RWT-UMaineSemi.fst",
     "OC4": "turbines/fast8/Test25.fst",
@@ -26,11 +27,11 @@ SEAS = [
 KEPT = slice(round(SETTLE_S / DT), None)
 
 
-def by_moordyn(deck: fj.lines.Deck, motion: np.ndarray) -> np.ndarray:
+def by_moordyn(deck: fj.lines.Deck, motion: np.ndarray, finer: int) -> np.ndarray:
     """From the upright platform, which is eased into the motion."""
-    deck = with_segments(dataclasses.replace(deck, axial_friction=0.0), [SEGMENTS] * len(deck.lines))
+    deck = with_segments(dataclasses.replace(deck, axial_friction=0.0), [finer * line.segments for line in deck.lines])
     path = fairlead_path(deck, motion * ramp(DT * np.arange(motion.shape[1]) / (SETTLE_S / 2)), DT)
-    with moordyn_system(moordyn_input(deck, 0.001), path(0.0)) as system:
+    with moordyn_system(moordyn_input(deck, 0.1 / max(100, deck.lines[0].segments)), path(0.0)) as system:
         return moordyn_tensions(system, path, 0.005)
 
 
@@ -51,15 +52,23 @@ for name, file in DESIGNS.items():
     programs = [jax.jit(lambda sea, noise, own=own: own.simulate(sea, noise)) for own in (model, *others)]
     for sea in SEAS:
         (motion, tensions), (drifting, static), (_, in_waves) = (program(sea, noise) for program in programs)
-        ours, theirs = damages(tensions), damages(by_moordyn(read_tree(data(file)).deck, np.asarray(motion)))
+        ours, deck = damages(tensions), read_tree(data(file)).deck
+        theirs, coarse = (damages(by_moordyn(deck, np.asarray(motion), finer)) for finer in (FINER, 1))
         targets.check(f"{name} at Hs {sea.hs:g} m", abs(ours / theirs - 1).max(), 0.05)
         rows.append(
             [
                 *(name, f"{sea.hs:g}, {sea.tp:g}, {sea.wind_speed:g}", cells(ours / theirs - 1, "+.1%")),
+                cells(ours / coarse - 1, "+.0%"),
                 *(cells(damages(static) / ours, ".2f"), f"{drifting[0].std() / motion[0].std():.2f}"),
                 cells(damages(in_waves) / ours - 1, "+.0%"),
             ]
         )
-headings = ["damage against MoorDyn's", "quasi-static: damage", "and sd of surge", "waves on the lines"]
+headings = [
+    "damage against MoorDyn's",
+    "on the deck's mesh",
+    "quasi-static: damage",
+    "and sd of surge",
+    "waves on the lines",
+]
 show(["turbine", "Hs, Tp, wind", *headings], *rows)
 targets.finish()

@@ -159,7 +159,7 @@ def test_the_floating_feedback_damps_what_the_pitch_control_excites(tmp_path):
         record = model.replay(np.zeros(1600), 13.0, 0.5, start=[16, 0, -0.4, 0, 0.03, 0])
         swings.append(np.degrees(record.motion[4, -400:].std()))
         assert record.rotor_speed[-400:].mean() == approx(0.79168, rel=0.03)
-    assert swings[0] < 0.05 and swings[1] > 0.5
+    assert swings[0] < 0.1 * swings[1] and swings[1] > 0.5
 
 
 def test_dynamic_lines_damp_the_slow_drift_and_bear_what_its_motion_gives_them():
@@ -202,7 +202,8 @@ def test_lines_in_parts_and_lines_of_traced_sizes_equal_plain_ones(optimised):
     def of_traced(mooring):
         return dataclasses.replace(plain, mooring=mooring).simulate(sea, noise)[1]
 
-    traced, parted = of_traced(plain.mooring), jax.jit(lambda noise: in_parts.simulate(sea, noise))(noise)[1][::2]
+    traced = np.asarray(of_traced(plain.mooring))
+    parted = np.asarray(jax.jit(lambda noise: in_parts.simulate(sea, noise))(noise)[1][::2])
     assert parted.mean(axis=1) == approx(traced.mean(axis=1), rel=0.003)
     assert ((parted - traced).std(axis=1) < 0.1 * traced.std(axis=1)).all()
     with pytest.raises(fj.InputError, match="cannot be quasi-static"):

@@ -23,7 +23,7 @@ def estimated(seed):
     population = Population(probability, hs, 6 + hs, guide)
     drawn = sample(simulate, population, goal._replace(tolerance=ROUGH_SHARE * goal.tolerance), seed)
     both = np.array(records)
-    return corrected(drawn, both[:, 0], lambda some: both[some, 1], goal), probability @ exact, len(both)
+    return corrected(drawn, both[:, 0], lambda some: both[some, 1], goal, seed), probability @ exact, len(both)
 
 
 def test_the_interval_covers_the_truth_and_few_records_are_costly():

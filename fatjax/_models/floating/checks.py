@@ -141,7 +141,10 @@ def _line_findings(parts: Parts) -> list[Finding]:
         what = f"The damage of {some_of(bending)} is that of its tension alone, though bending mostly governs a cable."
         findings.append(Finding(Code.BENDING_IGNORED, "serious", what, "Give the platform's motions to fatjax lines."))
     if not parts.waves_on_lines:
-        what = "The waves move the platform, but do not act on the lines themselves, as by default in OpenFAST."
+        what = (
+            "The waves move the platform, but do not act on the lines themselves, as by default in OpenFAST. "
+            "In high seas they can change a line's damage by 15% either way."
+        )
         findings.append(Finding(Code.STILL_WATER, "caution", what, "model.waves_on_lines=true adds them."))
     return findings
 

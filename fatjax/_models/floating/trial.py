@@ -1,6 +1,7 @@
 """What a short record shows: the error of the mesh, the worst place on a line, slack, and why a run failed."""
 
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 
 import jax
 import numpy as np
@@ -113,8 +114,10 @@ def findings(own: Runner, finer: Runner, sea: SeaState, refinements: int) -> lis
     order = np.argsort(sea.hs, kind="stable")
     energy = np.cumsum(np.asarray(sea.hs)[order] ** 2)
     usual = picked(sea, order[np.searchsorted(energy, energy[-1] / 2)])
-    coarse, fine = _damages(own(usual)[0]), _damages(finer(usual)[0])
-    found = _extreme_findings(own, picked(sea, order[-1]))
+    with ThreadPoolExecutor(1) as beside:  # each compiles and runs on one core
+        on_finer = beside.submit(finer, usual)
+        coarse, found = _damages(own(usual)[0]), _extreme_findings(own, picked(sea, order[-1]))
+        fine = _damages(on_finer.result()[0])
     if np.isfinite(coarse).all() and np.isfinite(fine).all():
         found.append(_mesh_finding(own, coarse, finer, fine, _where(usual), refinements))
         found += _elsewhere_findings(finer, fine, _where(usual))

@@ -17,9 +17,9 @@ _GOLDEN = (5**0.5 - 1) / 2
 Records = Int[np.ndarray, " record"]
 
 
-def _spread_evenly(count: int) -> Records:
-    """An order in which any first few lie all along the records, and so in all their strata."""
-    return np.argsort(np.arange(count) * _GOLDEN % 1, kind="stable")
+def _spread_evenly(count: int, seed: int) -> Records:
+    """An order in which any first few lie all along the records, and each record has the same chance."""
+    return np.argsort((np.arange(count) * _GOLDEN + np.random.default_rng([seed, 1]).random()) % 1, kind="stable")
 
 
 def _ratios(weights: Float[np.ndarray, " record"], rough: ByRecord, exact: ByRecord) -> tuple[ByHotSpot, ByHotSpot]:
@@ -30,9 +30,11 @@ def _ratios(weights: Float[np.ndarray, " record"], rough: ByRecord, exact: ByRec
     return ratios, stdtrit(count - 1, 0.975) * np.sqrt(count * residuals.var(axis=0, ddof=1))
 
 
-def corrected(sampled: Sampled, rough: ByRecord, again: Callable[[Records], ByRecord], goal: Goal) -> Sampled:
+def corrected(
+    sampled: Sampled, rough: ByRecord, again: Callable[[Records], ByRecord], goal: Goal, seed: int
+) -> Sampled:
     """`again` gives the exact damage of some of the records. The result holds only those, as they were run."""
-    order, exact = _spread_evenly(len(rough)), np.zeros((0, rough.shape[1]))
+    order, exact = _spread_evenly(len(rough), seed), np.zeros((0, rough.shape[1]))
     while True:
         exact = np.concatenate([exact, again(order[len(exact) : len(exact) + AT_ONCE])])
         done = order[: len(exact)]

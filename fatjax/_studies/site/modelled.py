@@ -122,7 +122,8 @@ class _Sampler:
             rounds.append(self.count(self.site.sea_states, rough.states[records], records))
             return np.asarray(rounds[-1].damages.rainflow)
 
-        return correction.corrected(rough, np.asarray(counted.damages.rainflow), again, goal), _joined(rounds)
+        sampled = correction.corrected(rough, np.asarray(counted.damages.rainflow), again, goal, self.case.engine.seed)
+        return sampled, _joined(rounds)
 
     def differences(self, sampled: Sampled, counted: Counted, every: int) -> Sensitivities:
         """From the first records again, or from every so many of them."""
