@@ -16,8 +16,9 @@ PAPER = np.array([
 ])  # fmt: skip
 KEYS = {"sigma_low": ".2f", "sigma_wave": ".2f", "rate_low": ".4f", "rate_wave": ".3f", "damage_rate": ".1e"}
 
-own = run("floating", "floating")[0]
-qtf = run("floating_qtf", "floating", f"model.qtf={data('hydro/marin_semi.12d')}", "methods=TB", "realisations=4")[0]
+own = run("floating", "floating", "study=oc4")[0]
+quick = ["study=oc4", "methods=TB", "realisations=4"]
+qtf = run("floating_qtf", "floating", f"model.qtf={data('hydro/marin_semi.12d')}", *quick)[0]
 rows = []
 for paper, ours, other in zip(PAPER, own["load_cases"], qtf["load_cases"], strict=True):
     found = [case["routes"]["welch"] for case in (ours, other)]

@@ -87,6 +87,6 @@ else:
     spar, semi = data("turbines/fast8/Test24.fst"), data("turbines/fast8/Test25.fst")
     compare("OC3, 8 m/s", spar, data("timeseries/pcrunch_Test1.outb"), targets)
     compare("OC3, 12 m/s", spar, data("timeseries/pcrunch_Test2.outb"), targets)
-    compare("OC3, Hs 6 m", spar, data("turbines/fast8/Test24.outb"), targets)
+    compare("OC3, Hs 6 m", spar, data("turbines/fast8/Test24.outb"), Targets())  # a start-up, with no target
     compare("OC4, 8 m/s", semi, data("timeseries/fast8_Test25.outb"), targets)
 targets.finish()

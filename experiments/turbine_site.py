@@ -24,7 +24,7 @@ jax.config.update("jax_enable_x64", True)
 jax.config.update("jax_num_cpu_devices", 2)
 model, site = fj.models.read_openfast(design), fj.read_site(table)
 hs, tp = np.repeat(site.sea_states.hs, SEEDS), np.repeat(site.sea_states.tp, SEEDS)
-wind, random = np.asarray(fj.fully_developed_wind(hs)), np.random.default_rng(1)
+wind, random = np.asarray(fj.environment.fully_developed_wind(hs)), np.random.default_rng(1)
 
 
 @jax.pmap

@@ -88,11 +88,12 @@ COMMANDS = {
         "loads=waves realisations=2000",
     ),
     "floating": Command(
-        "Mooring fatigue of a floating wind turbine in the time domain; by default the OC4 semisubmersible.",
+        "Mooring fatigue of a floating wind turbine in the time domain; by default Piscopo et al.'s study of OC4.",
         "",
         """\
   realisations=10  model.duration=10800
   hs=[3] tp=[10] wind_speed=12 direction=30 wind_direction=60  model.current=0.5
+  model.design=OPENFAST.fst  model.turbulence=npd|A|B|C  model.lines=dynamic|quasi_static  model.places=1
   model.mooring=MOORDYN_FILE  model.hydrodynamics=WAMIT_ROOT|FILE.nc  model.qtf=FILE.12d  model.platform=YAML""",
         "realisations=4 direction=30",
     ),
