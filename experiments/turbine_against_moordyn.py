@@ -1,6 +1,7 @@
 """The coupled lines against MoorDyn, driven by our platform's motions. Argument: the data folder.
 
-It needs the `speed` extra, and a quarter of an hour. The last columns are what quasi-static lines, and waves on the lines, would change.
+It needs the `speed` extra, and a quarter of an hour.
+The last columns are what quasi-static lines, and waves on the lines, would change.
 """
 
 import dataclasses

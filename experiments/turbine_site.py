@@ -10,6 +10,7 @@ from common import Targets, data, run, show
 from scipy.signal import resample
 
 import fatjax as fj
+from fatjax._environment.waves import fully_developed_wind
 
 SEEDS, AT_ONCE, YEAR_S = 2, 6, 365.25 * 86400
 AREA_MM2, INTERCEPT = np.pi * 185**2 / 2, 6e10
@@ -24,7 +25,7 @@ jax.config.update("jax_enable_x64", True)
 jax.config.update("jax_num_cpu_devices", 2)
 model, site = fj.models.read_openfast(design), fj.read_site(table)
 hs, tp = np.repeat(site.sea_states.hs, SEEDS), np.repeat(site.sea_states.tp, SEEDS)
-wind, random = np.asarray(fj.environment.fully_developed_wind(hs)), np.random.default_rng(1)
+wind, random = np.asarray(fully_developed_wind(hs)), np.random.default_rng(1)
 
 
 @jax.pmap

@@ -62,6 +62,7 @@ COMMANDS = {
         "[FILE ...]",
         """\
   model=NAME | rao=TABLE | simulations=TABLE   the response
+  model=floating model.design=OPENFAST.fst   a floating turbine, with its controller and dynamic lines
   model=moored model.deck=DECK model.motions=TABLE   dynamic lines under a table of motion RAOs
   channel=PATTERN                    the hot spots among the simulations' channels, or the RAO's columns
   component=NAME  component.diameter_mm=100  component.design_fatigue_factor=5
