@@ -13,7 +13,7 @@ from fatjax._data.sites import binned
 from fatjax._engine.engine import Runner
 from fatjax._environment.sea import SeaState, picked
 from fatjax._findings import Code, Finding
-from fatjax._models.base import LoadModel
+from fatjax._models.base import LoadModel, cheaper
 from fatjax._models.structure import knows_spectra
 from fatjax._resistance.component import Component
 from fatjax._resistance.curve import SNCurve
@@ -119,7 +119,8 @@ def with_ranges(damage: SiteDamage, case: SiteCase) -> SiteDamage:
         plain = modelled_damage(model, _plain_case(case))
         records += plain.records
     cubes = [_cubes(own, case.tolerance) for own in plain.hot_spots]
-    sampled = _sampled(model, case, plain, RangeGoal(case.tolerance, case.most_records, cubes))
+    rough = None if None in cubes else cheaper(model)  # with the level known, only the shape is wanted
+    sampled = _sampled(rough or model, case, plain, RangeGoal(case.tolerance, case.most_records, cubes))
     records += sampled.records
 
     hot_spots = [
