@@ -219,13 +219,6 @@ def test_a_design_out_of_balance_says_so():
         top_heavy.caveats(BREEZE)
 
 
-@pytest.mark.parametrize(("swell", "severity"), [(5.0, None), (60.0, "caution"), (150.0, "serious")])
-def test_seas_that_cross_say_that_they_were_merged(swell, severity):
-    sea = fj.SeaState.from_parts(fj.SeaState([[2.0, 2.0]], [[7.0, 13.0]], direction=[[0.0, swell]]))
-    found = {finding.code: finding.severity for finding in checks.findings(parts_of(turbine(OC4)), sea)}
-    assert found.get("directions_merged") == severity
-
-
 def test_a_run_that_fails_says_why():
     model = dataclasses.replace(turbine(OC3), lines="quasi_static", duration=600.0)
     pushed = changed(model, lambda own: own.platform.hull.damping, -np.diag([0, 0, 3e7, 0, 0, 0]))

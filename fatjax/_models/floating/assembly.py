@@ -18,15 +18,14 @@ from fatjax._models.floating.hydrodynamics import Hydrodynamics, radiation_memor
 from fatjax._models.floating.moorings import DeckMooring, deck_of
 from fatjax._models.floating.motion import Clock, Means, Start, TurbineRecord
 from fatjax._models.floating.platform import Platform
-from fatjax._models.floating.recorded import Initial
 from fatjax._models.floating.surroundings import Weather, series_of
 from fatjax._models.lines.mesh import Mesh, strands_of
 from fatjax._models.water import AIR_DENSITY
 
-LONGEST_STEP = 0.125
+LONGEST_STEP, LONGEST_RECORD_S = 0.125, 6 * 3600.0
 _STEPS_A_RADIAN = 2.2  # of the body's quickest vibration
 _FREE_ON_PLATFORM = 1.5  # times the frequency of a tower that is clamped
-_LINES_LEAD_IN, _EASED_LEAD_IN = 30.0, 600.0
+_LINES_LEAD_IN, EASED_LEAD_IN = 30.0, 600.0
 
 
 class Parts(NamedTuple):
@@ -45,6 +44,15 @@ class Parts(NamedTuple):
 
     def steps_in(self, dt: float) -> int:
         return math.ceil(dt / self.step - 1e-6)
+
+
+class Initial(NamedTuple):
+    """Where a record starts, if not from a lead-in."""
+
+    position: Float[np.ndarray, "6"]
+    velocity: Float[np.ndarray, "6"]
+    wind_speed: float
+    """That the rotor starts steady in."""
 
 
 def peak_thrust(platform: Platform | Design) -> float:
@@ -91,7 +99,7 @@ def run(parts: Parts, weather: Weather, lead_in: float, samples: int, initial: I
         bent = motion.bent(body, means._replace(wind_at_hub=jnp.asarray(initial.wind_speed)), rotor, position)
         start, lead_in, pose = Start(bent, velocity, rotor, pull(initial.position)), 0.0, initial.position
     elif isinstance(mooring, DeckMooring):
-        start, lead_in, pose = Start(still, still, rotor, pull(upright), True), max(lead_in, _EASED_LEAD_IN), upright
+        start, lead_in, pose = Start(still, still, rotor, pull(upright), True), max(lead_in, EASED_LEAD_IN), upright
     else:
         position = motion.equilibrium(body, mooring, means, rotor, series.force.mean(axis=0))
         start, pose = Start(position, still, rotor, pull(position[:6])), position[:6]

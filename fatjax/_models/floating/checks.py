@@ -20,7 +20,6 @@ from fatjax._models.floating.platform import Platform
 _SINKS_M, _TILTS_DEGREES = (0.75, 2.0), (3.0, 8.0)  # at rest: a caution, and serious
 _STEEP_DEGREES, _CAPSIZES_DEGREES = 12.0, 45.0
 _SAME_DEPTH = 0.1
-_ALIGNED, _CROSSING = 0.98, 0.6  # the mean cosine, by energy, between the waves and their mean direction
 NPD_WIND = Finding(
     Code.WIND_ASSUMED,
     "caution",
@@ -125,23 +124,6 @@ def _water_findings(parts: Parts) -> list[Finding]:
     return findings
 
 
-def _direction_findings(sea: SeaState) -> list[Finding]:
-    """The model's waves all travel one way."""
-    if sea.parts is None:
-        return []
-    energy = np.asarray(sea.parts.hs) ** 2
-    along = np.sum(energy * np.cos(np.radians(sea.parts.direction - sea.direction[..., None])), axis=-1)
-    alignment = np.where(energy.any(axis=-1), along / np.maximum(energy.sum(axis=-1), 1e-30), 1)
-    if alignment.min() > _ALIGNED:
-        return []
-    crossing = float(np.mean(alignment < _CROSSING))
-    what = "The waves of each sea state were all given its mean direction."
-    if crossing:
-        what += f" In {crossing:.0%} of the sea states they cross widely, so the wrong line may bear them."
-    cure = "Run each wave system alone, to see which lines it loads."
-    return [Finding(Code.DIRECTIONS_MERGED, "serious" if crossing > 0.1 else "caution", what, cure)]
-
-
 def _line_findings(parts: Parts) -> list[Finding]:
     if parts.mesh is None:
         return [_QUASI_STATIC]
@@ -172,6 +154,5 @@ def findings(parts: Parts, sea: SeaState) -> list[Finding]:
         *_platform_findings(parts, sea),
         *_database_findings(parts, sea),
         *_water_findings(parts),
-        *_direction_findings(sea),
         *_line_findings(parts),
     ]

@@ -8,20 +8,18 @@ import equinox as eqx
 import jax
 import jax.numpy as jnp
 import numpy as np
-from jaxtyping import Complex, Float
+from jaxtyping import Float
 
-from fatjax import _arrays as ar
 from fatjax._arrays import Array, ArrayLike, Scalar
 from fatjax._checks import require, require_count, require_not_negative, require_positive
 from fatjax._data.decks import Deck, LineType
 from fatjax._data.hot_spots import HotSpot
 from fatjax._environment.sea import SeaState, listed
-from fatjax._environment.turbulence import Turbulence, gust_density, reference_intensity, rotor_share
+from fatjax._environment.turbulence import Turbulence, reference_intensity
 from fatjax._errors import InputError, check_choice
 from fatjax._models.base import Response
-from fatjax._models.floating import assembly, balance, checks, meshing, recorded, trial
+from fatjax._models.floating import assembly, balance, checks, meshing, recorded, trial, weather
 from fatjax._models.floating.assembly import Parts
-from fatjax._models.floating.body import hub_height
 from fatjax._models.floating.catenary import Mooring
 from fatjax._models.floating.design import Design
 from fatjax._models.floating.hydrodynamics import Hydrodynamics, covers
@@ -29,11 +27,11 @@ from fatjax._models.floating.moorings import DeckMooring, as_mooring, deck_of, i
 from fatjax._models.floating.motion import TurbineRecord
 from fatjax._models.floating.places import places_on, stations_at
 from fatjax._models.floating.platform import Platform, oc4_hydrodynamics, oc4_mooring, oc4_platform
-from fatjax._models.floating.surroundings import Weather, frequencies
+from fatjax._models.floating.surroundings import Weather
 from fatjax._models.structure import Structure
 from fatjax._spectra.synthesis import Amplitudes
 
-_LONGEST_S = 6 * 3600.0
+_LONGEST_S = assembly.LONGEST_RECORD_S
 _MOST_PLACES = 21
 _USUAL_THRUST = 1e6
 _BYTES_A_SAMPLE = 1000  # that the engine allows a stepped model
@@ -163,30 +161,14 @@ class FloatingTurbine(Structure):
 
     @property
     def noise_size(self) -> int:
-        return 4 * frequencies(self.samples, self.dt).size
+        return weather.noise_size(self.samples, self.dt)
 
     @property
     def _turbulence(self) -> Turbulence:
         return "npd" if self.turbulence is None else self.turbulence
 
-    def _over_rotor(self, turbulence: Turbulence, frequency: Float[Array, " frequency"], speed: Array) -> Array:
-        """The share of the gusts' density that the rotor feels. A `Platform`'s feels those at its hub."""
-        if isinstance(self.platform, Platform):
-            return ar.like(1.0, frequency)
-        return rotor_share(turbulence, frequency, speed, hub_height(self.platform), self.platform.rotor.radius)
-
-    def _components(self, density: Array, noise: Array, samples: int) -> Complex[Array, " frequency"]:
-        unit = noise[::2] + 1j * noise[1::2]
-        size = ar.divide(1.0, abs(unit)) if self.amplitudes == "fixed" else 0.5**0.5
-        return ar.sqrt(2 * density / (samples * self.dt)) * size * unit
-
     def _weather(self, sea: SeaState, noise: Float[Array, " noise"], samples: int) -> Weather:
-        sea, frequency = jax.tree.map(jnp.asarray, sea), jnp.asarray(frequencies(samples, self.dt) / (2 * np.pi))
-        wind = gust_density(self._turbulence, frequency, sea.wind_speed, hub_height(self.platform))
-        of_waves, of_wind = jnp.split(jnp.asarray(noise), 2)
-        waves = self._components(sea.psd(frequency).density, of_waves, samples)
-        gusts = self._components(wind * self._over_rotor(self._turbulence, frequency, sea.wind_speed), of_wind, samples)
-        return Weather(waves, gusts, sea.direction, sea.wind_speed, sea.wind_direction, samples, self.dt)
+        return weather.random_weather(self.platform, self._turbulence, self.amplitudes, sea, noise, samples, self.dt)
 
     def record(self, sea: SeaState, noise: Float[Array, " noise"]) -> TurbineRecord:
         """The motions, the tension at every hot spot, the rotor and the tower. NaN in a direction with no data."""
@@ -224,24 +206,9 @@ class FloatingTurbine(Structure):
             start, start_velocity: the platform's at the first sample. By default it starts from its mean place.
         """
         check_choice("wind_at", wind_at, "hub", "rotor")
-        require(lambda step: (step >= 0.005) & (step <= 0.5), dt, "dt must be from 0.005 to 0.5 s")
-        waves = recorded.checked("waves", waves)
-        wind, samples = recorded.checked("wind", wind, waves.size), recorded.period_for(waves.size, dt, self.lead_in)
-        if waves.size * dt > _LONGEST_S:
-            raise InputError(f"A record may last {_LONGEST_S:g} s; got {waves.size * dt:g}.")
-        self._require_runnable(SeaState(1.0, 10.0, wind_speed=wind.mean(), direction=direction))
-        speed, gusts = np.asarray(wind.mean()), recorded.amplitudes(wind, dt, samples)
-        if wind_at == "hub":
-            gusts = gusts * np.sqrt(self._over_rotor("B", frequencies(samples, dt) / (2 * np.pi), speed))
-        initial = None if start is None else recorded.initial(start, start_velocity, self.platform, speed, gusts)
-        blows = direction if wind_direction is None else wind_direction
-
-        def run(waves: Array, gusts: Array) -> TurbineRecord:
-            weather = Weather(waves, gusts, direction, jnp.asarray(speed), blows, samples, dt)
-            return assembly.run(self._parts, weather, self.lead_in, wind.size, initial)
-
-        with jax.enable_x64(True):
-            return jax.tree.map(np.asarray, jax.jit(run)(recorded.amplitudes(waves, dt, samples), gusts))
+        self._require_runnable(SeaState(1.0, 10.0, direction=direction, wind_direction=wind_direction))
+        recording = recorded.Recording.of(waves, wind, dt, direction, wind_direction, at_hub=wind_at == "hub")
+        return recorded.replay(self._parts, recording, self.lead_in, start, start_velocity)
 
     @property
     def hot_spots(self) -> tuple[HotSpot, ...]:
@@ -283,7 +250,7 @@ class FloatingTurbine(Structure):
     def _trial(self, refinements: int) -> trial.Runner:
         parts = self._changed(refinements=refinements)._parts
         samples = min(self.samples, round(trial.DURATION / self.dt))
-        noise = np.random.default_rng(0).standard_normal(4 * frequencies(samples, self.dt).size)
+        noise = np.random.default_rng(0).standard_normal(weather.noise_size(samples, self.dt))
         return trial.Runner(parts, lambda sea: self._weather(sea, noise, samples), places_on(self.mooring, self.places))
 
     def _why_not_finite(self, sea: SeaState) -> str | None:

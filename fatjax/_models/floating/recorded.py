@@ -1,17 +1,24 @@
-"""A recorded wind and sea as one period of weather."""
+"""A floating turbine in a recorded wind and sea."""
 
 import math
 from typing import NamedTuple
 
+import jax
+import jax.numpy as jnp
 import numpy as np
 import scipy.fft
 from jaxtyping import Complex, Float
 
-from fatjax._arrays import ArrayLike
+from fatjax._arrays import Array, ArrayLike
+from fatjax._checks import require, require_not_negative
 from fatjax._errors import InputError
+from fatjax._models.floating import assembly
+from fatjax._models.floating.assembly import Initial, Parts
 from fatjax._models.floating.design import Design
+from fatjax._models.floating.motion import TurbineRecord
 from fatjax._models.floating.platform import Platform
-from fatjax._models.floating.surroundings import frequencies
+from fatjax._models.floating.surroundings import Weather, frequencies
+from fatjax._models.floating.weather import over_rotor
 from fatjax._models.lines.floater import eased
 
 _FEWEST_SAMPLES = 16
@@ -20,16 +27,28 @@ _TAIL_S = 60.0  # beyond each end of the record, over which it fades
 _PREDICTION_DT, _PREDICTION_LAGS = 0.75, 32
 
 
-class Initial(NamedTuple):
-    """Where a record starts, if not from a lead-in."""
+class Recording(NamedTuple):
+    waves: Float[np.ndarray, " time"]
+    wind: Float[np.ndarray, " time"]
+    dt: float
+    direction: float
+    wind_direction: float
+    at_hub: bool
 
-    position: Float[np.ndarray, "6"]
-    velocity: Float[np.ndarray, "6"]
-    wind_speed: float
-    """That the rotor starts steady in."""
+    @classmethod
+    def of(
+        cls, waves: ArrayLike, wind: ArrayLike, dt: float, direction: float, wind_direction: float | None, at_hub: bool
+    ) -> "Recording":
+        require(lambda step: (step >= 0.005) & (step <= 0.5), dt, "dt must be from 0.005 to 0.5 s")
+        waves = _checked("waves", waves)
+        wind = _checked("wind", wind, waves.size)
+        if waves.size * dt > assembly.LONGEST_RECORD_S:
+            raise InputError(f"A record may last {assembly.LONGEST_RECORD_S:g} s; got {waves.size * dt:g}.")
+        require_not_negative("The mean wind", wind.mean())
+        return cls(waves, wind, dt, direction, direction if wind_direction is None else wind_direction, at_hub)
 
 
-def initial(
+def _initial(
     position: ArrayLike,
     velocity: ArrayLike | None,
     platform: Platform | Design,
@@ -49,7 +68,7 @@ def initial(
     return Initial(position, velocity, wind)
 
 
-def checked(name: str, values: ArrayLike, count: int | None = None) -> Float[np.ndarray, " time"]:
+def _checked(name: str, values: ArrayLike, count: int | None = None) -> Float[np.ndarray, " time"]:
     series = np.asarray(values, float)
     if series.ndim == 0 and count is not None:
         series = np.full(count, series)
@@ -62,7 +81,7 @@ def checked(name: str, values: ArrayLike, count: int | None = None) -> Float[np.
     return series
 
 
-def period_for(count: int, dt: float, lead_in: float) -> int:
+def _period_for(count: int, dt: float, lead_in: float) -> int:
     """In samples: the record, its lead-in and their tails."""
     return scipy.fft.next_fast_len(count + math.ceil((lead_in + 3 * _TAIL_S) / dt), real=True) or count
 
@@ -90,7 +109,7 @@ def _continued(series: Float[np.ndarray, " time"], dt: float, count: int) -> Flo
     return CubicSpline(every * (np.arange(both.size) - 3), both)(np.arange(1, count + 1))
 
 
-def amplitudes(series: Float[np.ndarray, " time"], dt: float, samples: int) -> Complex[np.ndarray, " frequency"]:
+def _amplitudes(series: Float[np.ndarray, " time"], dt: float, samples: int) -> Complex[np.ndarray, " frequency"]:
     """Of the series about its mean. It is continued beyond both ends, where it fades."""
     series, after = series - series.mean(), math.ceil(1.5 * _TAIL_S / dt)
     before = samples - series.size - after
@@ -98,3 +117,21 @@ def amplitudes(series: Float[np.ndarray, " time"], dt: float, samples: int) -> C
     from_end = np.minimum(np.arange(samples), np.arange(samples)[::-1])
     spectrum = np.fft.rfft(np.roll(padded * eased(from_end * dt / _TAIL_S), -before)) * (2 / samples)
     return spectrum[1 : frequencies(samples, dt).size + 1]
+
+
+def replay(
+    parts: Parts, recording: Recording, lead_in: float, start: ArrayLike | None, start_velocity: ArrayLike | None
+) -> TurbineRecord:
+    count, dt, speed = recording.waves.size, recording.dt, np.asarray(recording.wind.mean())
+    samples = _period_for(count, dt, max(lead_in, assembly.EASED_LEAD_IN))
+    gusts = _amplitudes(recording.wind, dt, samples)
+    if recording.at_hub:  # every IEC class has the same coherence
+        gusts = gusts * np.sqrt(over_rotor(parts.platform, "B", frequencies(samples, dt) / (2 * np.pi), speed))
+    initial = None if start is None else _initial(start, start_velocity, parts.platform, speed, gusts)
+
+    def run(waves: Array, gusts: Array) -> TurbineRecord:
+        weather = Weather(waves, gusts, recording.direction, jnp.asarray(speed), recording.wind_direction, samples, dt)
+        return assembly.run(parts, weather, lead_in, count, initial)
+
+    with jax.enable_x64(True):
+        return jax.tree.map(np.asarray, jax.jit(run)(_amplitudes(recording.waves, dt, samples), gusts))
