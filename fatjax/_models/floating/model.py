@@ -50,6 +50,14 @@ class _Sizes:
     thrust: float = _USUAL_THRUST
     step: float = assembly.LONGEST_STEP
 
+    @classmethod
+    def of(cls, platform: Platform | Design, mooring: Mooring | DeckMooring) -> "_Sizes":
+        if not is_known(mooring):
+            return cls()
+        if not is_known(platform):
+            return cls(deck_of(mooring))
+        return cls(deck_of(mooring), assembly.peak_thrust(platform), assembly.longest_step(platform, mooring))
+
 
 class FloatingTurbine(Structure):
     """The tensions in a floating wind turbine's lines. By default the OC4 semisubmersible; `read_openfast` gives yours.
@@ -92,15 +100,10 @@ class FloatingTurbine(Structure):
     refinements: int = eqx.field(default=0, static=True, kw_only=True)
     _sizes: _Sizes = eqx.field(default=_Sizes(), static=True, init=False, repr=False)
 
-    def __post_init__(self) -> None:
-        self.mooring, self._sizes = as_mooring(self.mooring), _Sizes()
-        if is_known(self.mooring):
-            self._sizes = _Sizes(deck_of(self.mooring))
-        if is_known((self.mooring, self.platform)):
-            step = assembly.longest_step(self.platform, self.mooring)
-            self._sizes = _Sizes(self._sizes.deck, assembly.peak_thrust(self.platform), step)
-
     def __check_init__(self) -> None:
+        # Unlike __post_init__, this also runs for a subclass with a constructor of its own.
+        mooring = as_mooring(self.mooring)
+        vars(self).update(mooring=mooring, _sizes=_Sizes.of(self.platform, mooring))
         require_count("line", self.line, 0, len(deck_of(self.mooring).lines) - 1)
         check_choice("amplitudes", self.amplitudes, "fixed", "rayleigh")
         check_choice("lines", self.lines, "dynamic", "quasi_static")
