@@ -48,6 +48,7 @@ if TYPE_CHECKING:
 else:
     Array = Number = Scalar = ArrayLike = Any
 
+Tree = TypeVar("Tree")
 SomeArray = TypeVar("SomeArray", bound=Array)
 
 
@@ -242,6 +243,14 @@ def unfused(function: Callable[..., SomeArray], *arrays: Array) -> SomeArray:
     Fusion repeats cheap steps for each of their users, and a loop that ends in complex numbers is not vectorised.
     """
     return _unfused(function, *arrays) if namespace(*arrays) is jax.numpy else function(*arrays)
+
+
+def copied(tree: Tree) -> Tree:
+    """With NumPy arrays of its own, for work in float64.
+
+    While a float32 program that holds a NumPy array lives, JAX takes that same object for float32 in any precision.
+    """
+    return jax.tree.map(lambda leaf: leaf.copy() if isinstance(leaf, np.ndarray) else leaf, tree)
 
 
 def stack(values: Sequence[Scalar]) -> Array:

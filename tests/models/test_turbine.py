@@ -219,9 +219,29 @@ def test_a_design_out_of_balance_says_so():
         top_heavy.caveats(BREEZE)
 
 
+def test_lines_that_hang_or_lie_slack_are_serious():
+    deeper = fj.models.read_openfast(shared(f"{OC4}.fst"), depth=230.0)
+    assert any(one.severity == "serious" and "30 m above" in one for one in checks.findings(parts_of(deeper), BREEZE))
+    with pytest.raises(fj.InputError, match="anchor 30 m above the seabed"):
+        dataclasses.replace(deeper, lines="quasi_static")
+    quasi_static = dataclasses.replace(turbine(OC4), lines="quasi_static")
+    assert codes(changed(quasi_static, lambda own: own.mooring.length, 975.0))["large_motion"] == "serious"
+
+
 def test_a_run_that_fails_says_why():
     model = dataclasses.replace(turbine(OC3), lines="quasi_static", duration=600.0)
     pushed = changed(model, lambda own: own.platform.hull.damping, -np.diag([0, 0, 3e7, 0, 0, 0]))
     component = fj.component("stud_chain", diameter_mm=90.0)
     with pytest.raises(fj.InputError, match=r"not finite at Hs = 2 m.*Check the platform's damping"):
         fj.floating_study(pushed, BREEZE, component, realisations=1, methods="NB")
+
+
+def test_a_float32_program_leaves_the_model_fit_for_float64(float32):
+    model = dataclasses.replace(turbine(OC3), duration=60.0, lead_in=30.0, refinements=-1)
+    sea, noise = fj.SeaState(2.0, 9.0, wind_speed=10.0), np.random.default_rng(0).standard_normal(model.noise_size)
+    program = jax.jit(lambda sea, noise: model.simulate(sea, noise)[1])
+    single = np.asarray(program(sea, noise))
+    assert model.natural_periods[0] == approx(125, rel=0.01) and single.dtype == np.float32
+    assert balance.pretensions(model.mooring) == approx(911e3, rel=0.01)
+    steady = model.replay(np.zeros(100), 10.0, 0.5).tension
+    assert steady.dtype == np.float64 and steady.mean(axis=1) == approx(single.mean(axis=1), rel=0.02)

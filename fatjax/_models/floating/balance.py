@@ -46,9 +46,11 @@ def _force_of(mooring: Mooring | DeckMooring) -> Callable[[Pose], Pose]:
     if isinstance(mooring, DeckMooring):
         return lambda pose: meshing.static_force(mooring.deck, pose)
 
+    own = ar.copied(mooring)
+
     def force(pose: Pose) -> Pose:
         with jax.enable_x64(True):
-            return np.asarray(_catenary_force(mooring, pose))
+            return np.asarray(_catenary_force(own, pose))
 
     return force
 
@@ -67,7 +69,7 @@ def pretensions(mooring: Mooring | DeckMooring) -> Float[np.ndarray, " line"]:
     if isinstance(mooring, DeckMooring):
         return meshing.end_tensions(mooring.deck).max(axis=1)
     with jax.enable_x64(True):
-        return np.hypot(*mooring.fairlead_forces())
+        return np.hypot(*ar.copied(mooring).fairlead_forces())
 
 
 def _require_stable(body: Body, stiffness: Matrix) -> None:
@@ -89,7 +91,7 @@ def balance_of(platform: Platform | Design, database: Hydrodynamics, mooring: Mo
     force, position = _force_of(mooring), np.zeros(FREEDOMS)
     pull = force(position[:6])
     with jax.enable_x64(True):
-        body = body_of(platform, database.hydrostatic, 0.0, pull)
+        body = body_of(*ar.copied((platform, database.hydrostatic)), 0.0, pull)
     body = body._replace(mass=np.asarray(body.mass), stiffness=np.asarray(body.stiffness), force=np.asarray(body.force))
     stiffness = body.stiffness + RIGID.T @ mooring_stiffness(mooring, position[:6]) @ RIGID
     _require_stable(body, stiffness)

@@ -16,12 +16,12 @@ from fatjax._models.rotor.rotor import Rotor
 from fatjax._models.water import DENSITY
 
 FREEDOMS = 8
-RIGID = np.eye(6, FREEDOMS)
-"""The platform's motion for each freedom."""
+RIGID = np.eye(6, FREEDOMS, dtype=np.int32)
+"""The platform's motion for each freedom. Constants of this type serve programs of either precision."""
 
-_UP = np.array([0.0, 0.0, 1.0])
-_POWERS = np.arange(2.0, 7.0)
-_CROSS = np.cross(np.eye(3)[:, None], np.eye(3)).transpose(0, 2, 1)
+_UP = np.array([0, 0, 1], np.int32)
+_POWERS = np.arange(2, 7, dtype=np.int32)
+_CROSS = np.cross(np.eye(3)[:, None], np.eye(3)).transpose(0, 2, 1).astype(np.int32)
 
 Matrix = Float[Array, "freedom freedom"]
 
@@ -168,7 +168,10 @@ def _of_platform(
 ) -> Body:
     downwind, elements, nothing = _yawed(wind_direction)[:, 0], np.array(platform.drag, float), np.zeros((8, 8))
     drag = DragElements(
-        tuple(map(tuple, elements[:, :3].tolist())), np.tile(_UP, (len(elements), 1)), elements[:, 3], elements[:, 4]
+        tuple(map(tuple, elements[:, :3].tolist())),
+        np.tile(1.0 * _UP, (len(elements), 1)),
+        elements[:, 3],
+        elements[:, 4],
     )
     return Body(
         mass=_projected(mass_matrix(platform), RIGID),
@@ -176,7 +179,7 @@ def _of_platform(
         damping=nothing,
         quadratic_damping=nothing,
         force=-ar.matmul(mooring_force * np.array([0, 0, 1, 1, 1, 0.0]), RIGID),  # ballast and buoyancy carry this
-        is_free=RIGID.sum(axis=0),
+        is_free=1.0 * RIGID.sum(axis=0),
         drag=drag,
         water_density=DENSITY,
         downwind=downwind,

@@ -7,7 +7,7 @@ from fatjax._environment.sea import SeaState
 from fatjax._errors import InputError
 from fatjax._findings import Code, Finding, Severity, some_of
 from fatjax._models.floating.assembly import Parts, peak_thrust
-from fatjax._models.floating.balance import Balance, balance_of
+from fatjax._models.floating.balance import MOTIONS, Balance, balance_of, natural_periods
 from fatjax._models.floating.body import hub_height, whole_mass
 from fatjax._models.floating.catenary import Mooring
 from fatjax._models.floating.consistency import contradictions
@@ -19,7 +19,8 @@ from fatjax._models.floating.platform import Platform
 
 _SINKS_M, _TILTS_DEGREES = (0.75, 2.0), (3.0, 8.0)  # at rest: a caution, and serious
 _STEEP_DEGREES, _CAPSIZES_DEGREES = 12.0, 45.0
-_SAME_DEPTH = 0.1
+_SAME_DEPTH, _ON_SEABED_M = 0.1, 5.0
+_LONGEST_PERIOD_S = 600.0
 NPD_WIND = Finding(
     Code.WIND_ASSUMED,
     "caution",
@@ -77,7 +78,7 @@ def _balance_findings(design: Design, balance: Balance) -> list[Finding]:
             f"At rest the platform floats {abs(heave):.2f} m {'higher' if heave > 0 else 'deeper'} than its database "
             f"was made for: its weight and its lines' pull differ from its buoyancy by {abs(share):.1%}."
         )
-        cure = "Check the masses, the ballast and PtfmVol0."
+        cure = "Check the masses, the ballast, PtfmVol0 and the lines' pretension."
         findings.append(Finding(Code.DESIGN_UNBALANCED, _severity(abs(heave), _SINKS_M), what, cure))
     if tilt > _TILTS_DEGREES[0]:
         what, cure = f"At rest the platform tilts by {tilt:.1f} degrees.", "Check its centres of mass and of buoyancy."
@@ -97,6 +98,13 @@ def _platform_findings(parts: Parts, sea: SeaState) -> list[Finding]:
             "misses a controller's negative damping above rated wind."
         )
         findings.append(Finding(Code.ROTOR_ASSUMED, "caution", what, "Give the OpenFAST model as model.design."))
+    periods = natural_periods(balance, parts.database)[:6]
+    if periods.max() > _LONGEST_PERIOD_S:
+        what = (
+            f"At rest the platform is hardly held in {MOTIONS[periods.argmax()]}: that period is {periods.max():,.0f} s. "
+            "It may drift far, and a record may hold its start or too few slow cycles."
+        )
+        findings.append(Finding(Code.LARGE_MOTION, "serious", what, "Check the lines' lengths and their anchors."))
     tilt = abs(np.degrees(balance.position[4]) + _tilt_under_thrust(platform, balance))
     if tilt > _STEEP_DEGREES and _has_thrust(platform, sea):
         what = f"Rated thrust would tilt the platform by about {tilt:.0f} degrees, and its hydrostatics are linear."
@@ -118,6 +126,11 @@ def _water_findings(parts: Parts) -> list[Finding]:
     if abs(parts.depth / depth - 1) > _SAME_DEPTH:
         what = f"The waves are those of {parts.depth:g} m of water, but the seabed is {depth:g} m down."
         findings.append(Finding(Code.DESIGN_ASSUMED, "caution", what, f"Pass model.depth={depth:g}."))
+    anchors = [end for line in deck_of(parts.mooring).lines for end in (line.a, line.b) if end.role == "fixed"]
+    height = min((depth + anchor.position[2] for anchor in anchors), default=0.0)
+    if height > _ON_SEABED_M:
+        what = f"No anchor is on the seabed: the lowest is {height:.3g} m above it, so the lines hang in mid-water."
+        findings.append(Finding(Code.DESIGN_ASSUMED, "serious", what, "Move the anchors down, or correct the depth."))
     if np.any(parts.current) and isinstance(parts.platform, Design) and not parts.platform.hull.drag.position:
         what = "The hull has no members, so the current pushes on it through its quadratic damping alone."
         findings.append(Finding(Code.DESIGN_ASSUMED, "note", what))

@@ -1,5 +1,6 @@
 """The lines as the platform's steps meet them: quasi-static, or with a motion of their own."""
 
+import dataclasses
 from typing import Any, NamedTuple
 
 import equinox as eqx
@@ -100,6 +101,7 @@ class Dynamic:
     def __init__(
         self, mooring: Mooring | DeckMooring, mesh: Mesh, pose: Pose, step: float, stations: Int[np.ndarray, " station"]
     ) -> None:
+        mesh = dataclasses.replace(mesh, line=mesh.line.copy(), length=mesh.length.copy())  # as `copied` explains
         if isinstance(mooring, DeckMooring):
             segments = Segments.of(mesh)
             rest = statics.at_rest(mesh, segments, np.asarray(pose, float))

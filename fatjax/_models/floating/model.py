@@ -23,7 +23,7 @@ from fatjax._models.floating.assembly import Parts
 from fatjax._models.floating.catenary import Mooring
 from fatjax._models.floating.design import Design
 from fatjax._models.floating.hydrodynamics import Hydrodynamics, covers
-from fatjax._models.floating.moorings import DeckMooring, as_mooring, deck_of, is_known
+from fatjax._models.floating.moorings import DeckMooring, as_mooring, deck_of, is_known, why_no_catenary
 from fatjax._models.floating.motion import TurbineRecord
 from fatjax._models.floating.places import places_on, stations_at
 from fatjax._models.floating.platform import Platform, oc4_hydrodynamics, oc4_mooring, oc4_platform
@@ -118,10 +118,12 @@ class FloatingTurbine(Structure):
                 f"The floating turbine takes dt from 0.05 to 0.5 s, and a duration from 60 to {_LONGEST_S:g} s."
             )
         if self.lines == "quasi_static" and isinstance(self.mooring, DeckMooring):
-            raise InputError(
-                f"The lines of {self.mooring.deck.name} are more than uniform catenaries from the seabed to the "
-                "platform, so they cannot be quasi-static. Use model.lines=dynamic."
-            )
+            for line in self.mooring.deck.lines:
+                if reason := why_no_catenary(line, self.mooring.deck):
+                    raise InputError(
+                        f"Line {line.name} of {self.mooring.deck.name} {reason}, so it cannot be quasi-static. "
+                        "If that is meant, use model.lines=dynamic."
+                    )
         if self.lines == "quasi_static" and (self.places > 1 or self.waves_on_lines):
             raise InputError("places and waves_on_lines need model.lines=dynamic.")
 

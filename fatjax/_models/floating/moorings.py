@@ -40,12 +40,18 @@ def weight_in_water(kind: LineType, deck: Deck) -> float:
     return (kind.mass - deck.density * np.pi / 4 * kind.diameter**2) * gravity
 
 
-def _is_catenary(line: Line, deck: Deck) -> bool:
+def why_no_catenary(line: Line, deck: Deck) -> str | None:
+    """The end of a sentence about the line, unless it is one."""
     ends, kind = {line.a.role: line.a, line.b.role: line.b}, line.type
-    if ends.keys() != {"fixed", "coupled"} or kind.bending_stiffness or kind.dynamic_stiffness is not None:
-        return False
-    is_on_seabed = abs(ends["fixed"].position[2] + deck.depth) < _ON_SEABED
-    return is_on_seabed and -deck.depth < ends["coupled"].position[2] < 0 and weight_in_water(kind, deck) > 0
+    if ends.keys() != {"fixed", "coupled"}:
+        return "does not join a fixed point to the platform"
+    if kind.bending_stiffness or kind.dynamic_stiffness is not None:
+        return "has a bending stiffness, or a rope's dynamic stiffness"
+    if abs(height := ends["fixed"].position[2] + deck.depth) > _ON_SEABED:
+        return f"has its anchor {height:.3g} m above the seabed"
+    if not -deck.depth < ends["coupled"].position[2] < 0 or weight_in_water(kind, deck) <= 0:
+        return "floats, or has its fairlead out of the water"
+    return None
 
 
 def catenaries_of(deck: Deck, friction: float, source: Deck | None) -> Mooring:
@@ -71,7 +77,7 @@ def as_mooring(mooring: Mooring | DeckMooring | Deck) -> Mooring | DeckMooring:
         raise InputError(
             f"No line of {mooring.name} ends on the platform. Make its fairleads Coupled or Vessel points."
         )
-    if all(_is_catenary(line, mooring) for line in mooring.lines):
+    if not any(why_no_catenary(line, mooring) for line in mooring.lines):
         return catenaries_of(mooring, mooring.axial_friction, mooring)
     return DeckMooring(mooring)
 

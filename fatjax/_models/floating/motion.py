@@ -4,7 +4,6 @@ from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
-import numpy as np
 from jaxtyping import Float
 
 from fatjax import _arrays as ar
@@ -24,7 +23,7 @@ from fatjax._models.lines.vectors import Vector
 _BLOCK = 60  # samples that a gradient computes again, so as not to keep them all
 _LINES_SETTLE_S = 10.0
 _NEWTON_STEPS = 15
-_LONGEST_NEWTON_STEP = np.array([5, 5, 1, 0.1, 0.1, 0.1, 1, 1])
+_LONGEST_NEWTON_STEP = (5, 5, 1, 0.1, 0.1, 0.1, 1, 1)
 
 
 class TurbineRecord(NamedTuple):
@@ -98,11 +97,14 @@ def equilibrium(body: Body, mooring: Mooring, means: Means, rotor: Any, drift: F
         force = _steady_force(body, means, rotor, position, 0.1) + times(RIGID.T, drift + mooring.force(position[:6]))
         return force, force
 
+    level = 0.05 * jnp.max(mooring.fairleads[:, 2] - mooring.anchors[:, 2])  # offsets grow with the depth
+    longest = jnp.asarray(_LONGEST_NEWTON_STEP).at[:2].max(level)
+
     def newton(position: Freedoms, _: None) -> tuple[Freedoms, None]:
         # Only the residual sets where this ends, so the derivative need not pass through the Jacobian.
         slopes, residual = jax.jacfwd(unbalanced, has_aux=True)(position)
         step = -jnp.linalg.solve(held(body, jax.lax.stop_gradient(slopes)), residual * body.is_free)
-        return position + step / jnp.maximum(1, abs(step / _LONGEST_NEWTON_STEP).max()), None
+        return position + step / jnp.maximum(1, abs(step / longest).max()), None
 
     return jax.lax.scan(newton, jnp.zeros(FREEDOMS), length=_NEWTON_STEPS)[0]
 

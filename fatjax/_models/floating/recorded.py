@@ -9,6 +9,7 @@ import numpy as np
 import scipy.fft
 from jaxtyping import Complex, Float
 
+from fatjax import _arrays as ar
 from fatjax._arrays import Array, ArrayLike
 from fatjax._checks import require, require_not_negative
 from fatjax._errors import InputError
@@ -131,7 +132,7 @@ def replay(
 
     def run(waves: Array, gusts: Array) -> TurbineRecord:
         weather = Weather(waves, gusts, recording.direction, jnp.asarray(speed), recording.wind_direction, samples, dt)
-        return assembly.run(parts, weather, lead_in, count, initial)
+        return assembly.run(ar.copied(parts), weather, lead_in, count, initial)
 
     with jax.enable_x64(True):
         return jax.tree.map(np.asarray, jax.jit(run)(_amplitudes(recording.waves, dt, samples), gusts))

@@ -7,6 +7,7 @@ import jax
 import numpy as np
 from jaxtyping import Float
 
+from fatjax import _arrays as ar
 from fatjax._counting.damage import rainflow_damage
 from fatjax._environment.sea import SeaState, picked
 from fatjax._findings import Code, Finding, Severity, revised
@@ -33,7 +34,7 @@ class Runner:
     """Gives the tension at every station, in any sea state, from the same noise."""
 
     def __init__(self, parts: Parts, weather: Callable[[SeaState], Weather], places: list[Place]) -> None:
-        self.places, self.mesh = places, parts.mesh
+        self.places, self.mesh, parts = places, parts.mesh, ar.copied(parts)
         if parts.mesh is not None:
             parts = parts._replace(stations=np.arange(sum(arc.size for arc in parts.mesh.arcs)))
 
@@ -46,7 +47,7 @@ class Runner:
     def __call__(self, sea: SeaState) -> tuple[TurbineRecord, float]:
         """And its time step."""
         with jax.enable_x64(True):
-            record, dt = self._run(sea)
+            record, dt = self._run(ar.copied(sea))
             return jax.tree.map(np.asarray, record), float(dt)
 
 

@@ -168,7 +168,7 @@ class DynamicLines(eqx.Module):
     @property
     def at_rest(self) -> LineLoads:
         with jax.enable_x64(True):
-            loads = eqx.filter_jit(_loads_at_rest)(self, self._layout)
+            loads = eqx.filter_jit(_loads_at_rest)(ar.copied(self), self._layout)
             return jax.tree.map(np.asarray, loads)
 
     def simulate(
