@@ -88,7 +88,9 @@ def run(parts: Parts, weather: Weather, lead_in: float, samples: int, initial: I
     mooring, upright = parts.mooring, np.zeros(6)
 
     def pull(pose: Array) -> Array:
-        return mooring.force(pose) if isinstance(mooring, Mooring) else meshing.static_force(mooring.deck, pose)
+        if isinstance(mooring, DeckMooring):
+            return meshing.static_force(mooring.deck, np.asarray(pose))
+        return mooring.force(pose)
 
     body = body_of(parts.platform, parts.database.hydrostatic, weather.wind_direction, pull(upright))
     means, still = _means(parts, weather, body.windage[:, 0]), np.zeros(FREEDOMS)

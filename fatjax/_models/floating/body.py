@@ -167,12 +167,8 @@ def _of_platform(
     platform: Platform, hydrostatic: Float[Array, "6 6"], wind_direction: Scalar, mooring_force: Float[Array, "6"]
 ) -> Body:
     downwind, elements, nothing = _yawed(wind_direction)[:, 0], np.array(platform.drag, float), np.zeros((8, 8))
-    drag = DragElements(
-        tuple(map(tuple, elements[:, :3].tolist())),
-        np.tile(1.0 * _UP, (len(elements), 1)),
-        elements[:, 3],
-        elements[:, 4],
-    )
+    points, upright = tuple(map(tuple, elements[:, :3].tolist())), np.tile(1.0 * _UP, (len(elements), 1))
+    drag = DragElements(points, upright, elements[:, 3], elements[:, 4])
     return Body(
         mass=_projected(mass_matrix(platform), RIGID),
         stiffness=_projected(hydrostatic + weight_stiffness(platform), RIGID),

@@ -101,8 +101,8 @@ def _platform_findings(parts: Parts, sea: SeaState) -> list[Finding]:
     periods = natural_periods(balance, parts.database)[:6]
     if periods.max() > _LONGEST_PERIOD_S:
         what = (
-            f"At rest the platform is hardly held in {MOTIONS[periods.argmax()]}: that period is {periods.max():,.0f} s. "
-            "It may drift far, and a record may hold its start or too few slow cycles."
+            f"At rest the platform is hardly held in {MOTIONS[periods.argmax()]}: that period is "
+            f"{periods.max():,.0f} s. It may drift far, and a record may hold its start or too few slow cycles."
         )
         findings.append(Finding(Code.LARGE_MOTION, "serious", what, "Check the lines' lengths and their anchors."))
     tilt = abs(np.degrees(balance.position[4]) + _tilt_under_thrust(platform, balance))
