@@ -33,7 +33,7 @@ WATER = Environment(G, RHO, 200.0)
 
 def read_openfast(file, **options):
     """The design's fields, with its database and its deck."""
-    design, hydrodynamics, deck = read_tree(file, **options)
+    design, hydrodynamics, deck, _ = read_tree(file, **options)
     return SimpleNamespace(**vars(design), hydrodynamics=hydrodynamics, deck=deck)
 
 

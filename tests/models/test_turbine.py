@@ -3,6 +3,7 @@
 import dataclasses
 import functools
 import re
+import shutil
 
 import equinox as eqx
 import jax
@@ -14,8 +15,10 @@ from support import shared
 
 import fatjax as fj
 from fatjax._environment.turbulence import gust_density, rotor_share
+from fatjax._io.floating.turbine import openfast_parts
 from fatjax._models.floating import balance, checks
 from fatjax._models.floating.body import body_of
+from fatjax._models.floating.hydrodynamics import drift_forces
 from fatjax._models.floating.model import parts_of
 from fatjax._models.floating.moorings import DeckMooring, deck_of
 
@@ -226,6 +229,19 @@ def test_lines_that_hang_or_lie_slack_are_serious():
         dataclasses.replace(deeper, lines="quasi_static")
     quasi_static = dataclasses.replace(turbine(OC4), lines="quasi_static")
     assert codes(changed(quasi_static, lambda own: own.mooring.length, 975.0))["large_motion"] == "serious"
+
+
+def test_a_designs_length_scale_holds_for_a_qtf_that_is_given(tmp_path):
+    shutil.copytree(shared("turbines/fast8"), tmp_path / "tree", copy_function=shutil.copyfile)
+    (hydro,) = tmp_path.glob("tree/*/*OC4*HydroDyn.dat")
+    hydro.write_bytes(re.sub(rb"1(\s+WAMITULEN)", rb"2\1", hydro.read_bytes()))
+    usual, doubled = (
+        drift_forces(openfast_parts(main, qtf=shared("hydro/marin_semi.12d"))["hydrodynamics"]).mean_along_waves()
+        for main in (shared(f"{OC4}.fst"), tmp_path / "tree/Test25.fst")
+    )
+    assert doubled == approx(2 * usual)
+    with pytest.raises(fj.InputError, match="WAMITULEN is 2"):
+        openfast_parts(tmp_path / "tree/Test25.fst", wamit_length=3.0)
 
 
 def test_a_run_that_fails_says_why():

@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 
 from fatjax._data.decks import Deck
-from fatjax._errors import naming
+from fatjax._errors import InputError, naming
 from fatjax._io.floating.capytaine import read_capytaine
 from fatjax._io.floating.drift import read_drift
 from fatjax._io.openfast.tree import Tree, read_tree
@@ -56,8 +56,14 @@ def openfast_parts(
         hydrodynamics = read_capytaine(hydrodynamics, rotation_centre=rotation_centre)
         hydrostatics, rotation_centre = "buoyancy", (0, 0, 0)
     tree = read_tree(file, hydrodynamics=hydrodynamics, **others)
+    length = tree.wamit_length
+    if wamit_length not in (1.0, length):  # 1 is the key's default
+        raise InputError(
+            f"model.wamit_length is {wamit_length}, but the design's WAMITULEN is {length:g}, and that scales all of "
+            "WAMIT's files. Set it in HydroDyn's file, and leave out model.wamit_length."
+        )
     if qtf is not None:
-        database = read_drift(qtf, length=wamit_length, density=tree.design.water_density, database=tree.hydrodynamics)
+        database = read_drift(qtf, length=length, density=tree.design.water_density, database=tree.hydrodynamics)
         tree = tree._replace(hydrodynamics=at_any_heading(database))
     with naming(os.fspath(file)):
         database = _checked(tree, hydrostatics, rotation_centre)

@@ -26,6 +26,8 @@ class Tree(NamedTuple):
     hydrodynamics: Hydrodynamics
     """With the strip theory of any members that the potential flow leaves out."""
     deck: Deck
+    wamit_length: float
+    """HydroDyn's WAMITULEN, which scales all of WAMIT's files."""
 
 
 def _at_depth(main: InputFile, water: Environment, depth: float, account: Account) -> Environment:
@@ -83,4 +85,4 @@ def read_tree(
         facts=(*account.facts, *turbine.facts),
         findings=(*account.findings, *turbine.findings),
     )
-    return Tree(design, floater.hydrodynamics, deck)
+    return Tree(design, floater.hydrodynamics, deck, hydro.number("WAMITULEN", 1.0))
