@@ -203,6 +203,13 @@ def as_findings(warnings: Iterable[str]) -> list[Finding]:
     ]
 
 
+def severity_of(error: float, limits: tuple[float, float]) -> Severity:
+    """A caution if its size is over the first limit, and serious if over the second."""
+    if abs(error) > limits[1]:
+        return "serious"
+    return "caution" if abs(error) > limits[0] else "note"
+
+
 def by_severity(findings: Iterable[Finding]) -> list[Finding]:
     """The serious ones first, and otherwise in the order given."""
     return sorted(findings, key=lambda finding: SEVERITIES.index(finding.severity))

@@ -17,9 +17,9 @@ from fatjax._io.openfast.potential_flow import read_database
 from fatjax._io.openfast.strip_theory import buoyancy, with_strip_theory
 from fatjax._models.floating.design import DragElements, Hull, RigidMass
 from fatjax._models.floating.hydrodynamics import Hydrodynamics
+from fatjax._models.lines.floater import MOTIONS
 
 _SHAPES = {"AddF0": (6,), "AddCLin": (6, 6), "AddBLin": (6, 6), "AddBQuad": (6, 6)}
-_MOTIONS = ("surge", "sway", "heave", "roll", "pitch", "yaw")
 _SAME_RESTORING = 0.05
 
 
@@ -59,7 +59,7 @@ def _added_terms(hydro: InputFile, has_potential_flow: bool, account: Account) -
         return {key: np.zeros(shape) for key, shape in _SHAPES.items()}
     for key in given:
         diagonal = terms[key] if terms[key].ndim == 1 else np.diag(terms[key])
-        listed = [f"{motion} {value:.4g}" for motion, value in zip(_MOTIONS, diagonal, strict=True) if value]
+        listed = [f"{motion} {value:.4g}" for motion, value in zip(MOTIONS, diagonal, strict=True) if value]
         if np.count_nonzero(terms[key]) > len(listed):
             listed.append("couplings")
         account.took(hydro, key, f"{', '.join(listed)}, in SI units")
@@ -79,7 +79,7 @@ def _counted_once(
     held = restored & (added != 0) if is_old else matches
 
     def listed(values: np.ndarray, chosen: np.ndarray) -> str:
-        return ", ".join(f"{values[index]:.4g} in {_MOTIONS[index]}" for index in np.flatnonzero(chosen))
+        return ", ".join(f"{values[index]:.4g} in {MOTIONS[index]}" for index in np.flatnonzero(chosen))
 
     source = "the restoring of the filled and the strip-theory members"
     if np.any(held & ~matches):

@@ -8,7 +8,8 @@ import numpy as np
 
 from fatjax._errors import InputError
 from fatjax._findings import Code, Finding, some_of
-from fatjax._models.moored.raos import MOTIONS, MotionRAOs, turned
+from fatjax._models.lines.floater import MOTIONS
+from fatjax._models.moored.raos import MotionRAOs, turned
 from fatjax._models.water import GRAVITY
 
 Phases = Literal["lead", "lag"]

@@ -15,7 +15,7 @@ from fatjax._io.raos.columns import DEGREES, RADIANS
 from fatjax._io.raos.parts import Kind, part_of
 from fatjax._io.table import Channel, Table
 from fatjax._io.text.cells import complex_number
-from fatjax._models.moored.raos import MOTIONS
+from fatjax._models.lines.floater import MOTIONS
 
 _MOTION = re.compile("|".join(MOTIONS))
 _NO_MOTION = re.compile(r"veloc|accel|force|moment|drift|damping|mass|excit|natural")

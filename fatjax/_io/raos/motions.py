@@ -17,7 +17,8 @@ from fatjax._io.raos.motion_columns import Key, motion_columns, read_motion
 from fatjax._io.raos.text import RAOFile, text_raos
 from fatjax._io.records import Reading
 from fatjax._io.table import Table
-from fatjax._models.moored.raos import MOTIONS, MotionRAOs
+from fatjax._models.lines.floater import MOTIONS
+from fatjax._models.moored.raos import MotionRAOs
 
 _ZERO_HZ = 1e-6  # stands for a row at 0 Hz
 

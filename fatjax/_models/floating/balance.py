@@ -16,8 +16,8 @@ from fatjax._models.floating.design import Design
 from fatjax._models.floating.hydrodynamics import Hydrodynamics
 from fatjax._models.floating.moorings import DeckMooring
 from fatjax._models.floating.platform import Platform
+from fatjax._models.lines.floater import MOTIONS
 
-MOTIONS = ("surge", "sway", "heave", "roll", "pitch", "yaw")
 _MODES = (*MOTIONS, "the tower's fore-aft bending", "the tower's side-to-side bending")
 _SCALES = np.array([5, 5, 1, 0.1, 0.1, 0.1, 1, 1])  # the longest step of Newton's method
 _MOST_STEPS, _SETTLED = 40, 1e-3

@@ -5,9 +5,9 @@ import numpy as np
 from fatjax._data.deck_checks import findings_in_water, property_findings
 from fatjax._environment.sea import SeaState
 from fatjax._errors import InputError
-from fatjax._findings import Code, Finding, Severity, some_of
+from fatjax._findings import Code, Finding, severity_of, some_of
 from fatjax._models.floating.assembly import Parts, peak_thrust
-from fatjax._models.floating.balance import MOTIONS, Balance, balance_of, natural_periods
+from fatjax._models.floating.balance import Balance, balance_of, natural_periods
 from fatjax._models.floating.body import hub_height, whole_mass
 from fatjax._models.floating.catenary import Mooring
 from fatjax._models.floating.consistency import contradictions
@@ -16,6 +16,7 @@ from fatjax._models.floating.design import Design
 from fatjax._models.floating.hydrodynamics import Hydrodynamics
 from fatjax._models.floating.moorings import OC4_CHAIN, DeckMooring, deck_of, source_deck
 from fatjax._models.floating.platform import Platform
+from fatjax._models.lines.floater import MOTIONS
 
 _SINKS_M, _TILTS_DEGREES = (0.75, 2.0), (3.0, 8.0)  # at rest: a caution, and serious
 _STEEP_DEGREES, _CAPSIZES_DEGREES = 12.0, 45.0
@@ -66,10 +67,6 @@ def require_runnable(
         )
 
 
-def _severity(size: float, limits: tuple[float, float]) -> Severity:
-    return "serious" if size > limits[1] else "caution"
-
-
 def _balance_findings(design: Design, balance: Balance) -> list[Finding]:
     findings, heave, tilt = [], balance.position[2], np.degrees(np.hypot(*balance.position[3:5]))
     if abs(heave) > _SINKS_M[0]:
@@ -79,10 +76,10 @@ def _balance_findings(design: Design, balance: Balance) -> list[Finding]:
             f"was made for: its weight and its lines' pull differ from its buoyancy by {abs(share):.1%}."
         )
         cure = "Check the masses, the ballast, PtfmVol0 and the lines' pretension."
-        findings.append(Finding(Code.DESIGN_UNBALANCED, _severity(abs(heave), _SINKS_M), what, cure))
+        findings.append(Finding(Code.DESIGN_UNBALANCED, severity_of(abs(heave), _SINKS_M), what, cure))
     if tilt > _TILTS_DEGREES[0]:
         what, cure = f"At rest the platform tilts by {tilt:.1f} degrees.", "Check its centres of mass and of buoyancy."
-        findings.append(Finding(Code.DESIGN_UNBALANCED, _severity(tilt, _TILTS_DEGREES), what, cure))
+        findings.append(Finding(Code.DESIGN_UNBALANCED, severity_of(tilt, _TILTS_DEGREES), what, cure))
     return findings
 
 

@@ -10,15 +10,15 @@ from jaxtyping import Float
 from fatjax import _arrays as ar
 from fatjax._counting.damage import rainflow_damage
 from fatjax._environment.sea import SeaState, picked
-from fatjax._findings import Code, Finding, Severity, revised
+from fatjax._findings import Code, Finding, revised, severity_of
 from fatjax._models.floating import assembly
 from fatjax._models.floating.assembly import Parts
-from fatjax._models.floating.balance import MOTIONS
 from fatjax._models.floating.meshing import PERIOD
 from fatjax._models.floating.motion import TurbineRecord
 from fatjax._models.floating.places import Place, stations_at
 from fatjax._models.floating.surroundings import Weather
 from fatjax._models.lines.events import events_on
+from fatjax._models.lines.floater import MOTIONS
 from fatjax._resistance.curve import SNCurve
 
 DURATION = 1200.0
@@ -59,12 +59,6 @@ def _damages(record: TurbineRecord) -> Damages:
     return np.asarray(rainflow_damage(record.tension, SNCurve(slope=3.0, intercept=1.0), peaks="parabolic")) + 1e-30
 
 
-def _severity(error: float, limits: tuple[float, float]) -> Severity:
-    if abs(error) > limits[1]:
-        return "serious"
-    return "caution" if abs(error) > limits[0] else "note"
-
-
 def _mesh_finding(own: Runner, coarse: Damages, finer: Runner, fine: Damages, where: str, refinements: int) -> Finding:
     assert own.mesh is not None and finer.mesh is not None
     used, better = coarse[stations_at(own.mesh, own.places)], fine[stations_at(finer.mesh, own.places)]
@@ -75,7 +69,7 @@ def _mesh_finding(own: Runner, coarse: Damages, finer: Runner, fine: Damages, wh
         f"{'higher' if error > 0 else 'lower'} than with half the segments' length and half the step."
     )
     cure = f"model.refinements={refinements + 1} halves them."
-    return Finding(Code.MESH_ERROR, _severity(error, _MESH_LIMITS), what, cure, size=abs(error))
+    return Finding(Code.MESH_ERROR, severity_of(error, _MESH_LIMITS), what, cure, size=abs(error))
 
 
 def _elsewhere_findings(runner: Runner, damages: Damages, where: str) -> list[Finding]:
@@ -91,7 +85,7 @@ def _elsewhere_findings(runner: Runner, damages: Damages, where: str) -> list[Fi
         f"In {where}, line {runner.mesh.deck.lines[line[worst]].name} has {ratios[worst]:.2f} times the damage of its "
         f"hot spots at {np.concatenate(runner.mesh.arcs)[worst]:.0f} m from its end A."
     )
-    severity = _severity(ratios[worst] - 1, _ELSEWHERE_LIMITS)
+    severity = severity_of(ratios[worst] - 1, _ELSEWHERE_LIMITS)
     return [Finding(Code.ONE_HOT_SPOT, severity, what, "model.places=11 assesses each line all along.")]
 
 

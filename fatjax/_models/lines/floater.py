@@ -7,6 +7,7 @@ from jaxtyping import Float
 from fatjax import _arrays as ar
 from fatjax._arrays import Array
 
+MOTIONS = ("surge", "sway", "heave", "roll", "pitch", "yaw")
 _TAPS = 12  # on each side, beyond which the spline's filter is under 1e-6
 
 

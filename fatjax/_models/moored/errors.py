@@ -7,12 +7,13 @@ import numpy as np
 from jaxtyping import Float
 
 from fatjax._counting.damage import rainflow_damage
-from fatjax._findings import Code, Finding, Severity
+from fatjax._findings import Code, Finding, severity_of
 from fatjax._models.lines.spots import Spot, loads_at
 from fatjax._models.lines.system import DynamicLines, LineLoads
 from fatjax._resistance.curve import SNCurve
 
-_CAUTION, _SERIOUS = 0.03, 0.10
+_CAUTION = 0.03
+_LIMITS = (_CAUTION, 0.10)
 _SLOPE = 3.0
 _AT_ONCE = 256
 
@@ -47,12 +48,6 @@ def _largest_error(used: dict[str, float], better: dict[str, float]) -> tuple[st
     return max(errors.items(), key=lambda item: abs(item[1]))
 
 
-def _severity(error: float) -> Severity:
-    if abs(error) > _SERIOUS:
-        return "serious"
-    return "caution" if abs(error) > _CAUTION else "note"
-
-
 def _in_words(name: str, error: float) -> str:
     return f"the worst damage on line type {name} is {abs(error):.1%} {'higher' if error > 0 else 'lower'}"
 
@@ -63,16 +58,18 @@ def error_findings(own: Trial, assessed: Sequence[Spot], finer: Trial, where: st
     name, error = _largest_error(on_own, on_finer)
     what = f"{where}, {_in_words(name, error)} than with half the segments' length and half the step."
     cure = f"model.refinements={refinements + 1} halves them."
-    findings = [Finding(Code.MESH_ERROR, _severity(error), what, cure, size=abs(error))]
+    findings = [Finding(Code.MESH_ERROR, severity_of(error, _LIMITS), what, cure, size=abs(error))]
 
     name, error = _largest_error(on_finer, finer.worst_by_type())
     if abs(error) > _CAUTION:
         what = f"{where}, {_in_words(name, error)} than with twice as many samples."
-        findings.append(Finding(Code.STEP_TOO_COARSE, _severity(error), what, "Halve model.dt.", size=abs(error)))
+        findings.append(
+            Finding(Code.STEP_TOO_COARSE, severity_of(error, _LIMITS), what, "Halve model.dt.", size=abs(error))
+        )
 
     name, error = _largest_error(own._replace(spots=assessed).worst_by_type(), on_own)
     if abs(error) > _CAUTION:
         what = f"{where}, {_in_words(name, error)} at the hot spots than between them."
         cure = "Raise model.angles for a cable, or assess a place between them with model.hot_spot."
-        findings.append(Finding(Code.MESH_ERROR, _severity(error), what, cure, size=abs(error)))
+        findings.append(Finding(Code.MESH_ERROR, severity_of(error, _LIMITS), what, cure, size=abs(error)))
     return findings

@@ -13,7 +13,6 @@ from fatjax._errors import InputError
 from fatjax._findings import Finding
 from fatjax._models.rao import covers_the_circle
 
-MOTIONS = ("surge", "sway", "heave", "roll", "pitch", "yaw")
 _MIRRORED = np.array([1, -1, 1, -1, 1, -1])
 
 

@@ -5,7 +5,8 @@ from jaxtyping import Float
 
 from fatjax._environment.sea import SeaState
 from fatjax._findings import Code, Finding, some_of
-from fatjax._models.moored.raos import MOTIONS, MotionRAOs, at_points, passes_zero, phase_steps, round_the_circle
+from fatjax._models.lines.floater import MOTIONS
+from fatjax._models.moored.raos import MotionRAOs, at_points, passes_zero, phase_steps, round_the_circle
 
 _CAUTION, _SERIOUS = 0.03, 0.10  # of the damage
 _WIDE_GAP = 45.0  # degrees
