@@ -97,6 +97,14 @@ class Code(enum.StrEnum):
     SNAP_LOAD = enum.auto()
     MESH_ERROR = enum.auto()
     BENDING_IGNORED = enum.auto()
+    # Sections, joints and meshes
+    SECTION_ASSUMED = enum.auto()
+    FEW_ANGLES = enum.auto()
+    JOINT_FACTORS = enum.auto()
+    TOWER_LOADS = enum.auto()
+    STRESS_FIELD = enum.auto()
+    STRESS_PEAK = enum.auto()
+    CRITERION = enum.auto()
     # Components
     DEFAULT_SIZE = enum.auto()
     SIZE_CONTRADICTS_MOORING = enum.auto()

@@ -6,7 +6,7 @@ import re
 import pytest
 from support import ROOT
 
-LAYERS = ["_cli", "_report", "_studies", "_engine", "_io", "_models", "_methods", "_counting", "_data"]
+LAYERS = ["_cli", "_report", "_studies", "_engine", "_io", "_models", "_multiaxial", "_methods", "_counting", "_data"]
 LAYERS += ["_resistance", "_environment", "_spectra"]
 PACKAGE = ROOT / "fatjax"
 

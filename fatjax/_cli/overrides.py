@@ -22,6 +22,7 @@ _TEXT_KEYS = {
         for key in ("hs", "period", "probability", "wind_speed", "direction", "wind_direction", "station")
     ),
     *(f"columns.{part}_{key}" for part in ("sea", "swell") for key in ("hs", "period", "direction")),
+    *("around.moments", "around.axial", "joint.axial", "joint.in_plane", "joint.out_of_plane"),
     *(f"model.{key}" for key in ("deck", "motions", "hot_spot", "sheet")),
 }
 

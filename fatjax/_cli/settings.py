@@ -73,6 +73,50 @@ class HotSpotSettings:
 
 
 @dataclass
+class AroundSettings:
+    """Hot spots round a tube. A load model takes only `points` and the sizes."""
+
+    moments: Names | None = None  # two channels, [A,B]: at the angle a the moment is A cos a + B sin a
+    axial: str | None = None  # the channel of the axial force, with tension positive
+    points: int | None = None  # evenly round the whole turn; 72 for your own records
+    diameter_mm: AsTyped | None = None  # the outer one
+    wall_mm: AsTyped | None = None
+
+
+@dataclass
+class JointFactorSettings:
+    """Stress concentration factors of one side of a joint's weld."""
+
+    axial_crown: AsTyped | None = None
+    axial_saddle: AsTyped | None = None
+    in_plane: AsTyped | None = None
+    out_of_plane: AsTyped | None = None
+
+
+@dataclass
+class JointSettings:
+    """Eight hot spots on each side of a tubular joint's weld."""
+
+    axial: str | None = None  # the channel of the brace's axial force, or of its nominal stress
+    in_plane: str | None = None  # likewise, of its bending moment
+    out_of_plane: str | None = None
+    brace_diameter_mm: AsTyped | None = None
+    brace_wall_mm: AsTyped | None = None
+    chord_diameter_mm: AsTyped | None = None
+    chord_wall_mm: AsTyped | None = None
+    chord_length_mm: AsTyped | None = None
+    angle: AsTyped | None = None  # degrees between the brace and the chord
+    chord_factors: JointFactorSettings = field(default_factory=JointFactorSettings)  # Efthymiou's by default
+    brace_factors: JointFactorSettings = field(default_factory=JointFactorSettings)
+
+
+@dataclass
+class SectionSettings(HotSpotSettings):
+    around: AroundSettings = field(default_factory=AroundSettings)
+    joint: JointSettings = field(default_factory=JointSettings)
+
+
+@dataclass
 class DistributedSettings:
     """One run across several processes."""
 
@@ -168,7 +212,7 @@ class FileSettings(RecordSettings, Settings):
 
 
 @dataclass
-class AssessSettings(HotSpotSettings, MethodSettings, FileSettings):
+class AssessSettings(SectionSettings, MethodSettings, FileSettings):
     design_life_years: float | None = None
     non_gaussian: str | None = None  # hermite or braccesi: multiplies the spectral damages
     slopes: list[float] = field(default_factory=lambda: [3.0, 4.0, 5.0])  # of the equivalent loads
@@ -303,7 +347,7 @@ class ClimateSettings:
 
 
 @dataclass
-class MetoceanSettings(DialectSettings, HotSpotSettings, SimulationSettings):
+class MetoceanSettings(DialectSettings, SectionSettings, SimulationSettings):
     """A site, and how a response is sampled over it."""
 
     period: str | None = None  # tp, tz, te or tm01, if the file does not say

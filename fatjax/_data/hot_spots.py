@@ -1,6 +1,13 @@
 """The places on a structure at which fatigue is assessed."""
 
 import dataclasses
+import re
+
+from fatjax._checks import require_count
+
+FEWEST_POINTS, MOST_POINTS = 4, 360
+
+_AT_AN_ANGLE = re.compile(r"(.+) at [\d.]+ deg")
 
 
 @dataclasses.dataclass(frozen=True)
@@ -11,8 +18,34 @@ class HotSpot:
         name: unique within its structure.
         unit: of the load; None where a file gives none.
         place: where it is, in words, if its name does not say.
+        section, angle: for one of several that lie evenly round a section: that section's name, and degrees round it.
     """
 
     name: str
     unit: str | None
     place: str = ""
+    _: dataclasses.KW_ONLY
+    section: str | None = None
+    angle: float | None = None
+
+
+def require_points(key: str, points: int) -> None:
+    require_count(key, points, FEWEST_POINTS, MOST_POINTS)
+
+
+def round_section(section: str, unit: str | None, points: int, place: str = "") -> tuple[HotSpot, ...]:
+    """Evenly round the whole turn, from 0 degrees.
+
+    >>> [hot_spot.name for hot_spot in round_section("tower base", "MPa", 4)][:2]
+    ['tower base at 0 deg', 'tower base at 90 deg']
+    """
+    angles = [360 * index / points for index in range(points)]
+    return tuple(
+        HotSpot(f"{section} at {angle:.4g} deg", unit, place, section=section, angle=angle) for angle in angles
+    )
+
+
+def section_of(name: str) -> str:
+    """The section in a name that `round_section` made. Any other name is its own."""
+    match = _AT_AN_ANGLE.fullmatch(name)
+    return match[1] if match else name

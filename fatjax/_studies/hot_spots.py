@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import Generic, TypeAlias, TypeVar
 
 from fatjax._arrays import Scalar
-from fatjax._data.hot_spots import HotSpot
+from fatjax._data.hot_spots import HotSpot, section_of
 from fatjax._environment.sea import SeaState
 from fatjax._errors import InputError, naming, nearest
 from fatjax._findings import Code, Finding, as_findings, grouped, located, some_of
@@ -22,15 +22,17 @@ TIE = 1e-6  # hot spots that differ by less than this share are equals
 
 @dataclasses.dataclass(frozen=True)
 class ByName(Generic[Value]):
-    """A value for each hot spot: that of its own name, in any letter case, or else of the first pattern that fits."""
+    """A value for each hot spot: that of its own name or its section's, in any letter case, or else of the first
+    pattern that fits either."""
 
     values: Mapping[str, Value]
     otherwise: str = ""
     """Why a name that no key fits has no value, if there is more to say than that."""
 
     def _key(self, name: str) -> str | None:
-        exact = [key for key in self.values if key.casefold() == name.casefold()]
-        fitting = [key for key in self.values if fnmatch.fnmatchcase(name.casefold(), key.casefold())]
+        names = name.casefold(), section_of(name).casefold()
+        exact = [key for own in names for key in self.values if key.casefold() == own]
+        fitting = [key for key in self.values if any(fnmatch.fnmatchcase(own, key.casefold()) for own in names)]
         return next(iter(exact + fitting), None)
 
     def __getitem__(self, name: str) -> Value:
