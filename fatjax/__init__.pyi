@@ -13,6 +13,8 @@ from ._counting.joined import rainflow_joined as rainflow_joined
 from ._counting.rainflow import rainflow as rainflow
 from ._data.records import LoadSpectrum as LoadSpectrum
 from ._data.records import Record as Record
+from ._data.sections import Joint as Joint
+from ._data.sections import Tube as Tube
 from ._data.sites import Site as Site
 from ._engine.engine import Engine as Engine
 from ._environment.sea import SeaState as SeaState

@@ -1,14 +1,13 @@
 """`fatjax assess`"""
 
-from fatjax._cli import building, components, described
+from fatjax._cli import building, components, described, sections
 from fatjax._cli.call import Call, as_list, options_from
 from fatjax._cli.components import Entry
 from fatjax._cli.loads import Files
 from fatjax._cli.settings import AssessSettings
 from fatjax._data.facts import Fact
-from fatjax._data.hot_spots import HotSpot
+from fatjax._data.hot_spots import HotSpot, section_of
 from fatjax._errors import InputError, naming
-from fatjax._io.records import read_with
 from fatjax._report.assess import assess_document
 from fatjax._report.assessed import Topic, component_topics
 from fatjax._report.document import Document
@@ -22,7 +21,7 @@ from fatjax._studies.hot_spots import ByName, Specification
 def _options(settings: AssessSettings, entries: ByName[Entry]) -> ByName[Options]:
     options = {}
     for name, entry in entries.values.items():
-        with naming(f"hot_spots, {name}" if entry.others else ""):
+        with naming(f"hot_spots, {name}" if "slopes" in entry.others else ""):
             options[name] = options_from(settings, Options, slopes=as_list(entry.others.get("slopes", settings.slopes)))
     return ByName(options if "*" in options else options | {"*": options_from(settings, Options)})
 
@@ -44,26 +43,25 @@ def _analysis(call: Call[AssessSettings]) -> list[Fact]:
 
 
 def _topics(
-    call: Call[AssessSettings], outcome: Assessment, specified: ByName[Specification], shares: list[Topic]
+    call: Call[AssessSettings], outcome: Assessment, specified: ByName[Specification], others: list[Topic]
 ) -> list[Topic]:
     records = outcome.records
     spellings = {record.channel.casefold(): record.channel for record in reversed(records)}
     channels = [spellings[record.channel.casefold()] for record in records]
     hot_spots = list(dict.fromkeys(map(HotSpot, channels, (record.unit for record in records))))
     return [
-        described.records_topic(call, records, channels),
-        *shares,
+        described.records_topic(call, records, [section_of(name) for name in channels]),
+        *others,
         *component_topics(hot_spots, specified),
         Topic("Analysis", _analysis(call)),
     ]
 
 
 def run(call: Call[AssessSettings]) -> Document:
-    settings, entries = call.settings, components.entries(call, ["slopes"])
-    files, specified = (
-        Files(settings, call.files, components.named_channels(entries)),
-        components.specifications(entries),
-    )
+    settings, entries = call.settings, components.entries(call, ["slopes", *sections.ENTRY_KEYS])
+    files = Files(settings, call.files)
+    channels = sections.FileChannels(settings, entries, files.reading)
+    specified = channels.sections.components
     shares = file_shares(
         files.numbers("weights", settings.weights), files.numbers("probabilities", settings.probabilities)
     )
@@ -73,13 +71,13 @@ def run(call: Call[AssessSettings]) -> Document:
     batch.require_files(len(files.paths))
     for file in files:
         try:
-            loads = read_with(file, files.reading)
+            loads = channels.read(file)
             with naming(file):
                 if settings.channel is None:  # an entry may have chosen a column by its number, which is not its name
                     specified.require_used([load.channel for load in loads])
                 batch.add(loads)
         except InputError as error:
             batch.fail(file, error)
-    result = batch.result(components.channel_findings(settings.channel, entries) + files.findings)
-    topics = _topics(call, result.outcome, specified, described.share_topics(files.paths, shares))
+    result = batch.result(channels.findings + files.findings)
+    topics = _topics(call, result.outcome, specified, channels.topics + described.share_topics(files.paths, shares))
     return assess_document(result, specified, topics, building.asked_for(call))

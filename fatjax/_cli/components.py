@@ -134,10 +134,9 @@ def named_channels(by_name: ByName[Entry]) -> list[str] | None:
     return [name for name, entry in by_name.values.items() if entry.listed] or None
 
 
-def channel_findings(channel: object, by_name: ByName[Entry]) -> list[Finding]:
+def channel_findings(named: Sequence[str] | None) -> list[Finding]:
     """An entry that was meant to set one line apart would otherwise leave the others out unnoticed."""
-    named = named_channels(by_name)
-    if channel is not None or named is None or "*" in named:
+    if named is None or "*" in named:
         return []
     what = f"Only the channels that hot_spots names were read: {some_of(named)}. Another may govern."
     return [Finding(Code.CHANNELS_IMPLIED, "caution", what, "Give channel= to confirm these, or to add others.")]

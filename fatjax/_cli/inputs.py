@@ -1,16 +1,16 @@
 """What `site` and `reliability` are given, whatever the kind of response."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from fatjax._cli.call import options_from
-from fatjax._cli.components import Entry
 from fatjax._cli.settings import ResponseSettings
 from fatjax._data.sites import Site
 from fatjax._findings import Finding
 from fatjax._io.records import Reading
 from fatjax._models.base import LoadModel
 from fatjax._report.assessed import Topic
-from fatjax._studies.hot_spots import ByName
+from fatjax._studies.hot_spots import ByName, Specification
 from fatjax._studies.site.runs import Simulations
 
 
@@ -19,14 +19,13 @@ class Inputs(NamedTuple):
 
     response: LoadModel | Simulations
     site: Site
-    entries: ByName[Entry]
+    components: ByName[Specification]
     findings: list[Finding]
     load: Topic
     """For simulations, only their table: what the runs hold is known after the study."""
+    sections: Sequence[Topic] = ()
 
 
-def load_reading(settings: ResponseSettings, channels: list[str] | None = None) -> Reading:
+def load_reading(settings: ResponseSettings) -> Reading:
     """`sheet` is for the site's file."""
-    return options_from(
-        settings, Reading, sheet=None, channel=channels if settings.channel is None else settings.channel
-    )
+    return options_from(settings, Reading, sheet=None)

@@ -84,7 +84,7 @@ def run(call: Call[FailureSettings]) -> Document:
     inputs, case = responses.inputs(call), _case(call.settings)
     site_case = responses.site_case(call, inputs, methods=(), sensitivities=True)
     first, *others = site_case.components.values.values()
-    if first.component is not None and not others:
+    if first.component is not None and not others and not site_case.components.fitted:
         case.crack_of(first.component)  # with one component, a crack that it cannot have is refused before any work
     result, fatigue = site_reliability(inputs.response, site_case, case)
     topics = [*responses.topics(call, inputs, fatigue.outcome), _topic(call, result.outcome)]

@@ -1,20 +1,21 @@
 """The response of `site` and `reliability`: a load model, a table of RAOs, or the user's own simulations."""
 
-from fatjax._cli import building, climate, components, described, moored
+from fatjax._cli import building, climate, components, described, moored, sections
 from fatjax._cli.call import Call
 from fatjax._cli.inputs import Inputs
 from fatjax._cli.raos import from_raos
 from fatjax._cli.settings import MetoceanSettings, ModelSettings, ResponseSettings
 from fatjax._cli.simulations import from_simulations
-from fatjax._data.hot_spots import HotSpot
+from fatjax._data.hot_spots import HotSpot, section_of
 from fatjax._errors import InputError
 from fatjax._findings import Code, Finding
 from fatjax._methods.base import Method
+from fatjax._models.base import LoadModel
 from fatjax._models.floating.model import FloatingTurbine
 from fatjax._models.floating.moorings import deck_of
 from fatjax._models.monopile.model import Monopile
 from fatjax._models.moored.model import MooredBody
-from fatjax._models.structure import assessed_hot_spots
+from fatjax._models.structure import all_hot_spots, assessed_hot_spots
 from fatjax._models.synthetic import RM3
 from fatjax._report.assessed import Topic, component_topics
 from fatjax._report.roses import Plan
@@ -30,8 +31,22 @@ _SYNTHETIC = Finding(
 )
 
 
+def _require_sections_used(settings: MetoceanSettings, model: LoadModel) -> None:
+    """A model knows its own loads. Only some have a section, and only the floating turbine lacks its size."""
+    taken = ["around.points"] if any(hot_spot.section for hot_spot in all_hot_spots(model)) else []
+    if taken and isinstance(model, FloatingTurbine):
+        taken += ["around.diameter_mm", "around.wall_mm"]
+    for key in sections.given_keys(settings):
+        if key not in taken:
+            raise InputError(
+                f"{key} does not apply to the {type(model).__name__} model. For your own runs give simulations=. "
+                "model=monopile takes around.points, and model=floating that with its tower's sizes."
+            )
+
+
 def _from_model(call: Call[MetoceanSettings], settings: ModelSettings) -> Inputs:
     entries, model = components.entries(call), building.model(settings)
+    _require_sections_used(call.settings, model)
     load = described.model_topic(call, model, assessed_hot_spots(model))
     findings = [_SYNTHETIC] if isinstance(model, RM3) else []
     entries = moored.entries_for(model, entries)
@@ -39,7 +54,7 @@ def _from_model(call: Call[MetoceanSettings], settings: ModelSettings) -> Inputs
     site = climate.site_for(call, model.uses, usual_bearing=bearing)
     if isinstance(model, (FloatingTurbine, Monopile)) and "shift.wind_speed" not in call.given:
         site = climate.with_severity(site, Code.WIND_HEIGHT, "serious")  # their wind is at the hub
-    return Inputs(model, site, entries, findings, load)
+    return Inputs(model, site, components.specifications(entries), findings, load)
 
 
 def inputs(call: Call[MetoceanSettings]) -> Inputs:
@@ -61,7 +76,7 @@ def site_case(
     settings, control = call.settings, building.method(call.settings.control)
     return SiteCase(
         site=given.site,
-        components=components.specifications(given.entries),
+        components=given.components,
         methods=methods or (control,),
         control=control,
         tolerance=settings.tolerance,
@@ -92,10 +107,10 @@ def plan(call: Call[MetoceanSettings], given: Inputs) -> Plan | None:
 
 
 def topics(call: Call[MetoceanSettings], given: Inputs, life: SiteLife) -> list[Topic]:
-    settings, loads = call.settings, [given.load]
+    settings, loads = call.settings, [given.load, *given.sections]
     if life.runs is not None and isinstance(settings, ResponseSettings):
         on_records = call.narrowed(settings)
-        loads.append(described.records_topic(on_records, life.runs, [run.hot_spot for run in life.runs]))
+        loads.append(described.records_topic(on_records, life.runs, [section_of(run.hot_spot) for run in life.runs]))
         analysis = described.record_analysis(on_records)
     else:
         sampling = [call.fact("Control", "control"), call.fact("Tolerance", "tolerance"), call.fact("Seed", "seed")]
@@ -105,6 +120,6 @@ def topics(call: Call[MetoceanSettings], given: Inputs, life: SiteLife) -> list[
     return [
         climate.site_topic(call, given.site, given.response.uses, has_waves=life.runs is None),
         *loads,
-        *component_topics(hot_spots, components.specifications(given.entries)),
+        *component_topics(hot_spots, given.components),
         Topic("Analysis", [call.fact("Design life", "design_life_years", "{} years"), *analysis]),
     ]

@@ -10,6 +10,7 @@ from fatjax._cli import climate, components
 from fatjax._cli.call import Call, options_from
 from fatjax._cli.inputs import Inputs, load_reading
 from fatjax._cli.loads import with_progress
+from fatjax._cli.sections import ENTRY_KEYS, FileChannels
 from fatjax._cli.settings import MetoceanSettings, ResponseSettings, WeibullSettings
 from fatjax._data.facts import Fact
 from fatjax._data.numbering import sea_state_numbers
@@ -21,19 +22,18 @@ from fatjax._findings import Code, Finding
 from fatjax._io.metocean.columns import SiteReading
 from fatjax._io.metocean.runs import SimulationTable, simulation_table, site_of_runs
 from fatjax._io.metocean.site import read_site_if_it_has
-from fatjax._io.records import Reading, read_with
 from fatjax._report.assessed import Topic
 from fatjax._studies.assess.options import Options
 from fatjax._studies.site.runs import Simulations
 from fatjax._studies.site.simulated.unvaried import unreadable_finding, unvaried_findings
 
 
-def _read(path: str, reading: Reading) -> list[Load]:
+def _read(path: str, channels: FileChannels, has_decimal: bool) -> list[Load]:
     """`decimal` may be meant for the table of runs alone, so it settles only what a run's own file leaves open."""
-    if reading.decimal is not None:
+    if has_decimal:
         with contextlib.suppress(InputError):
-            return read_with(path, dataclasses.replace(reading, decimal=None))
-    return read_with(path, reading)
+            return channels.read(path, decimal=None)
+    return channels.read(path)
 
 
 def _unvaried(
@@ -53,9 +53,9 @@ def _unvaried(
     return list({finding.code: finding for finding in findings}.values())
 
 
-def _runs(paths: Sequence[str], reading: Reading) -> Iterator[list[Load]]:
+def _runs(paths: Sequence[str], channels: FileChannels, has_decimal: bool) -> Iterator[list[Load]]:
     for path in with_progress(paths):
-        yield _read(path, reading)
+        yield _read(path, channels, has_decimal)
 
 
 def _weibull_site(table: SimulationTable, path: str, reading: SiteReading, weibull: WeibullSettings) -> Site:
@@ -89,18 +89,19 @@ def _site(call: Call[MetoceanSettings], table: SimulationTable, path: str, uses:
 
 
 def from_simulations(call: Call[MetoceanSettings], settings: ResponseSettings, path: str) -> Inputs:
-    entries, has_site = components.entries(call), bool(call.files)
+    entries, has_site = components.entries(call, ENTRY_KEYS), bool(call.files)
+    channels = FileChannels(call.settings, entries, load_reading(settings))
     table = simulation_table(path, dataclasses.replace(climate.site_reading(call.settings, ()), sheet=None), has_site)
     simulations = Simulations(
         table.sea_states,
-        _runs(table.files, load_reading(settings, components.named_channels(entries))),
+        _runs(table.files, channels, settings.decimal is not None),
         vars(options_from(settings, Options)),
         probability=table.probability,
         repeated=table.repeated,
         conditions=table.conditions,
     )
     site = _site(call, table, path, simulations.uses)
-    findings = components.channel_findings(settings.channel, entries) + table.findings
+    findings = list(table.findings)
     findings += _unvaried(call, table, simulations, site)
     if has_site and table.probability is not None:
         what = (
@@ -108,4 +109,5 @@ def from_simulations(call: Call[MetoceanSettings], settings: ResponseSettings, p
             "of one sea state against each other."
         )
         findings.append(Finding(Code.PROBABILITIES_SCALED, "caution", what, "Give no site's file to use them alone."))
-    return Inputs(simulations, site, entries, findings, Topic("Table of runs", [Fact("File", path), *table.facts]))
+    load = Topic("Table of runs", [Fact("File", path), *table.facts])
+    return Inputs(simulations, site, channels.sections.components, channels.findings + findings, load, channels.topics)

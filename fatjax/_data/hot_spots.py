@@ -7,7 +7,10 @@ from fatjax._checks import require_count
 
 FEWEST_POINTS, MOST_POINTS = 4, 360
 
-_AT_AN_ANGLE = re.compile(r"(.+) at [\d.]+ deg")
+SIDES = ("chord", "brace")
+
+_AT_AN_ANGLE = re.compile(r"(.+) at (\d+(?:\.\d+)?) deg")
+_JOINT_SIDE = re.compile(r"(.+), (?:chord|brace) side")
 
 
 @dataclasses.dataclass(frozen=True)
@@ -19,6 +22,7 @@ class HotSpot:
         unit: of the load; None where a file gives none.
         place: where it is, in words, if its name does not say.
         section, angle: for one of several that lie evenly round a section: that section's name, and degrees round it.
+        prescribed: a standard fixes that section's points, so that nothing between them counts.
     """
 
     name: str
@@ -27,6 +31,7 @@ class HotSpot:
     _: dataclasses.KW_ONLY
     section: str | None = None
     angle: float | None = None
+    prescribed: bool = False
 
 
 def require_points(key: str, points: int) -> None:
@@ -49,3 +54,25 @@ def section_of(name: str) -> str:
     """The section in a name that `round_section` made. Any other name is its own."""
     match = _AT_AN_ANGLE.fullmatch(name)
     return match[1] if match else name
+
+
+def by_angle(name: str) -> tuple[str, float]:
+    """Sorts names as text, but those of one section by their angles."""
+    match = _AT_AN_ANGLE.fullmatch(name)
+    return (match[1], float(match[2])) if match else (name, 0.0)
+
+
+def joint_side(joint: str, side: str) -> str:
+    """The name of the section on one side of a joint's weld."""
+    return f"{joint}, {side} side"
+
+
+def names_for(name: str) -> list[str]:
+    """The names by which a user may mean this hot spot: its own, its section's and its joint's.
+
+    >>> names_for("K3, chord side at 45 deg")
+    ['K3, chord side at 45 deg', 'K3, chord side', 'K3']
+    """
+    section = section_of(name)
+    joint = _JOINT_SIDE.fullmatch(section)
+    return list(dict.fromkeys([name, section, joint[1] if joint else section]))

@@ -1,13 +1,16 @@
 """A user's load, as the studies take it."""
 
 import dataclasses
+from collections.abc import Sequence
 
 import numpy as np
 from jaxtyping import Float
 
 from fatjax import _arrays as ar
 from fatjax._checks import require, require_positive
+from fatjax._data.hot_spots import HotSpot
 from fatjax._errors import InputError
+from fatjax._findings import Code, as_findings
 from fatjax._spectra.psd import PSD
 from fatjax._time_axis import signal
 
@@ -39,6 +42,8 @@ class Record:
     read_as: str = ""
     _measured: Float[np.ndarray, " sample"] | None = dataclasses.field(default=None, repr=False)
     """The samples before resampling, which rainflow counts so that no peak is lost."""
+    _hot_spot: HotSpot | None = dataclasses.field(default=None, repr=False)
+    """For a combination of channels, where it lies round its section."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "values", np.asarray(ar.to_numpy(ar.floats(signal(self.values))[0]), float))
@@ -80,3 +85,65 @@ class LoadSpectrum:
 
 
 Load = Record | LoadSpectrum
+
+
+def hot_spot_of(load: Load) -> HotSpot:
+    if isinstance(load, Record) and load._hot_spot is not None:
+        return load._hot_spot
+    return HotSpot(load.channel, load.unit)
+
+
+def _gaps(record: Record) -> list[str]:
+    return [note for note in as_findings(record.notes) if note.code == Code.GAPS]
+
+
+def _times(record: Record) -> str:
+    return f"{record.channel} has {record.values.size:,} samples of {record.dt:.6g} s from {record.start_s:.6g} s"
+
+
+def require_simultaneous(records: Sequence[Record]) -> None:
+    """Channels can be added only sample by sample."""
+    first = records[0]
+    for record in records[1:]:
+        apart = abs(record.start_s - first.start_s) + abs(record.duration_s - first.duration_s)
+        has_other_gaps = _gaps(record) != _gaps(first)
+        is_joined = any(_gaps(own) and counted_samples(own).size >= own.values.size for own in (first, record))
+        if has_other_gaps and is_joined:
+            raise InputError(
+                f"{first.channel} and {record.channel} have different gaps, so leaving those out puts them out of "
+                "step. Pass gaps=interpolate."
+            )
+        if record.values.size != first.values.size or apart > first.dt / 4:
+            raise InputError(f"{_times(first)}, but {_times(record)}. Loads that are combined need the same times.")
+
+
+def _read_as(records: Sequence[Record]) -> str:
+    channels: dict[str, list[str]] = {}
+    for record in records:
+        channels.setdefault(record.read_as, []).append(record.channel)
+    return "; ".join(f"{' and '.join(names)} {read_as}".strip() for read_as, names in channels.items())
+
+
+def combined_records(
+    records: Sequence[Record], weights: Float[np.ndarray, "hot_spot record"], hot_spots: Sequence[HotSpot]
+) -> list[Record]:
+    """A weighted sum of the records for each hot spot."""
+    require_simultaneous(records)
+    first, measured = records[0], [counted_samples(record) for record in records]
+    values = weights @ np.array([record.values for record in records])
+    is_alike = all(_gaps(record) == _gaps(first) for record in records) and len({own.size for own in measured}) == 1
+    as_measured = weights @ np.array(measured) if first._measured is not None and is_alike else [None] * len(hot_spots)
+    notes = tuple(dict.fromkeys(note for record in records for note in record.notes))
+    return [
+        dataclasses.replace(
+            first,
+            values=own,
+            unit=hot_spot.unit,
+            channel=hot_spot.name,
+            notes=notes,
+            read_as=_read_as(records),
+            _measured=own_as_measured,
+            _hot_spot=hot_spot,
+        )
+        for hot_spot, own, own_as_measured in zip(hot_spots, values, as_measured, strict=True)
+    ]

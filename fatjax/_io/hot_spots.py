@@ -27,6 +27,8 @@ def _numbers(value: Any) -> Any:
     """YAML takes 1.2e11, with no sign in its exponent, for text."""
     if isinstance(value, list):
         return [_numbers(item) for item in value]
+    if isinstance(value, dict):
+        return {key: _numbers(item) for key, item in value.items()}
     try:
         return float(value) if isinstance(value, str) and "e" in value.lower() else value
     except ValueError:

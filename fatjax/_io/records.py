@@ -312,11 +312,18 @@ def _is_spectrum(table: Table, options: Reading) -> bool:
     return not (np.any(steps > 0) and np.any(steps < 0))
 
 
-def read_with(file: str | os.PathLike, options: Reading) -> list[Load]:
+def read_each(file: str | os.PathLike, readings: Sequence[Reading]) -> list[list[Load]]:
+    """The loads that each reading chooses. The file is opened once, in the first one's dialect."""
     with naming(os.fspath(file)):
-        table = open_table(os.fspath(file), options)
-        is_spectrum = options.frequency_unit or _is_spectrum(table, options)
-        return list((_spectra if is_spectrum else records_of)(table, os.fspath(file), options))
+        table, loads = open_table(os.fspath(file), readings[0]), []
+        for options in readings:
+            is_spectrum = options.frequency_unit or _is_spectrum(table, options)
+            loads.append(list((_spectra if is_spectrum else records_of)(table, os.fspath(file), options)))
+        return loads
+
+
+def read_with(file: str | os.PathLike, options: Reading) -> list[Load]:
+    return read_each(file, [options])[0]
 
 
 def read(file: str | os.PathLike, channel: str | int | Sequence[str | int] | None = None, **options: Any) -> list[Load]:

@@ -83,6 +83,20 @@ class RAOSet(Structure):
         return list(grouped(findings))
 
 
+class PlacedRAOs(RAOSet):
+    """A set whose hot spots know where they lie round a section."""
+
+    places: tuple[HotSpot, ...] = eqx.field(static=True)
+
+    def __init__(self, raos: Mapping[HotSpot, RAO]) -> None:
+        super().__init__({hot_spot.name: rao for hot_spot, rao in raos.items()})
+        self.places = tuple(dataclasses.replace(hot_spot, unit=rao.unit) for hot_spot, rao in raos.items())
+
+    @property
+    def hot_spots(self) -> tuple[HotSpot, ...]:
+        return self.places
+
+
 def resampled_set(model: RAOSet, dt: float, duration: float) -> RAOSet:
     model = copy.copy(model)
     vars(model).update(dt=dt, duration=duration, raos=tuple(resampled(rao, dt, duration) for rao in model.raos))

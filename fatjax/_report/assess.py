@@ -3,13 +3,17 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
 from fatjax._report import methods
 from fatjax._report.assessed import Topic
 from fatjax._report.document import Column, Document, Section, Table
 from fatjax._report.plots import Figures
-from fatjax._report.record import record_section
+from fatjax._report.record import pictured, record_section
+from fatjax._report.rings import MOST_RINGS, add_ring
 from fatjax._studies.assess.outcome import Assessment
 from fatjax._studies.assess.ranking import recommended
+from fatjax._studies.assess.round_sections import annual_damages, by_section, shared_slopes
 from fatjax._studies.hot_spots import ByName, Specification
 from fatjax._studies.result import Result, plain
 
@@ -145,13 +149,44 @@ def _combined(outcome: Assessment, components: ByName[Specification]) -> list[Se
     ]
 
 
-def _most_severe(outcome: Assessment) -> list[int]:
-    """By their damage, and then by their standard deviation."""
-    records = outcome.records
-    order = sorted(
-        range(len(records)), key=lambda at: (records[at].damage.get(outcome.lead_method) or 0, records[at].std)
-    )
+def _most_severe(result: Result[Assessment]) -> list[int]:
+    """Of the records that have pictures: by their damage, and then by their standard deviation."""
+    records, lead = result.outcome.records, result.outcome.lead_method
+    order = sorted(pictured(result), key=lambda at: (records[at].damage.get(lead) or 0, records[at].std))
     return order[::-1][:_RECORDS_SHOWN]
+
+
+def _section_table(outcome: Assessment) -> Table:
+    rows = [_flat(plain(section)) for section in outcome.sections or ()]
+    columns = [Column("name", "Section"), Column("points", "Points", "d")]
+    if any(section.annual_damage for section in outcome.sections or ()):
+        columns += [Column("annual_damage.value", "Annual damage", ".4e"), Column("annual_damage.angle", "at", ".4g")]
+    for slope in sorted({slope for section in outcome.sections or () for slope in section.equivalent_load}, key=float):
+        key = f"equivalent_load.{slope}"
+        columns += [Column(f"{key}.value", f"Eq. load, m={slope}", ".5g"), Column(f"{key}.angle", "at", ".4g")]
+    return Table("sections", [*columns, _UNIT], rows)
+
+
+def _round_sections(outcome: Assessment, table: Table) -> Section:
+    figures = Figures()
+    worst_first = sorted(by_section(outcome.totals).items(), key=lambda item: -max(annual_damages(item[1])))
+    for name, ring in worst_first[:MOST_RINGS]:
+        angles = np.array([total.angle for total in ring])
+        add_ring(figures, name, "annual damage", angles, {"rainflow": np.array(annual_damages(ring))})
+        loads = {f"m={m}": np.array([total.equivalent_load[m] for total in ring]) for m in shared_slopes(ring)}
+        if loads:
+            add_ring(figures, name, f"equivalent load [{ring[0].unit or 'unit not given'}]", angles, loads)
+    text = (
+        "Each angle is counted by itself and summed over the files. The table has the largest sums, and their angles "
+        'in degrees. "What was assessed" says what the load at each angle is.'
+    )
+    return Section("Round each section", text, figures, [table])
+
+
+def _beside_sections(totals: Table) -> list[Table]:
+    """The channels that lie round no section."""
+    rows = [row for row in totals.rows if "section" not in row]
+    return [totals._replace(rows=rows)] if rows else []
 
 
 def _headlines(outcome: Assessment, asked_for: Sequence[str]) -> dict[str, str]:
@@ -178,18 +213,22 @@ def assess_document(
         text = "As if these loads went on all year. Only the utilisation includes the design fatigue factor."
         sections.insert(0, Section("Each channel over all files", text, tables=[totals]))
         printed = [_most_used_first(outcome, totals)]
+    if outcome.sections:
+        by_section_table = _section_table(outcome)
+        sections.insert(0, _round_sections(outcome, by_section_table))
+        printed = [by_section_table, *_beside_sections(printed[0])]
     if _has_damage(outcome):
         by_method = _method_table(outcome)
         sections.append(_methods(result, by_method))
         if asked_for:
             printed.append(methods.only(by_method, ["RFC", *asked_for]))
-    for at in _most_severe(outcome):
+    for at in _most_severe(result):
         sections.append(record_section(result, at, components[outcome.records[at].channel].component))
 
     lead = "Equivalent loads from exact rainflow counting."
     if _has_damage(outcome):
         lead = "Damage by Miner's sum, from exact rainflow counting and by spectral methods."
-    if len(outcome.records) > _RECORDS_SHOWN:
+    if len(pictured(result)) > _RECORDS_SHOWN:
         lead += f" The {_RECORDS_SHOWN} most severe records are shown in detail."
     keys = dict.fromkeys(key for row in records.rows for key in row if not key.startswith(_NOT_IN_FULL))
     duration = sum(record.duration_s for record in outcome.records)

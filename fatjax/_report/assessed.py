@@ -1,10 +1,11 @@
 """The "What was assessed" block: every input as it was taken, so that a checker can redo the sum."""
 
+import collections
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from fatjax._data.facts import Fact
-from fatjax._data.hot_spots import HotSpot
+from fatjax._data.hot_spots import FEWEST_POINTS, HotSpot, section_of
 from fatjax._findings import some_of
 from fatjax._resistance import units
 from fatjax._resistance.component import Component, breaking_load, net_area, net_diameter, thickness_factor
@@ -111,9 +112,17 @@ def _brief(component: Component, facts: Sequence[Fact]) -> str:
     return ", ".join([*parts, f"design fatigue factor {_marked(by_item['Design fatigue factor'])}"])
 
 
+def _names(hot_spots: Sequence[HotSpot]) -> list[str]:
+    """A section goes by its own name, unless only a few of its hot spots are among these."""
+    names = list(dict.fromkeys(hot_spot.name for hot_spot in hot_spots))
+    counts = collections.Counter(map(section_of, names))
+    brief = (section_of(name) if counts[section_of(name)] >= FEWEST_POINTS else name for name in names)
+    return list(dict.fromkeys(brief))
+
+
 def _topic(specification: Specification, hot_spots: Sequence[HotSpot], alone: bool) -> Topic:
     component, given, preset = specification.component, specification.given, specification.preset
-    names = list(dict.fromkeys(hot_spot.name for hot_spot in hot_spots))
+    names = _names(hot_spots)
     title = "Component" if alone else f"Component of {some_of(names)}"
     facts = [Fact("Hot spots", some_of(names, _NAMES_LISTED))]
     if component is None:

@@ -6,6 +6,7 @@ import numpy as np
 
 from fatjax._report.document import Column, Section, Table, shown
 from fatjax._report.plots import COLOURS, INK, Figures
+from fatjax._report.rings import MOST_RINGS, add_ring
 from fatjax._report.runs import sum_of_runs
 from fatjax._studies.result import YEAR_S, Result, life_years
 from fatjax._studies.site.outcome import Design, HotSpotLife, SiteLife
@@ -28,8 +29,22 @@ def _row(life: HotSpotLife) -> dict[str, object]:
     return {**vars(life), "annual_damage_low": low, "annual_damage_high": high, "life_interval": interval}
 
 
+def _worst_of_each(lives: Sequence[HotSpotLife]) -> list[HotSpotLife]:
+    """By their utilisation, with one for each section."""
+    worst: dict[str, HotSpotLife] = {}
+    for life in sorted(lives, key=lambda life: -life.utilisation):
+        worst.setdefault(life.section or life.name, life)
+    return list(worst.values())
+
+
+def _rings(lives: Sequence[HotSpotLife]) -> dict[str, list[HotSpotLife]]:
+    """The hot spots of each section, with the worst section first."""
+    sections = [life.section for life in _worst_of_each(lives) if life.section is not None]
+    return {section: [life for life in lives if life.section == section] for section in sections}
+
+
 def hot_spot_table(lives: Sequence[HotSpotLife], governing: str, others: Sequence[Column] = ()) -> Table:
-    """In brief, with the governing one first and then by their utilisation."""
+    """In brief, with the governing one first and then by their utilisation. Each section's worst comes early."""
     columns = [
         Column("name", "Hot spot"),
         Column("life_years", "Life [years]", ",.4g"),
@@ -39,7 +54,8 @@ def hot_spot_table(lives: Sequence[HotSpotLife], governing: str, others: Sequenc
     ]
     if any(life.place for life in lives):
         columns.append(Column("place", "Place"))
-    ordered = sorted(lives, key=lambda life: (life.name != governing, -life.utilisation))
+    leaders = {life.name for life in _worst_of_each(lives)}
+    ordered = sorted(lives, key=lambda life: (life.name != governing, life.name not in leaders, -life.utilisation))
     return Table("hot_spots", columns, [_row(life) for life in ordered], most_printed=5)
 
 
@@ -55,7 +71,14 @@ def hot_spot_section(lives: Sequence[HotSpotLife], brief: Table) -> Section:
     if any(life.slow_cycles_annual_damage for life in lives):
         columns.append(Column("slow_cycles_annual_damage", "Slow cycles", ".3e"))
     figures = Figures()
-    drawn = sorted((life for life in lives if life.utilisation > 0), key=lambda life: -life.utilisation)[:_MOST_DRAWN]
+    rings = _rings(lives)
+    for name, ring in list(rings.items())[:MOST_RINGS]:
+        curves = {
+            "rainflow": np.array([life.annual_damage for life in ring]),
+            "upper end of the interval": np.array([life.annual_damage_interval[1] for life in ring]),
+        }
+        add_ring(figures, name, "annual damage", np.array([life.angle for life in ring]), curves)
+    drawn = [life for life in _worst_of_each(lives) if life.utilisation > 0][:_MOST_DRAWN]
     if len(drawn) > 1:
         with figures.by_name("Each hot spot", "Utilisation [-]", [life.name for life in drawn], log="x") as axes:
             axes.axvline(1, color=INK, linewidth=1, label="limit")

@@ -12,9 +12,15 @@ from fatjax._studies.assess.outcome import Assessment
 from fatjax._studies.result import Result
 
 
-def _spectrum(figures: Figures, result: Result[Assessment], at: int, unit: str) -> None:
+def pictured(result: Result[Assessment]) -> list[int]:
+    """The records that have pictures, in the order of those. Round a section only each file's worst angle has."""
+    if "picture_record" in result:
+        return result["picture_record"].tolist()
+    return list(range(len(result.outcome.records)))
+
+
+def _spectrum(figures: Figures, result: Result[Assessment], at: int, unit: str, split: float | None) -> None:
     frequency, density = result["frequency"][at], result["density"][at]
-    split = result.outcome.records[at].split_hz
     if density.max() > 0:
         with figures.add("Spectrum", "Frequency [Hz]", f"PSD [({unit})\u00b2/Hz]", log="xy") as axes:
             visible = density > 1e-8 * density.max()
@@ -49,8 +55,8 @@ def _exceedance(figures: Figures, result: Result[Assessment], at: int, unit: str
             axes.set(xlim=(0.3, max(2, 1.5 * most)), ylim=(0, None))
 
 
-def record_section(result: Result[Assessment], at: int, component: Component | None) -> Section:
-    record, figures = result.outcome.records[at], Figures()
+def record_section(result: Result[Assessment], index: int, component: Component | None) -> Section:
+    record, at, figures = result.outcome.records[index], pictured(result).index(index), Figures()
     unit = record.unit or "unit not given"
     text = f"Mean {shown(record.mean, '.5g')} {unit}, standard deviation {record.std:.4g} {unit}."
     if record.cycles is not None:
@@ -58,7 +64,7 @@ def record_section(result: Result[Assessment], at: int, component: Component | N
         text += f" {record.cycles:,.1f} cycles in {record.duration_s:,.5g} s."
         with figures.add("Record", "Time [s]", f"Load [{unit}]") as axes:
             axes.fill_between(result["time"][at], result["lowest"][at], result["highest"][at], color=COLOURS[0], lw=0.6)
-    _spectrum(figures, result, at, unit)
+    _spectrum(figures, result, at, unit, record.split_hz)
     _cycles(figures, result, at, unit)
     _exceedance(figures, result, at, unit if component is None else component.stress_unit)
     return Section(f"{Path(record.file).name} {record.channel}", text, figures)

@@ -9,7 +9,7 @@ from fatjax._arrays import Array, Scalar
 from fatjax._checks import require_positive
 from fatjax._errors import OutOfRangeWarning
 
-_RANGES = {"beta": (0.2, 1), "gamma": (8, 32), "tau": (0.2, 1), "alpha": (4, 40), "angle": (20, 90)}
+RANGES = {"beta": (0.2, 1), "gamma": (8, 32), "tau": (0.2, 1), "alpha": (4, 40), "angle": (20, 90)}
 
 
 def efthymiou(beta: Scalar, gamma: Scalar, tau: Scalar, alpha: Scalar, angle: Scalar = 90.0) -> dict[str, Array]:
@@ -25,7 +25,7 @@ def efthymiou(beta: Scalar, gamma: Scalar, tau: Scalar, alpha: Scalar, angle: Sc
         angle: between the two, 20 to 90 degrees.
     """
     given = (beta, gamma, tau, alpha, angle)
-    for (name, (low, high)), value in zip(_RANGES.items(), given, strict=True):
+    for (name, (low, high)), value in zip(RANGES.items(), given, strict=True):
         require_positive(name, value)
         if not ar.is_traced(value) and np.any((ar.to_numpy(value) < low) | (ar.to_numpy(value) > high)):
             warnings.warn(f"Efthymiou's {name} is outside {low} to {high}.", OutOfRangeWarning, stacklevel=2)

@@ -42,6 +42,14 @@ def find(text: str) -> Unit | None:
     return None if plain.startswith("m") and not plain.startswith("mega") else _BY_FOLDED.get(plain.casefold())
 
 
+def ratio(unit: str | None, wanted: str | None) -> float | None:
+    """How many of `wanted` one `unit` is. None where the two are units of different things."""
+    own, target = find(unit or ""), find(wanted or "")
+    if own and target and own.quantity == target.quantity:
+        return own.factor / target.factor
+    return 1.0 if unit == wanted else None
+
+
 def parse(text: str) -> Unit:
     unit = find(text)
     if unit is None:

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import Generic, TypeAlias, TypeVar
 
 from fatjax._arrays import Scalar
-from fatjax._data.hot_spots import HotSpot, section_of
+from fatjax._data.hot_spots import HotSpot, by_angle, names_for
 from fatjax._environment.sea import SeaState
 from fatjax._errors import InputError, naming, nearest
 from fatjax._findings import Code, Finding, as_findings, grouped, located, some_of
@@ -28,14 +28,18 @@ class ByName(Generic[Value]):
     values: Mapping[str, Value]
     otherwise: str = ""
     """Why a name that no key fits has no value, if there is more to say than that."""
+    fitted: Mapping[str, Value] = dataclasses.field(default_factory=dict)
+    """By a hot spot's exact name, its value as a study adapted it."""
 
     def _key(self, name: str) -> str | None:
-        names = name.casefold(), section_of(name).casefold()
+        names = names_for(name.casefold())
         exact = [key for own in names for key in self.values if key.casefold() == own]
         fitting = [key for key in self.values if any(fnmatch.fnmatchcase(own, key.casefold()) for own in names)]
         return next(iter(exact + fitting), None)
 
     def __getitem__(self, name: str) -> Value:
+        if name in self.fitted:
+            return self.fitted[name]
         key = self._key(name)
         if key is None:
             listed = ", ".join(self.values)
@@ -44,9 +48,12 @@ class ByName(Generic[Value]):
             )
         return self.values[key]
 
+    def used_keys(self, names: Sequence[str]) -> set[str | None]:
+        return {self._key(name) for name in names}
+
     def require_used(self, names: Sequence[str]) -> None:
         """A key that applies to no hot spot is a mistake, which would leave one with another's value."""
-        used = {self._key(name) for name in names}
+        used = self.used_keys(names)
         for key in self.values:
             if key not in used and key != "*":
                 raise InputError(
@@ -92,12 +99,22 @@ def specifications(components: ComponentsLike | Mapping[str, Component | None] |
 class Detail:
     """A hot spot with its component."""
 
-    name: str
-    unit: str
-    place: str
+    hot_spot: HotSpot
     component: Component
     given: frozenset[str]
     """The component's options that the user chose."""
+
+    @property
+    def name(self) -> str:
+        return self.hot_spot.name
+
+    @property
+    def unit(self) -> str:
+        return str(self.hot_spot.unit)
+
+    @property
+    def place(self) -> str:
+        return self.hot_spot.place
 
 
 def stress_per_unit(name: str, unit: str | None, component: Component) -> Scalar:
@@ -119,14 +136,15 @@ def details(hot_spots: Sequence[HotSpot], components: ByName[Specification]) -> 
             if component is None:
                 raise InputError("This command needs an S-N curve: give component=stud_chain or another preset.")
             stress_per_unit(hot_spot.name, hot_spot.unit, component)
-        matched.append(Detail(hot_spot.name, str(hot_spot.unit), hot_spot.place, component, given))
+        matched.append(Detail(hot_spot, component, given))
     return matched
 
 
 def governing(usage: Sequence[float], labels: Sequence[str]) -> int:
     """The index of the largest usage. Between equals the label decides, so that their order does not."""
     largest = max(usage)
-    return min((index for index, value in enumerate(usage) if value >= largest * (1 - TIE)), key=labels.__getitem__)
+    equals = [index for index, value in enumerate(usage) if value >= largest * (1 - TIE)]
+    return min(equals, key=lambda index: by_angle(labels[index]))
 
 
 def about_each(findings: Mapping[str, Sequence[Finding]]) -> list[Finding]:

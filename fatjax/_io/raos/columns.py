@@ -76,6 +76,12 @@ def _labels(channels: Sequence[Channel]) -> list[Label | None]:
     return [None if label is None else _signed(label, numbered) for label in labels]
 
 
+def without_heading(name: str) -> str:
+    """The name of a column's load, if the column's own says that its number is an angle."""
+    label = _label(Channel(name, None))
+    return label.load if label is not None and label.marked else name
+
+
 def per_metre(unit: str | None) -> str | None:
     """What a unit such as kN/m is a metre's worth of."""
     match = re.fullmatch(r"\(?(.+?)\)?\s*/\s*m(?: wave(?: amp(?:litude)?)?)?", unit or "", re.IGNORECASE)

@@ -9,8 +9,8 @@ import numpy as np
 from fatjax._errors import InputError
 from fatjax._findings import Code, Finding, some_of
 from fatjax._io import names
-from fatjax._io.raos.columns import is_angle, is_load_unit, is_motion, is_no_load, per_metre
-from fatjax._io.raos.parts import Amplitudes, amplitudes
+from fatjax._io.raos.columns import is_angle, is_load_unit, is_motion, is_no_load, per_metre, without_heading
+from fatjax._io.raos.parts import Amplitudes, amplitudes, part_of
 from fatjax._io.raos.text import RAOFile, modulus_taken
 from fatjax._io.selection import Wanted, select_all
 from fatjax._io.table import Channel, Table
@@ -41,8 +41,14 @@ def _follows_unnamed(table: Table, index: int, among: Sequence[int]) -> bool:
     return own == str(index + 1) and before != str(index)
 
 
+def _is_of_load(channel: Channel, load: str) -> bool:
+    """As My Amp and My heading 45 are of My."""
+    return names.folded(without_heading(part_of(channel.name).load)) == names.folded(load)
+
+
 def _chosen(file: RAOFile, parts: Amplitudes, among: list[int], wanted: Wanted | None) -> list[int]:
-    """A load goes by its own name, by that of either part, or by that in its lowest heading."""
+    """A load goes by its own name, by that of either part, by that in its lowest heading, or by what
+    its columns' names share."""
     if wanted is None:
         return [at for at in among if at not in parts.pairs]
     spellings = (file.table, dataclasses.replace(file.table, channels=file.as_written))
@@ -56,7 +62,10 @@ def _chosen(file: RAOFile, parts: Amplitudes, among: list[int], wanted: Wanted |
             except InputError as error:
                 errors.append(error)
         else:
-            raise errors[0]
+            of_that_load = [at for at in among if _is_of_load(file.table.channels[at], str(pattern))]
+            if not of_that_load:
+                raise errors[0]
+            chosen += of_that_load
     return list(dict.fromkeys(parts.pairs.get(at, at) for at in chosen))
 
 

@@ -120,6 +120,22 @@ def _pairs(parts: dict[int, Part]) -> dict[int, int]:
     return pairs
 
 
+def partners(table: Table, among: Sequence[int]) -> tuple[dict[int, int], dict[int, int]]:
+    """The column of the imaginary part by that of the real one, and of the phase by that of the amplitude.
+
+    A phase belongs to the nearest amplitude of its name, and one that has no load's name to the column before it.
+    """
+    parts = _parts(table, among)
+    phases = {}
+    for at in (at for at in among if _is_phase(table.channels[at], parts[at], list(parts.values()))):
+        amplitude = _given_amplitude(parts, at)
+        if not _key(parts[at]) and at - 1 in parts:
+            amplitude = at - 1
+        if amplitude is not None:
+            phases.setdefault(amplitude, at)
+    return {real: imaginary for imaginary, real in _pairs(parts).items()}, phases
+
+
 def _signed(table: Table, indices: Sequence[int]) -> list[np.ndarray]:
     columns = table.read(indices)
     for index, column in zip(indices, columns, strict=True):
@@ -131,8 +147,8 @@ def _signed(table: Table, indices: Sequence[int]) -> list[np.ndarray]:
 
 
 def _with_moduli(table: Table, parts: dict[int, Part], pairs: dict[int, int]) -> Table:
-    channels, partners = list(table.channels), {real: imaginary for imaginary, real in pairs.items()}
-    for real, imaginary in partners.items():
+    channels, imaginary_of = list(table.channels), {real: imaginary for imaginary, real in pairs.items()}
+    for real, imaginary in imaginary_of.items():
         first, second = table.channels[real], table.channels[imaginary]
         if first.unit and second.unit and names.folded(first.unit) != names.folded(second.unit):
             raise InputError(
@@ -142,7 +158,7 @@ def _with_moduli(table: Table, parts: dict[int, Part], pairs: dict[int, int]) ->
 
     def read(indices: Sequence[int]) -> list[Column]:
         return [
-            Column(np.hypot(*_signed(table, [at, partners[at]]))) if at in partners else column
+            Column(np.hypot(*_signed(table, [at, imaginary_of[at]]))) if at in imaginary_of else column
             for at, column in zip(indices, table.read(indices), strict=True)
         ]
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from jaxtyping import Float
+from jaxtyping import Float, Inexact
 
 from fatjax._data.facts import Fact
 from fatjax._errors import InputError, check_choice, naming
@@ -19,6 +19,7 @@ from fatjax._io.raos.columns import DEGREES, LoadColumns, load_columns, per_metr
 from fatjax._io.raos.conventions import doubt_of_convention, require_degrees
 from fatjax._io.raos.grids import common_grid, early_ends, regridded
 from fatjax._io.raos.loads import load_amplitudes
+from fatjax._io.raos.phases import complex_loads
 from fatjax._io.raos.text import RAOFile, text_raos
 from fatjax._io.records import Reading, settle_unit
 from fatjax._io.selection import distinct
@@ -30,10 +31,10 @@ _ROUNDING = 2e-3
 
 
 class TabledRAO(NamedTuple):
-    """One load's amplitude per metre of wave amplitude."""
+    """One load's amplitude per metre of wave amplitude. It is complex if it was read with its phases."""
 
     frequency: Float[np.ndarray, " frequency"]
-    amplitude: Float[np.ndarray, "heading frequency"]
+    amplitude: Inexact[np.ndarray, "heading frequency"]
     unit: str
     headings: Float[np.ndarray, " heading"]
 
@@ -82,7 +83,7 @@ def _on_grid(heading: np.ndarray, frequency: np.ndarray, amplitude: np.ndarray, 
             "and the headings in a column called Heading, or in a line such as Heading 45 above each block."
         )
     require_degrees(headings)
-    grid = np.empty((headings.size, frequencies.size))
+    grid = np.empty((headings.size, frequencies.size), amplitude.dtype)
     grid[row, column] = amplitude
     frequencies, grid = frequencies[frequencies >= 0], grid[:, frequencies >= 0]
     if frequencies.size > 1 and frequencies[0] == 0 and frequencies[1] > _BELOW_WAVES_HZ:
@@ -157,7 +158,7 @@ def _facts(table: Table, axis: Axis, loads: dict[str, TabledRAO]) -> list[Fact]:
     return facts
 
 
-def _rao_table(file: RAOFile, options: Reading, meaning: str | None) -> RAOTable:
+def _rao_table(file: RAOFile, options: Reading, meaning: str | None, with_phases: bool) -> RAOTable:
     sections = axis_sections(file.table)
     first = frequency_axis(file.table, sections[0], options)
     headings = row_headings(file.table, first)
@@ -174,6 +175,9 @@ def _rao_table(file: RAOFile, options: Reading, meaning: str | None) -> RAOTable
 
     groups, assumed = load_columns(channels, "loads" if headings.columns else meaning)
     values = [column.values for column in columns]
+    if with_phases:
+        values, of_phases = complex_loads(file.table, others, indices)
+        passed_over = [each for each in passed_over if each.severity != "note"] + of_phases
     axes = _own_axes(file.table, sections, indices, options)
     loads = {load.name: _tabled(load, units, values, axes, headings.degrees) for load in groups}
     if len(loads) < len(groups):
@@ -199,10 +203,10 @@ def _each_kind_once(findings: Sequence[Finding], path: str) -> list[Finding]:
     return [finding for alike in by_cure.values() for finding in grouped(alike)]
 
 
-def read_raos(path: str, options: Reading, meaning: str | None = None) -> RAOTable:
+def read_raos(path: str, options: Reading, meaning: str | None = None, *, with_phases: bool = False) -> RAOTable:
     """Every load of a table. `meaning` says what numbered columns are, where their names leave that open."""
     if meaning is not None:
         check_choice("value of rao_columns", meaning, "loads", "headings")
     with naming(path):
-        table = _rao_table(_open(path, options), options, meaning)
+        table = _rao_table(_open(path, options), options, meaning, with_phases)
     return table._replace(findings=_each_kind_once(table.findings, path))

@@ -1,5 +1,6 @@
 """A user's load by the spectral methods."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import jax
@@ -10,7 +11,7 @@ from fatjax._data.records import Load, LoadSpectrum, Record
 from fatjax._errors import InputError
 from fatjax._methods.base import Method
 from fatjax._methods.combined import bands_of, combined_spectrum
-from fatjax._methods.damage import checks, damage_interval, estimate_all
+from fatjax._methods.damage import Estimate, checks, damage_interval, estimate_all
 from fatjax._methods.effective import is_unsure, spectral_factor
 from fatjax._resistance.component import Component
 from fatjax._resistance.curve import SNCurve
@@ -34,6 +35,13 @@ class Described(NamedTuple):
     psd: PSD
     statistics: Statistics
     split: float
+
+
+class ByMethods(NamedTuple):
+    factor: float
+    """The effective stress for each unit of the load."""
+    estimates: dict[str, tuple[float, list[str]]]
+    """Each method's damage per second, and the checks that it failed."""
 
 
 class Estimated(NamedTuple):
@@ -97,10 +105,34 @@ def _routes(record: Record, factor: float, by_welch: PSD, split: float, curve: S
     }
 
 
+def _of_one_load(methods: tuple[Method, ...], estimates: Sequence[Estimate]) -> dict[str, tuple[float, list[str]]]:
+    return {
+        method.name: (float(rate), [check for check, failed in zip(checks(method), outside, strict=True) if failed])
+        for method, (rate, outside) in zip(methods, estimates, strict=True)
+    }
+
+
+def by_methods(
+    loads: Sequence[Load], described: Sequence[Described], component: Component, methods: tuple[Method, ...]
+) -> list[ByMethods]:
+    """Of loads with the same frequencies. As one batch they cost little more than one."""
+    factors = [_effective_stress_per_unit(load, own, component) for load, own in zip(loads, described, strict=True)]
+    if len(loads) == 1:
+        estimates = estimate_all(methods, _scaled(described[0].psd, factors[0]), component.curve, described[0].split)
+        return [ByMethods(factors[0], _of_one_load(methods, estimates))]
+    density = np.array([own.psd.density * factor**2 for own, factor in zip(described, factors, strict=True)])
+    splits = np.array([own.split for own in described])
+    batch = estimate_all(methods, with_density(described[0].psd, density), component.curve, splits)
+    return [
+        ByMethods(factor, _of_one_load(methods, [Estimate(rate[at], outside[at]) for rate, outside in batch]))
+        for at, factor in enumerate(factors)
+    ]
+
+
 def estimate(
-    load: Load, described: Described, component: Component, methods: tuple[Method, ...], options: Options, in_full: bool
+    load: Load, described: Described, component: Component, by_method: ByMethods, options: Options, in_full: bool
 ) -> Estimated:
-    factor, curve = _effective_stress_per_unit(load, described, component), component.curve
+    factor, curve = by_method.factor, component.curve
     psd = _scaled(described.psd, factor)
     factors = {}
     if in_full or options.non_gaussian is not None:
@@ -109,11 +141,8 @@ def estimate(
     if not np.isfinite(applied):
         raise InputError(f"It is too far from Gaussian for non_gaussian={options.non_gaussian}. Drop that key.")
 
-    damage, out_of_range = {}, {}
-    for method, (rate, outside) in zip(methods, estimate_all(methods, psd, curve, described.split), strict=True):
-        damage[method.name] = float(rate) * applied * load.duration_s
-        if outside.any():
-            out_of_range[method.name] = [check for check, failed in zip(checks(method), outside, strict=True) if failed]
+    damage = {name: rate * applied * load.duration_s for name, (rate, _) in by_method.estimates.items()}
+    out_of_range = {name: failed for name, (_, failed) in by_method.estimates.items() if failed}
     if is_unsure(component, described.psd, described.statistics.mean):
         out_of_range = {name: [*out_of_range.get(name, []), _IN_COMPRESSION] for name in damage}
     interval = None

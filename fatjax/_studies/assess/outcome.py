@@ -23,6 +23,9 @@ class RecordOutcome:
     file: str
     channel: str
     unit: str | None
+    section: str | None = optional()
+    angle: float | None = optional()
+    """In degrees round that section."""
     duration_s: float
     mean: float
     std: float
@@ -55,6 +58,8 @@ class Total:
 
     channel: str
     unit: str | None
+    section: str | None = optional()
+    angle: float | None = optional()
     records: int
     time_covered: float
     equivalent_load: dict[str, float]
@@ -72,6 +77,24 @@ class ChannelLife:
     life_years: float | None
     fatigue_factor: float
     utilisation: float | None = optional()
+
+
+@dataclasses.dataclass(frozen=True)
+class Largest:
+    angle: float
+    value: float
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True)
+class SectionOutcome:
+    """The worst of a section's totals."""
+
+    name: str
+    points: int
+    unit: str | None
+    equivalent_load: dict[str, Largest]
+    """By slope."""
+    annual_damage: Largest | None = optional()
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
@@ -98,6 +121,7 @@ class Assessment:
     hot_spots: list[ChannelLife]
     governing: str | None
     """The channel with the most damage times design fatigue factor."""
+    sections: list[SectionOutcome] | None = optional()
     lead_method: str
     """Rainflow, "RFC", unless a load is known only by its PSD."""
     methods: dict[str, MethodError]

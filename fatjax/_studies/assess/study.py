@@ -1,28 +1,30 @@
 """Damage, life and equivalent loads of users' own records."""
 
 import dataclasses
-import itertools
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from fatjax._checks import require_positive
 from fatjax._data.file_order import order_findings
-from fatjax._data.records import Load, LoadSpectrum, Record
+from fatjax._data.hot_spots import HotSpot
+from fatjax._data.records import Load, LoadSpectrum, Record, hot_spot_of
+from fatjax._data.sections import Section
 from fatjax._errors import InputError, naming
 from fatjax._findings import Code, Finding, grouped, located
 from fatjax._methods.base import Method
 from fatjax._methods.registry import MethodLike, get_all
 from fatjax._resistance.component import Component
 from fatjax._studies import hot_spots
-from fatjax._studies.assess import ranking, totals
-from fatjax._studies.assess.load import assess_load
+from fatjax._studies.assess import ranking, round_sections, totals
+from fatjax._studies.assess.load import alike, assess_together
 from fatjax._studies.assess.options import USUAL_SLOPES, Options
 from fatjax._studies.assess.outcome import Assessment, ChannelLife, Failure, RecordOutcome, Total
 from fatjax._studies.assess.pictures import DISTRIBUTIONS
 from fatjax._studies.hot_spots import ByName, Specification
 from fatjax._studies.result import Labelled, Result, life_years, result_of
+from fatjax._studies.sections.study import Sections
 
 
 class _Totals(NamedTuple):
@@ -51,6 +53,7 @@ class Batch:
         self._file_of_record: list[int] = []
         self._findings: list[Finding] = []
         self._failures: list[Failure] = []
+        self._hot_spots: dict[str, HotSpot] = {}
         self._files = 0
 
     def require_files(self, count: int) -> None:
@@ -60,10 +63,13 @@ class Batch:
     def add(self, loads: Sequence[Load]) -> None:
         """The channels of the next file. If one fails, none is kept."""
         assessed = []
-        for load in loads:
-            with naming(load.channel if len(loads) > 1 else ""):
-                component = self.components[load.channel].component
-                assessed.append(assess_load(load, component, self.methods, self.options[load.channel]))
+        settings = [(id(self.components[load.channel]), self.options[load.channel]) for load in loads]
+        for members in alike(loads, settings):
+            name, together = loads[members[0]].channel, [loads[at] for at in members]
+            with naming(name if len(loads) > 1 else ""):
+                component = self.components[name].component
+                assessed += assess_together(together, component, self.methods, self.options[name], in_full=True)
+        self._hot_spots |= {load.channel.casefold(): hot_spot_of(load) for load in loads}
         for outcome, findings, pictures, *_ in assessed:
             name = outcome.channel if outcome.file or outcome.channel else f"Record {len(self._records) + 1}"
             self._findings += [located(finding, outcome.file, name) for finding in findings]
@@ -94,7 +100,9 @@ class Batch:
                 own_findings += hot_spots.factor_findings(specification.component, specification.given)
             findings += [located(finding, hot_spot=own[0].channel) for finding in own_findings]
         unused = hot_spots.unused_findings(self.components, [total.channel for total in channel_totals])
-        return _Totals(records, channel_totals, unused + grouped(findings))
+        places = [self._hot_spots[total.channel.casefold()] for total in channel_totals]
+        between = round_sections.findings(channel_totals, places, self.components)
+        return _Totals(records, channel_totals, unused + grouped(findings) + between)
 
     def _without_totals(self) -> _Totals:
         count, first = len(self._failures), self._failures[0].error
@@ -131,19 +139,22 @@ class Batch:
             records, channel_totals, total_findings = self._totals()
         names = [method.name for method in self.methods] if any(record.life_years for record in records) else []
         lead = _lead_method(records, names)
-        lives, errors = self._lives(channel_totals, lead), ranking.method_errors(records, names)
+        # Round a section, the methods are judged where it matters: at each file's worst angle, which has pictures.
+        ranked = [record for record, pictures in zip(records, self._pictures, strict=True) if pictures]
+        lives, errors = self._lives(channel_totals, lead), ranking.method_errors(ranked, names)
         outcome = Assessment(
             records=records,
             totals=channel_totals,
             hot_spots=lives,
             governing=_governing(lives),
+            sections=round_sections.worst_of_each(channel_totals) or None,
             lead_method=lead,
             methods=errors,
             failures=self._failures,
-            advice=ranking.advice(errors, records),
+            advice=ranking.advice(errors, ranked),
             reference_hz=self.options["*"].reference_hz,
         )
-        findings = [*findings, *total_findings, *grouped(self._findings), *ranking.range_findings(records, lead)]
+        findings = [*findings, *total_findings, *grouped(self._findings), *ranking.range_findings(ranked, lead)]
         return result_of(outcome, findings, _arrays(records, self._pictures, ["RFC", *names]))
 
 
@@ -174,8 +185,12 @@ def _arrays(
         "distribution": Labelled("distribution", DISTRIBUTIONS),
         "damage": Labelled("record estimator", damage),
     }
-    for name, (axes, _, units) in pictures[0].items():
-        arrays[name] = Labelled(f"record {axes}", np.array([picture[name].values for picture in pictures]), units)
+    drawn = [at for at, picture in enumerate(pictures) if picture]
+    axis = "record" if len(drawn) == len(records) else "picture"
+    if axis == "picture":
+        arrays["picture_record"] = Labelled(axis, np.array(drawn, np.int32))
+    for name, (axes, _, units) in pictures[drawn[0]].items():
+        arrays[name] = Labelled(f"{axis} {axes}", np.array([pictures[at][name].values for at in drawn]), units)
     return arrays
 
 
@@ -186,6 +201,19 @@ def _options_by_channel(keywords: dict[str, Any]) -> ByName[Options]:
     return ByName({name: Options.from_keywords(keywords | {"slopes": own}) for name, own in by_name.items()})
 
 
+def _by_file(loads: Iterable[Load], has_sections: bool) -> Iterator[list[Load]]:
+    """Neighbours from one file. Loads with no file stand alone, but a section's run goes on until a channel repeats."""
+    run: list[Load] = []
+    for load in loads:
+        goes_on = bool(load.file) or (has_sections and all(load.channel != other.channel for other in run))
+        if run and not (goes_on and load.file == run[0].file):
+            yield run
+            run = []
+        run.append(load)
+    if run:
+        yield run
+
+
 def assess(
     loads: Iterable[Load] | Load,
     component: Component | Mapping[str, Component | None] | None,
@@ -194,6 +222,7 @@ def assess(
     weights: Sequence[float] | None = None,
     probabilities: Sequence[float] | None = None,
     design_life_years: float | None = None,
+    sections: Section | Iterable[Section] = (),
     **options: Any,
 ) -> Result[Assessment]:
     """Damage by rainflow and by spectral methods, life, equivalent loads and findings, for each load and channel.
@@ -203,22 +232,24 @@ def assess(
         component: one for all channels, or a dict of them by name or pattern. None gives equivalent loads alone.
         weights, probabilities: one for each load, where neighbours from one file count as one. Weights are
             scaled to add up to 1. By default loads count by their durations.
+        sections: each `Tube` or `Joint` puts its hot spots in place of its channels. Neighbours with the same `file`
+            are one run; with no file, a run ends where a channel's name comes again.
         options: `split`, `psd`, `segment_s`, `residue`, `peaks`, `non_gaussian`, `slopes` and `reference_hz`,
             as in docs/assess.md. `slopes` may be a dict by name or pattern too.
     """
+    combined = Sections(sections, hot_spots.specifications(component))
     batch = Batch(
-        hot_spots.specifications(component),
+        combined.components,
         _options_by_channel(options),
         get_all(methods),
         totals.file_shares(weights, probabilities),
         design_life_years,
     )
-    files, numbers = [], itertools.count()
-    listed = [loads] if isinstance(loads, (Record, LoadSpectrum)) else loads
-    for file, of_one_file in itertools.groupby(listed, key=lambda load: load.file or next(numbers)):
-        batch.add(list(of_one_file))
-        files.append(file if isinstance(file, str) else "")
+    files, has_sections = [], bool(combined.combinations)
+    for of_one_file in _by_file([loads] if isinstance(loads, (Record, LoadSpectrum)) else loads, has_sections):
+        with naming(of_one_file[0].file if has_sections else ""):
+            batch.add(combined.in_place_of(of_one_file))
+        files.append(of_one_file[0].file)
     batch.require_files(len(files))
-    return batch.result(
-        order_findings(files, "weights", weights) + order_findings(files, "probabilities", probabilities)
-    )
+    in_order = order_findings(files, "weights", weights) + order_findings(files, "probabilities", probabilities)
+    return batch.result(in_order + combined.findings)

@@ -54,19 +54,11 @@ def record_shares(
     return shares[indices] * (durations / np.bincount(indices, durations)[indices])
 
 
-def _unit_factor(unit: str | None, wanted: str | None) -> float | None:
-    """None where the two are units of different things."""
-    own, target = units.find(unit or ""), units.find(wanted or "")
-    if own and target and own.quantity == target.quantity:
-        return own.factor / target.factor
-    return 1.0 if unit == wanted else None
-
-
 def _pooled_loads(records: Sequence[RecordOutcome], shares: Float[np.ndarray, " record"]) -> dict[str, float]:
     """Equivalent loads over the whole time, in the first record's unit."""
     loads = collections.defaultdict(list)
     for record in records:
-        factor = _unit_factor(record.unit, records[0].unit)
+        factor = units.ratio(record.unit, records[0].unit)
         if factor is None or record.equivalent_load is None:
             return {}
         for slope, load in record.equivalent_load.items():
@@ -96,6 +88,8 @@ def total(
     return Total(
         channel=records[0].channel,
         unit=records[0].unit,
+        section=records[0].section,
+        angle=records[0].angle,
         records=len(records),
         time_covered=float(shares.sum()),
         equivalent_load=_pooled_loads(records, shares),

@@ -12,6 +12,9 @@ class HotSpotLife:
 
     name: str
     place: str
+    section: str | None = optional()
+    angle: float | None = optional()
+    """In degrees round that section."""
     unit: str
     """Of its load."""
     component: str

@@ -9,16 +9,17 @@ from jaxtyping import Float
 
 from fatjax._checks import require_not_negative
 from fatjax._data.hot_spots import HotSpot
-from fatjax._data.records import Load, LoadSpectrum, Record, counted_samples
+from fatjax._data.records import Load, LoadSpectrum, Record, counted_samples, hot_spot_of
+from fatjax._data.sections import Section
 from fatjax._environment.sea import SeaState, listed
 from fatjax._errors import InputError, naming
 from fatjax._findings import Code, Finding, located, some_of
-from fatjax._methods.base import Method
 from fatjax._studies.assess.counted import stress_per_unit
-from fatjax._studies.assess.load import assess_load
+from fatjax._studies.assess.load import AssessedLoad, alike, assess_together
 from fatjax._studies.assess.options import Options
 from fatjax._studies.assess.outcome import RecordOutcome
 from fatjax._studies.hot_spots import Detail, details
+from fatjax._studies.sections.study import Sections
 from fatjax._studies.site.bands import record_variance
 from fatjax._studies.site.bins import shared_counts
 from fatjax._studies.site.case import SiteCase
@@ -42,6 +43,7 @@ class Simulations:
             ones; the site tells how often that sea state occurs. By default they count by their durations.
         repeated: the seeds of a load case each repeat its probability, and share it by their durations.
         conditions: a name for each run, such as "idling". Runs of one sea state, condition and probability are seeds.
+        sections: each `Tube` or `Joint` puts its hot spots in place of its channels, in every run.
     """
 
     sea_states: SeaState
@@ -51,6 +53,7 @@ class Simulations:
     probability: Sequence[float] | Float[np.ndarray, " run"] | None = None
     repeated: bool = False
     conditions: Sequence[str] | None = None
+    sections: Section | Sequence[Section] = ()
 
     def __post_init__(self) -> None:
         Options.from_keywords(self.options)
@@ -122,8 +125,7 @@ def _in_order(records: list[Record], hot_spots: Sequence[Detail]) -> list[Record
     return [by_name[name] for name in wanted]
 
 
-def _count(record: Record, detail: Detail, methods: tuple[Method, ...], options: Options) -> CountedRun:
-    assessed = assess_load(record, detail.component, methods, options, in_full=False)
+def _counted(record: Record, detail: Detail, assessed: AssessedLoad) -> CountedRun:
     cycles, stress = assessed.cycles, record.values * stress_per_unit(record, detail.component)
     assert cycles is not None
     block = BLOCKS * (cycles.start.astype(int) + cycles.end) // (2 * counted_samples(record).size)
@@ -141,24 +143,33 @@ def _count(record: Record, detail: Detail, methods: tuple[Method, ...], options:
     )
 
 
-def count_runs(simulations: Simulations, case: SiteCase) -> list[CountedRuns]:
-    """The first run's channels are the hot spots."""
+def _hot_spot(record: Record) -> HotSpot:
+    return dataclasses.replace(hot_spot_of(record), name=record.channel or "load")
+
+
+def count_runs(simulations: Simulations, case: SiteCase) -> tuple[list[CountedRuns], list[Finding]]:
+    """The first run's channels are the hot spots. The findings are those of its sections."""
+    sections = Sections(simulations.sections, case.components)
     options = Options.from_keywords(simulations.options)
     counted: list[CountedRuns] = []
     for run in simulations.records:
         records = _channels(run)
         with naming(records[0].file):
+            records = _channels(sections.in_place_of(records))
             if not counted:
                 case.require_room_for(len(records))
-                hot_spots = [HotSpot(record.channel or "load", record.unit) for record in records]
-                counted = [CountedRuns(detail, []) for detail in details(hot_spots, case.components)]
+                hot_spots = [_hot_spot(record) for record in records]
+                counted = [CountedRuns(detail, []) for detail in details(hot_spots, sections.components)]
             ordered = _in_order(records, [detail for detail, _ in counted])
-            for record, (detail, runs) in zip(ordered, counted, strict=True):
-                runs.append(_count(record, detail, case.methods, options))
+            for members in alike(ordered, [id(detail.component) for detail, _ in counted]):
+                together, component = [ordered[at] for at in members], counted[members[0]].detail.component
+                assessed = assess_together(together, component, case.methods, options, in_full=False)
+                for at, own in zip(members, assessed, strict=True):
+                    counted[at].runs.append(_counted(ordered[at], counted[at].detail, own))
     runs, states = len(counted[0].runs) if counted else 0, np.size(simulations.sea_states.hs)
     if runs != states:
         raise InputError(f"There are {runs} records for {states} sea states: each needs exactly one.")
-    return counted
+    return counted, sections.findings
 
 
 def naming_findings(counted: CountedRuns) -> list[Finding]:

@@ -18,6 +18,7 @@ from fatjax._studies import hot_spots
 from fatjax._studies.damage_job import Analysis
 from fatjax._studies.hot_spots import ComponentsLike, Detail
 from fatjax._studies.result import Result, life_years, result_of
+from fatjax._studies.sections.peaks import angle_findings
 from fatjax._studies.site import sensitivities, verdict
 from fatjax._studies.site.arrays import site_arrays
 from fatjax._studies.site.case import SiteCase
@@ -51,12 +52,15 @@ def _findings(case: SiteCase, damage: SiteDamage, lives: list[HotSpotLife], gove
         life.name: own.findings + verdict.life_findings(own, life, index == governing)
         for index, (own, life) in enumerate(zip(damage.hot_spots, lives, strict=True))
     }
+    details = [own.detail for own in damage.hot_spots]
+    slopes = [float(max(detail.component.curve.slopes)) for detail in details]
     return [
         *case.findings,
         *as_findings(case.site.notes),
         *damage.findings,
         *hot_spots.unused_findings(case.components, list(by_hot_spot)),
         *hot_spots.about_each(by_hot_spot),
+        *angle_findings([detail.hot_spot for detail in details], [life.annual_damage for life in lives], slopes),
         *verdict.rival_findings(lives, lives[governing], case.design_life_years),
         *damage.hot_spots[governing].method_findings,
     ]

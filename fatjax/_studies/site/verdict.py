@@ -15,6 +15,8 @@ def hot_spot_life(damage: HotSpotDamage, design_life_years: float) -> HotSpotLif
     return HotSpotLife(
         name=detail.name,
         place=detail.place,
+        section=detail.hot_spot.section,
+        angle=detail.hot_spot.angle,
         unit=detail.unit,
         component=detail.component.description,
         annual_damage=annual,
@@ -62,11 +64,12 @@ def life_findings(damage: HotSpotDamage, life: HotSpotLife, governs: bool) -> li
 
 
 def rival_findings(lives: Sequence[HotSpotLife], leader: HotSpotLife, design_life_years: float) -> list[Finding]:
-    """Of hot spots that only the sampling may have kept from governing."""
+    """Of hot spots that only the sampling may have kept from governing. Those of its own section are always close."""
+    others = [life for life in lives if life is not leader and (life.section is None or life.section != leader.section)]
     rivals = [
         life.name
-        for life in lives
-        if life is not leader and life.utilisation <= leader.utilisation < _upper_utilisation(life, design_life_years)
+        for life in others
+        if life.utilisation <= leader.utilisation < _upper_utilisation(life, design_life_years)
     ]
     if not rivals:
         return []

@@ -228,7 +228,7 @@ class _HotSpot:
 
 def simulated_damage(simulations: Simulations, case: SiteCase) -> SiteDamage:
     """Each of the site's sea states takes the cycles of the simulated ones around it, scaled to its waves and wind."""
-    all_counted = count_runs(simulations, case)
+    all_counted, of_sections = count_runs(simulations, case)
     cells = Cells.of(case.site, Points.of(simulations.sea_states, simulations.uses))
     hot_spots, runs, findings = [], [], []
     for counted in all_counted:
@@ -237,6 +237,7 @@ def simulated_damage(simulations: Simulations, case: SiteCase) -> SiteDamage:
         runs += hot_spot.runs()
         if counted is all_counted[0]:
             findings = hot_spot.findings_of_the_table()
+    findings += of_sections
     told = {finding.code for finding in case.findings}
     findings += [own for own in unvaried_findings(simulations, case.site) if own.code not in told]
     findings += grouped(finding for counted in all_counted for run in counted.runs for finding in run.findings)
