@@ -57,7 +57,7 @@ def _section(settings: AroundSettings | JointSettings, name: str | None) -> Sect
 def _listed(settings: SectionSettings, entries: ByName[Entry]) -> list[tuple[Section, str | None]]:
     """Each section, with the unit of its axial force if one is given."""
     groups = [group for group in (settings.around, settings.joint) if group != type(group)()]
-    sections = [(_section(group, None), getattr(group, "axial_unit", None)) for group in groups]
+    sections = [(_section(group, None), group.axial_unit) for group in groups]
     for name, entry in entries.values.items():
         with naming(f"hot_spots, {name}"):
             own = {key: entry.others[key] for key in ENTRY_KEYS if key in entry.others}
@@ -66,7 +66,7 @@ def _listed(settings: SectionSettings, entries: ByName[Entry]) -> list[tuple[Sec
             for key, values in own.items():
                 kind: Any = AroundSettings if key == "around" else JointSettings
                 group = _from_entry(kind, key, values)
-                sections.append((_section(group, name), getattr(group, "axial_unit", None)))
+                sections.append((_section(group, name), group.axial_unit))
     return sections
 
 

@@ -78,6 +78,7 @@ class AroundSettings:
 
     moments: Names | None = None  # two channels, [A,B]: at the angle a the moment is A cos a + B sin a
     axial: str | None = None  # the channel of the axial force, with tension positive
+    axial_unit: str | None = None  # if the file gives none; `unit` is then that of the moments
     points: int | None = None  # evenly round the whole turn; 72 for your own records
     diameter_mm: AsTyped | None = None  # the outer one
     wall_mm: AsTyped | None = None
@@ -98,6 +99,7 @@ class JointSettings:
     """Eight hot spots on each side of a tubular joint's weld."""
 
     axial: str | None = None  # the channel of the brace's axial force, or of its nominal stress
+    axial_unit: str | None = None  # if the file gives none; `unit` is then that of the moments
     in_plane: str | None = None  # likewise, of its bending moment
     out_of_plane: str | None = None
     brace_diameter_mm: AsTyped | None = None

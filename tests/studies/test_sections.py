@@ -164,6 +164,14 @@ def test_efthymiou_outside_its_range_is_serious_unless_the_factors_are_given():
     assert not codes(own.findings, "serious")
 
 
+def test_a_file_without_units_takes_one_for_the_force_and_one_for_the_moments(cli):
+    write("run.csv", loads(4), "Time,N,My,Mx")
+    keys = "assess", "run.csv", "around.moments=[My,Mx]", "around.axial=N", "around.points=4", *SIZE_KEYS, *STEEL_KEYS
+    assert "around.axial_unit" in cli(*keys, "unit=kNm").stderr
+    records = cli(*keys, "unit=kNm", "around.axial_unit=kN").summary["records"]
+    assert records[1]["damage"]["RFC"] == pytest.approx(damage(tube_stress(loads(4), 90)))
+
+
 def test_sections_and_channels_in_one_run(cli):
     write("run.csv", loads(4))
     Path("parts.yaml").write_text(

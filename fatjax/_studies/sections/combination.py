@@ -52,7 +52,7 @@ def _nominal_stress(channel: str, unit: str | None, is_axial: bool, size: Size) 
     """In MPa for each unit of the load."""
     wanted, divisor = ("force", size.area_mm2) if is_axial else ("moment", size.modulus_mm3)
     if unit is None:
-        key = "axial_unit=N, kN" if is_axial else "unit=Nm, kNm"
+        key = "around.axial_unit or joint.axial_unit=N, kN" if is_axial else "unit=Nm, kNm"
         raise InputError(f"The file gives no unit for {channel}. Pass {key} or whichever it is.")
     known = units.find(unit)
     if known is None or known.quantity not in (wanted, "stress"):
