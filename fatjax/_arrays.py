@@ -131,6 +131,31 @@ def floats(*values: ArrayLike) -> list[Array]:
     return [like(value, reference) for value in values]
 
 
+def complex_of(real: Array, imaginary: Array) -> Array:
+    xp = namespace(real, imaginary)
+    kind = xp.complex128 if real.dtype == xp.float64 else xp.complex64
+    return xp.astype(real, kind) + 1j * xp.astype(imaginary, kind)
+
+
+def is_complex(x: Array) -> bool:
+    return namespace(x).isdtype(x.dtype, "complex floating")
+
+
+def real_part(x: Array) -> Array:
+    return namespace(x).real(x) if is_complex(x) else x
+
+
+def imaginary_part(x: Array) -> Array:
+    return namespace(x).imag(x) if is_complex(x) else namespace(x).zeros_like(x)
+
+
+def constant(x: Array) -> Array:
+    """`x`, through which no gradient flows."""
+    if compat.is_torch_array(x):
+        return x.detach()
+    return jax.lax.stop_gradient(x) if is_traced(x) else x
+
+
 def to_numpy(value: object) -> np.ndarray:
     if compat.is_torch_array(value):
         return value.detach().cpu().numpy()
@@ -243,6 +268,29 @@ def unfused(function: Callable[..., SomeArray], *arrays: Array) -> SomeArray:
     Fusion repeats cheap steps for each of their users, and a loop that ends in complex numbers is not vectorised.
     """
     return _unfused(function, *arrays) if namespace(*arrays) is jax.numpy else function(*arrays)
+
+
+def repeated(step: Callable[[Tree], Tree], state: Tree, times: int) -> Tree:
+    """`step` applied so many times to a tuple of arrays. JAX compiles it once."""
+    if namespace(*jax.tree.leaves(state)) is jax.numpy:
+        return jax.lax.fori_loop(0, times, lambda _, state: step(state), state)
+    for _ in range(times):
+        state = step(state)
+    return state
+
+
+def in_blocks(function: Callable[[Array], Array], rows: Array, most: int) -> Array:
+    """`function(rows)`, which treats each row by itself, on at most so many rows at a time, to bound its memory."""
+    xp, count = namespace(rows), rows.shape[0]
+    if count <= max(most, 1):
+        return function(rows)
+    blocks = -(-count // max(most, 1))
+    size = -(-count // blocks)
+    if xp is not jax.numpy:
+        return xp.concat([function(rows[at : min(at + size, count), ...]) for at in range(0, count, size)], axis=0)
+    padded = xp.concat([rows, rows[: blocks * size - count]], axis=0)
+    results = jax.lax.map(function, padded.reshape(blocks, size, *rows.shape[1:]))
+    return results.reshape(blocks * size, *results.shape[2:])[:count]
 
 
 def copied(tree: Tree) -> Tree:

@@ -1,6 +1,7 @@
-"""PSD estimates from a record: Welch's and Thomson's."""
+"""Estimates of a PSD from a record, and of cross-spectra from several: Welch's and Thomson's."""
 
 import functools
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -10,12 +11,14 @@ from fatjax import _arrays as ar
 from fatjax._arrays import Array, ArrayLike, Scalar
 from fatjax._checks import require, require_positive
 from fatjax._errors import InputError
+from fatjax._spectra.cross import CrossPSD
 from fatjax._spectra.psd import PSD
 from fatjax._time_axis import signal
 
 _LONGEST_EXACT_TAPER = 2**16
 _FEW_SEGMENTS = 16
 _SAMPLES_AT_ONCE = 2**18
+_MOST_LOADS = 512
 
 
 def checked_record(x: ArrayLike, dt: float) -> Array:
@@ -38,10 +41,17 @@ def _power(transform: Array) -> Array:
     return xp.real(transform) ** 2 + xp.imag(transform) ** 2
 
 
-def _one_sided(power: Array, size: int, dt: float) -> PSD:
+def _sides(size: int) -> Float[np.ndarray, " frequency"]:
     bins = np.arange(size // 2 + 1)
-    sides = np.where((bins == 0) | (2 * bins == size), 1.0, 2.0)
-    return PSD(ar.like(bins / size, power) / dt, power * ar.like(sides, power) * dt, interpolation="bins")
+    return np.where((bins == 0) | (2 * bins == size), 1.0, 2.0)
+
+
+def _frequencies(size: int, dt: float, reference: Array) -> Float[Array, " frequency"]:
+    return ar.like(np.arange(size // 2 + 1) / size, reference) / dt
+
+
+def _one_sided(power: Array, size: int, dt: float) -> PSD:
+    return PSD(_frequencies(size, dt, power), power * ar.like(_sides(size), power) * dt, interpolation="bins")
 
 
 def _starts(samples: int, segment: int, overlap: float = 0.5) -> range:
@@ -101,6 +111,22 @@ def prefix_density(transforms: Complex[Array, "start frequency"], prefix: Prefix
     return _one_sided(power, prefix.window.shape[0], dt).density
 
 
+def _checked_segments(samples: int, segment: int, overlap: float) -> tuple[int, range]:
+    """A segment's length, and where each starts."""
+    require(lambda n: (n >= 4) & (n % 1 == 0), segment, "segment must be a whole number, at least 4")
+    require(lambda share: (share >= 0) & (share < 1), overlap, "overlap must be from 0 to below 1")
+    segment = min(int(segment), samples)
+    return segment, _starts(samples, segment, overlap)
+
+
+def _windowed_transforms(x: Array, segment: int, starts: range) -> Iterator[Complex[Array, "*batch start frequency"]]:
+    """The FFTs of Welch's segments. NumPy takes a few at a time, which then stay in the cache."""
+    xp, window = ar.namespace(x), ar.like(_hann(segment), x)
+    at_once = max(1, _SAMPLES_AT_ONCE // segment) if xp is np else len(starts)
+    for at in range(0, len(starts), at_once):
+        yield xp.fft.rfft(_centred(_segments(x, segment, starts[at : at + at_once])) * window)
+
+
 def welch(x: Float[ArrayLike, "*batch time"], dt: float, segment: int = 4096, *, overlap: float = 0.5) -> PSD:
     """Welch's PSD estimate: Hann window, the mean removed from each segment.
 
@@ -113,15 +139,8 @@ def welch(x: Float[ArrayLike, "*batch time"], dt: float, segment: int = 4096, *,
         overlap: the share of a segment that the next one repeats.
     """
     x = checked_record(x, dt)
-    require(lambda n: (n >= 4) & (n % 1 == 0), segment, "segment must be a whole number, at least 4")
-    require(lambda share: (share >= 0) & (share < 1), overlap, "overlap must be from 0 to below 1")
-    segment = min(int(segment), x.shape[-1])
-    xp, starts, window = ar.namespace(x), _starts(x.shape[-1], segment, overlap), ar.like(_hann(segment), x)
-    at_once = max(1, _SAMPLES_AT_ONCE // segment) if xp is np else len(starts)
-    powers = (
-        xp.sum(_power(xp.fft.rfft(_centred(_segments(x, segment, starts[at : at + at_once])) * window)), axis=-2)
-        for at in range(0, len(starts), at_once)
-    )
+    segment, starts = _checked_segments(x.shape[-1], segment, overlap)
+    powers = (ar.namespace(x).sum(_power(some), axis=-2) for some in _windowed_transforms(x, segment, starts))
     return _one_sided(ar.add_up(powers) / len(starts), segment, dt)
 
 
@@ -140,6 +159,20 @@ def _taper(samples: int, bandwidth: float, count: int, index: int) -> Float[np.n
     return taper / np.linalg.norm(taper)
 
 
+def _checked_tapers(samples: int, bandwidth: float, tapers: int | None) -> int:
+    message = "bandwidth must be at least 1 and below half the number of samples"
+    require(lambda nw: (nw >= 1) & (nw < samples / 2), bandwidth, message)
+    count = int(2 * bandwidth) - 1 if tapers is None else tapers
+    require(lambda k: (k >= 1) & (k <= 2 * bandwidth), count, "tapers must be from 1 to 2 x bandwidth")
+    return count
+
+
+def _tapered_transforms(x: Array, bandwidth: float, count: int) -> Iterator[Complex[Array, "*batch frequency"]]:
+    xp, x = ar.namespace(x), _centred(x)
+    for index in range(count):
+        yield xp.fft.rfft(x * ar.like(_taper(x.shape[-1], float(bandwidth), count, index), x))
+
+
 def multitaper(
     x: Float[ArrayLike, "*batch time"], dt: float, bandwidth: float = 4.0, *, tapers: int | None = None
 ) -> PSD:
@@ -154,13 +187,51 @@ def multitaper(
     Reference: Thomson (1982), Proceedings of the IEEE 70(9).
     """
     x = checked_record(x, dt)
-    samples = x.shape[-1]
-    message = "bandwidth must be at least 1 and below half the number of samples"
-    require(lambda nw: (nw >= 1) & (nw < samples / 2), bandwidth, message)
-    count = int(2 * bandwidth) - 1 if tapers is None else tapers
-    require(lambda k: (k >= 1) & (k <= 2 * bandwidth), count, "tapers must be from 1 to 2 x bandwidth")
-    xp, x = ar.namespace(x), _centred(x)
-    powers = (
-        _power(xp.fft.rfft(x * ar.like(_taper(samples, float(bandwidth), count, index), x))) for index in range(count)
-    )
-    return _one_sided(ar.add_up(powers) / count, samples, dt)
+    count = _checked_tapers(x.shape[-1], bandwidth, tapers)
+    powers = map(_power, _tapered_transforms(x, bandwidth, count))
+    return _one_sided(ar.add_up(powers) / count, x.shape[-1], dt)
+
+
+def _checked_loads(x: ArrayLike, dt: float) -> Float[Array, "*batch load time"]:
+    x = checked_record(x, dt)
+    if x.ndim < 2:
+        raise InputError("Cross-spectra need records of shape (load, time). For one record use welch or multitaper.")
+    if x.shape[-2] > _MOST_LOADS:
+        raise InputError(f"Cross-spectra take at most {_MOST_LOADS} loads, as (load, time), got {tuple(x.shape)}.")
+    return x
+
+
+def _mean_products(transforms: Iterable[Array], count: int, size: int, dt: float) -> CrossPSD:
+    """Of `count` transforms of each load, which come in groups of shape (*batch, load, some, frequency)."""
+
+    def products(group: Array) -> Complex[Array, "*batch frequency load load"]:
+        xp = ar.namespace(group)
+        group = xp.moveaxis(group, -1, -3)
+        return ar.matmul(xp.conj(group), group.mT)
+
+    total = ar.add_up(map(products, transforms))
+    real = ar.real_part(total)
+    density = ar.namespace(total).moveaxis(total, -3, -1) * (ar.like(_sides(size) / count, real) * dt)
+    return CrossPSD(_frequencies(size, dt, real), density, interpolation="bins")
+
+
+def cross_welch(
+    x: Float[ArrayLike, "*batch load time"], dt: float, segment: int = 4096, *, overlap: float = 0.5
+) -> CrossPSD:
+    """Welch's estimate of the cross-spectra of several loads, with the arguments of `welch`.
+
+    Entry (i, j) equals `scipy.signal.csd(x[i], x[j])`, and the diagonal equals `welch(x)`.
+    """
+    x = _checked_loads(x, dt)
+    segment, starts = _checked_segments(x.shape[-1], segment, overlap)
+    return _mean_products(_windowed_transforms(x, segment, starts), len(starts), segment, dt)
+
+
+def cross_multitaper(
+    x: Float[ArrayLike, "*batch load time"], dt: float, bandwidth: float = 4.0, *, tapers: int | None = None
+) -> CrossPSD:
+    """Thomson's estimate of the cross-spectra of several loads, with the arguments of `multitaper`."""
+    x = _checked_loads(x, dt)
+    count = _checked_tapers(x.shape[-1], bandwidth, tapers)
+    transforms = (transform[..., None, :] for transform in _tapered_transforms(x, bandwidth, count))
+    return _mean_products(transforms, count, x.shape[-1], dt)

@@ -32,11 +32,26 @@ def harmonics(samples: int, dt: float, highest: float = np.inf) -> Float[np.ndar
 def _inverse_fft(samples: int) -> Callable[[Array, Array], Array]:
     def record(real: Array, imaginary: Array) -> Array:
         xp = ar.namespace(real, imaginary)
-        kind = xp.complex128 if real.dtype == xp.float64 else xp.complex64
-        coefficients = xp.astype(real, kind) + 1j * xp.astype(imaginary, kind)
+        coefficients = ar.complex_of(real, imaginary)
         return xp.fft.irfft(xp.concat([xp.zeros_like(coefficients[..., :1]), coefficients], axis=-1), n=samples)
 
     return record
+
+
+def random_coefficients(variance: Array, noise: Array, samples: int, amplitudes: Amplitudes) -> tuple[Array, Array]:
+    """The real and imaginary parts of the FFT of `sum_harmonics`, from its first harmonic on."""
+    check_choice("amplitudes", amplitudes, "fixed", "rayleigh")
+    count = variance.shape[-1]
+    real, imaginary = noise[..., :count], noise[..., count : 2 * count]
+    # A pair of normal numbers has a uniform phase and a Rayleigh length, with no sine to evaluate.
+    squared = ar.divide(variance / 2, real**2 + imaginary**2) if amplitudes == "fixed" else variance / 4
+    size = ar.sqrt(squared) * samples
+    return size * real, size * imaginary
+
+
+def record_of(real: Array, imaginary: Array, samples: int) -> Float[Array, "*batch time"]:
+    """The record with these coefficients of its first harmonics."""
+    return ar.unfused(_inverse_fft(samples), real, imaginary)
 
 
 def sum_harmonics(
@@ -46,13 +61,7 @@ def sum_harmonics(
     amplitudes: Amplitudes,
 ) -> Float[Array, "*batch time"]:
     """A record whose first harmonics have the given variances. Each takes two numbers of `noise`."""
-    check_choice("amplitudes", amplitudes, "fixed", "rayleigh")
-    count = variance.shape[-1]
-    real, imaginary = noise[..., :count], noise[..., count : 2 * count]
-    # A pair of normal numbers has a uniform phase and a Rayleigh length, with no sine to evaluate.
-    squared = ar.divide(variance / 2, real**2 + imaginary**2) if amplitudes == "fixed" else variance / 4
-    size = ar.sqrt(squared) * samples
-    return ar.unfused(_inverse_fft(samples), size * real, size * imaginary)
+    return record_of(*random_coefficients(variance, noise, samples, amplitudes), samples)
 
 
 def _share_outside(psd: PSD, low: float | None, high: float | None, order: float) -> Float[Array, "*batch"]:
@@ -71,7 +80,19 @@ def _check_reach(psd: PSD, slowest: float, fastest: float) -> None:
     lost = 1 - (1 - float(np.max(_share_outside(psd, fastest, None, 2 / 3), initial=0))) ** 1.5
     if lost > _MOST_DAMAGE_LOST_UNSAID:
         what = f"The PSD above the Nyquist frequency is left out, and with it about {lost:.0%} of the damage or more."
-        warnings.warn(f"{what} Use a smaller dt.", OutOfRangeWarning, stacklevel=3)
+        warnings.warn(f"{what} Use a smaller dt.", OutOfRangeWarning, stacklevel=4)
+
+
+def checked_cells(psd: PSD, noise: Float[Array, "*batch time"], dt: float) -> Float[Array, " harmonic+1"]:
+    """The edges in Hz of the harmonics' cells, in a record as long as `noise`, which must be able to hold the PSD."""
+    samples = noise.shape[-1] if noise.ndim else 1
+    if samples < 3:
+        raise InputError("Synthesis needs noise for at least 3 samples, along its last axis.")
+    edges = np.arange((samples + 1) // 2) + 0.5
+    if not any(map(ar.is_traced, (psd.frequency, psd.density, dt))):
+        known = PSD(ar.to_numpy(psd.frequency), ar.to_numpy(psd.density), interpolation=psd.interpolation)
+        _check_reach(without_steps(known), edges[0] / (samples * float(dt)), edges[-1] / (samples * float(dt)))
+    return ar.like(edges, noise) / (samples * dt)
 
 
 def synthesise(
@@ -97,14 +118,7 @@ def synthesise(
     """
     require_positive("dt", dt)
     density, frequency, noise = ar.floats(psd.density, psd.frequency, signal(noise))
-    xp, samples = ar.namespace(noise), noise.shape[-1] if noise.ndim else 1
-    if samples < 3:
-        raise InputError("Synthesis needs noise for at least 3 samples, along its last axis.")
-    edges = np.arange((samples + 1) // 2) + 0.5
-    traced = any(map(ar.is_traced, (psd.frequency, psd.density, dt)))
-    if not traced:
-        known = PSD(ar.to_numpy(psd.frequency), ar.to_numpy(psd.density), interpolation=psd.interpolation)
-        _check_reach(without_steps(known), edges[0] / (samples * float(dt)), edges[-1] / (samples * float(dt)))
+    xp, edges, samples = ar.namespace(noise), checked_cells(psd, noise, dt), noise.shape[-1]
     psd = without_steps(PSD(frequency, density, interpolation=psd.interpolation))
-    below = variance_below(psd, ar.like(edges, noise) / (samples * dt))
+    below = variance_below(psd, edges)
     return sum_harmonics(xp.clip(below[..., 1:] - below[..., :-1], 0.0, None), noise, samples, amplitudes)
