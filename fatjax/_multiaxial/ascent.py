@@ -1,5 +1,6 @@
 """Newton's method over the ways that a frame can turn, for a whole batch at once."""
 
+import functools
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -27,17 +28,25 @@ class Hill(NamedTuple):
 Objective = Callable[[Float[Array, "*batch 3 3"]], Hill]
 
 
-def variance_hill(covariance: Float[Array, "*batch 6 6"], form: np.ndarray, axes: tuple[int, ...]) -> Objective:
-    """The mean of s' form s, for the stress s in a frame's axes. Its derivatives are linear in the covariance too."""
+@functools.cache
+def _derivatives(axes: tuple[int, ...]) -> Float[np.ndarray, "36 term 36"]:
+    """The linear map from a form to itself and its first and second derivatives in the angles about these axes."""
     rates = (stress_rotation(np.eye(3) + SPINS) - stress_rotation(np.eye(3) - SPINS)) / 2
 
     def change(form: np.ndarray, axis: int) -> np.ndarray:
         return rates[axis].T @ form + form @ rates[axis]
 
-    slopes = [change(form, axis) for axis in axes]
-    curvatures = [(change(change(form, i), j) + change(change(form, j), i)) / 2 for i in axes for j in axes]
+    forms = np.eye(36).reshape(36, 6, 6)
+    slopes = [change(forms, axis) for axis in axes]
+    curvatures = [(change(change(forms, i), j) + change(change(forms, j), i)) / 2 for i in axes for j in axes]
+    return np.stack([forms, *slopes, *curvatures], axis=1).reshape(36, -1, 36)
+
+
+def variance_hill(covariance: Float[Array, "*batch 6 6"], form: Float[Array, "6 6"], axes: tuple[int, ...]) -> Objective:
+    """The mean of s' form s, for the stress s in a frame's axes. Its derivatives are linear in the covariance too."""
     xp, free = ar.namespace(covariance), len(axes)
-    table = ar.like(np.reshape([form, *slopes, *curvatures], (-1, 36)).T, covariance)
+    derivatives = ar.like(_derivatives(axes).transpose(2, 1, 0), covariance)
+    table = ar.matmul(derivatives, xp.reshape(ar.like(form, covariance), (36,)))
 
     def hill(frame: Array) -> Hill:
         local = transformed(covariance, stress_rotation(frame))

@@ -29,6 +29,10 @@ class Grid(NamedTuple):
     frames: Float[np.ndarray, "plane 3 3"]
     neighbours: Bool[np.ndarray, "plane plane"]
 
+    @property
+    def rotations(self) -> Float[np.ndarray, "plane 6 6"]:
+        return stress_rotation(self.frames)
+
 
 def _hemisphere(spacing: float) -> Float[np.ndarray, "plane 3 3"]:
     """Frames whose normals follow Fibonacci's spiral."""
@@ -40,7 +44,7 @@ def _hemisphere(spacing: float) -> Float[np.ndarray, "plane 3 3"]:
     return np.stack([np.cross(level, normal), level, normal], axis=-2)
 
 
-def spins(count: int) -> Float[np.ndarray, "count 3 3"]:
+def _spins(count: int) -> Float[np.ndarray, "count 3 3"]:
     """Even turns about the normal, over half a circle."""
     angle = np.pi * np.arange(count) / count
     cos, sin, zero = np.cos(angle), np.sin(angle), np.zeros(count)
@@ -65,34 +69,41 @@ def _spread(frames: np.ndarray, component: np.ndarray, reach: float) -> Float[np
 
 
 @functools.cache
-def normal_frames(spacing: float) -> Float[np.ndarray, "plane 3 3"]:
+def _normal_frames(spacing: float) -> Float[np.ndarray, "plane 3 3"]:
     """Planes about `spacing` radians apart."""
     return _spread(_hemisphere(spacing / _CANDIDATES_A_SPACING), ZZ, spacing)
 
 
 @functools.cache
-def shear_frames(spacing: float) -> Float[np.ndarray, "plane 3 3"]:
+def _shear_frames(spacing: float) -> Float[np.ndarray, "plane 3 3"]:
     """Planes and directions in them, about `spacing` radians apart, with one of each four conjugates."""
-    turns = spins(round(_CANDIDATES_A_SPACING * np.pi / spacing))
+    turns = _spins(round(_CANDIDATES_A_SPACING * np.pi / spacing))
     return _spread((turns[:, None] @ _hemisphere(spacing / 2)).reshape(-1, 3, 3), YZ, spacing)
 
 
 @functools.cache
 def normal_grid(spacing: float) -> Grid:
-    vectors = _unit_tensors(normal_frames(spacing), ZZ)
-    return Grid(normal_frames(spacing), vectors @ vectors.T > np.cos(_NEIGHBOURHOOD * np.sqrt(2) * spacing))
+    vectors = _unit_tensors(_normal_frames(spacing), ZZ)
+    return Grid(_normal_frames(spacing), vectors @ vectors.T > np.cos(_NEIGHBOURHOOD * np.sqrt(2) * spacing))
 
 
 @functools.cache
 def shear_grid(spacing: float, conjugates: int = 1) -> Grid:
     """With 1 of each plane's conjugates, with 2 for both senses of its shear, or with all 4."""
-    frames = (CONJUGATES[:conjugates, None] @ shear_frames(spacing)).reshape(-1, 3, 3)
+    frames = (CONJUGATES[:conjugates, None] @ _shear_frames(spacing)).reshape(-1, 3, 3)
     vectors = _unit_tensors(frames, YZ)
     likeness = abs(vectors @ vectors.T) if conjugates == 1 else vectors @ vectors.T
     neighbours = likeness > np.cos(_NEIGHBOURHOOD * np.sqrt(2) * spacing)
     if conjugates == len(CONJUGATES):
         neighbours &= abs(frames[:, 2] @ frames[:, 2].T) > np.sqrt(0.5)
     return Grid(frames, neighbours)
+
+
+@functools.cache
+def spin_grid(spacing: float) -> Grid:
+    """Directions in one plane."""
+    frames = _spins(round(np.pi / spacing))
+    return Grid(frames, abs(frames[:, 1] @ frames[:, 1].T) > np.cos(2 * _NEIGHBOURHOOD * spacing))
 
 
 def starts(grid: Grid, values: Float[Array, "*batch plane"], count: int) -> Float[Array, "*batch count 3 3"]:

@@ -12,7 +12,7 @@ from fatjax._multiaxial import search
 from fatjax._multiaxial.grids import CONJUGATES, best_of
 from fatjax._multiaxial.kinds import PlaneForm, check_limits, check_single
 from fatjax._multiaxial.search import Moments
-from fatjax._multiaxial.tensors import YZ, ZZ, outer, stress_rotation, transformed, turned
+from fatjax._multiaxial.tensors import XZ, YZ, ZZ, outer, stress_rotation, transformed, turned
 
 _CROSSINGS = 1000.0
 
@@ -99,9 +99,12 @@ class CarpinteriSpagnoli(PlaneForm):
     def form(self, moments: Moments) -> Float[Array, "place 6 6"]:
         xp, ratio = ar.namespace(moments), ar.like(self.torsion_limit, moments) / ar.like(self.tension_limit, moments)
         tilt = 3 * math.pi / 8 * (1 - ratio**2)
-        both_senses = 2 * xp.tan(tilt / 2) * ar.like([[1.0, 0.0, 0.0], [-1.0, 0.0, 0.0]], moments)
-        peak = search.largest_peak(moments, self._crossings(moments))
-        rotation = stress_rotation(turned(peak[:, None, ...], both_senses))
+        turns = 2 * xp.tan(tilt / 2) * ar.like([[1.0, 0.0, 0.0], [-1.0, 0.0, 0.0]], moments)
+        tilts = stress_rotation(turned(ar.like(np.eye(3), moments), turns))
+        normal, all_shear = ar.like(np.diag(ZZ), moments), ar.like(np.diag(XZ + YZ), moments)
+        if_proportional = xp.mean(transformed(normal + all_shear / ratio, tilts.mT), axis=0)
+        peak = search.largest_peak(moments, self._crossings(moments), if_proportional)
+        rotation = ar.matmul(tilts, stress_rotation(peak)[:, None, ...])
         local = transformed(search.favouring_fast(search.scaled(moments))[:, None, ...], rotation)
-        on_plane = ar.like(np.outer(ZZ, ZZ), moments) + search.most_shear_form(local) / ratio
+        on_plane = normal + search.most_shear_form(local) / ratio
         return _largest(transformed(on_plane, rotation.mT), moments)

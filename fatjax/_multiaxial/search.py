@@ -13,15 +13,15 @@ from fatjax import _arrays as ar
 from fatjax._arrays import Array, Scalar
 from fatjax._multiaxial import grids
 from fatjax._multiaxial.ascent import ANY_TURN, SPIN, TILTS, Hill, Objective, climb, following, variance_hill
-from fatjax._multiaxial.tensors import ENTRIES, XZ, YY, YZ, ZZ, outer, stress_rotation
+from fatjax._multiaxial.tensors import ENTRIES, XZ, YZ, ZZ, outer, stress_rotation, transformed
 
 Moments = Float[Array, "place 2 6 6"]
 Frames = Float[Array, "place 3 3"]
 
 _SPACING = np.radians(12)
-_STARTS, _SPINS = 5, 6
+_STARTS, _SPIN_STARTS = 5, 2
 _FIRST_STEPS, _MORE_STEPS, _LAST_STEPS = 4, 5, 2
-_PLACES_AT_ONCE = 256
+_PLACES_COMPILED, _PLACES_INTERPRETED = 64, 512  # at once: what fits the cache, and what pays for Python's calls
 _TRACE_OF = 1e-3
 _EULER = 0.5772156649
 _NORMAL, _SHEAR = np.outer(ZZ, ZZ), np.outer(2 * YZ, 2 * YZ)
@@ -42,10 +42,10 @@ def favouring_fast(moments: Moments) -> Float[Array, "place 6 6"]:
     return moments[:, 0, ...] + _TRACE_OF * moments[:, 1, ...]
 
 
-def _on_grid(covariance: Float[Array, "place 6 6"], form: np.ndarray, grid: grids.Grid) -> Array:
-    rotation = stress_rotation(grid.frames)
-    table = (rotation.mT @ form @ rotation).reshape(-1, 36).T
-    return ar.matmul(ar.namespace(covariance).reshape(covariance, (-1, 36)), ar.like(table, covariance))
+def _on_grid(covariance: Float[Array, "place 6 6"], form: Float[Array, "6 6"], grid: grids.Grid) -> Array:
+    xp = ar.namespace(covariance)
+    forms = transformed(ar.like(form, covariance), ar.like(grid.rotations.mT, covariance))
+    return ar.matmul(xp.reshape(covariance, (-1, 36)), xp.reshape(forms, (-1, 36)).mT)
 
 
 def _highest(objective: Objective, frames: Array, axes: tuple[int, ...]) -> Float[Array, "place 1 3 3"]:
@@ -55,7 +55,8 @@ def _highest(objective: Objective, frames: Array, axes: tuple[int, ...]) -> Floa
 
 
 def _found(search: Callable[[Array], Array], given: Array) -> Frames:
-    return ar.in_blocks(lambda some: search(some)[:, 0, ...], ar.constant(given), _PLACES_AT_ONCE)
+    at_once = _PLACES_COMPILED if ar.is_traced(given) else _PLACES_INTERPRETED
+    return ar.in_blocks(lambda some: search(some)[:, 0, ...], ar.constant(given), at_once)
 
 
 def _most_variance(moments: Moments, form: np.ndarray, grid: grids.Grid, axes: tuple[int, ...]) -> Frames:
@@ -124,18 +125,18 @@ def _peak_hill(moments: Float[Array, "*batch 2 6 6"]) -> Objective:
     return hill
 
 
-def largest_peak(moments: Moments, crossings: Scalar) -> Frames:
+def largest_peak(moments: Moments, crossings: Scalar, deciding: Float[Array, "6 6"]) -> Frames:
     """z is the direction of the largest expected normal stress, and y that of most shear on its plane.
-
-    A proportional load has no shear there, and y is then the principal direction whose stress differs most from z's.
 
     Args:
         crossings: how many the whole tensor makes while the peak is awaited.
+        deciding: the form, in the frame's axes, that y makes largest where the plane has no shear, as under any
+            proportional load.
     """
-    xp, grid = ar.namespace(moments), grids.normal_grid(_SPACING)
+    xp, grid, spins = ar.namespace(moments), grids.normal_grid(_SPACING), grids.spin_grid(_SPACING)
     moments = moments * ar.divide(1.0, sizes(moments))[..., None, None]
     counted = moments * ar.stack([xp.ones_like(moments[:, 0, 0, 0]), crossings**2])[..., None, None]
-    form = np.outer(YZ, YZ) + _TRACE_OF**2 * 10 * np.outer(ZZ - YY, ZZ - YY)
+    form = ar.like(np.outer(YZ, YZ), moments) + _TRACE_OF / 10 * deciding
 
     def search_normal(some: Moments) -> Array:
         variance, second_moment = (_on_grid(some[:, order, ...], _NORMAL, grid) for order in (0, 1))
@@ -143,12 +144,11 @@ def largest_peak(moments: Moments, crossings: Scalar) -> Frames:
         return _highest(_peak_hill(some[:, None, ...]), frames, TILTS)
 
     frame = following(_peak_hill(counted), _found(search_normal, counted), TILTS)
-    rotation = stress_rotation(frame)
-    local = ar.matmul(ar.matmul(rotation, favouring_fast(moments)), rotation.mT)
+    local = transformed(favouring_fast(moments), stress_rotation(frame))
 
     def search_spin(some: Array) -> Array:
-        frames = xp.broadcast_to(ar.like(grids.spins(_SPINS), some), (some.shape[0], _SPINS, 3, 3))
-        return _highest(variance_hill(some[:, None, ...], form, SPIN), frames, SPIN)
+        frames = grids.starts(spins, _on_grid(some, ar.constant(form), spins), _SPIN_STARTS)
+        return _highest(variance_hill(some[:, None, ...], ar.constant(form), SPIN), frames, SPIN)
 
     return ar.matmul(following(variance_hill(local, form, SPIN), _found(search_spin, local), SPIN), frame)
 

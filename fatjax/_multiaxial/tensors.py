@@ -39,10 +39,11 @@ def energy_form(poisson_ratio: Scalar, reference: Array) -> Float[Array, "6 6"]:
 def stress_rotation(frame: Float[Array, "*batch 3 3"]) -> Float[Array, "*batch 6 6"]:
     """The matrix that gives the components in a frame's axes."""
     xp = ar.namespace(frame)
-    flat = xp.reshape(frame, (*frame.shape[:-2], 9))
+    flat = xp.reshape(frame, (-1, 9))
 
     def entries(axis: np.ndarray, along: np.ndarray) -> Array:
-        return xp.take(flat, xp.asarray((3 * axis[:, None] + along).ravel()), axis=-1)
+        """Picked by a matrix product, which is faster than a gather."""
+        return ar.matmul(flat, ar.like(np.eye(9)[:, (3 * axis[:, None] + along).ravel()], frame))
 
     products = entries(ROW, ROW) * entries(COLUMN, COLUMN) + entries(ROW, COLUMN) * entries(COLUMN, ROW)
     return xp.reshape(products, (*frame.shape[:-2], 6, 6)) * ar.like(ENTRIES / 2, frame)
