@@ -5,6 +5,8 @@ cross-spectra estimated from the very records that the reference counts.
 """
 
 import dataclasses
+import itertools
+from collections.abc import Callable, Iterator
 
 import jax
 import jax.numpy as jnp
@@ -14,7 +16,8 @@ from common import Targets, show
 import fatjax as fj
 from fatjax import multiaxial
 
-SAMPLES, DT, DRAWS = 2**15, 0.4, 12
+DT, DRAWS = 0.4, 10
+LONG, SHORT = 2**17, 2**14  # samples: of a load that stands alone in its column, and of each draw
 SLOPES, REFERENCES, METHOD = (3.0, 5.0), ("max_normal", "max_shear"), "learned"
 FREQUENCY = np.linspace(0, 0.6, 1201)
 STEEL = {"tension_limit": 161.0, "torsion_limit": 97.0}
@@ -29,18 +32,22 @@ Source = tuple[np.ndarray, tuple[float, float]]
 """Complex amplitudes of the six components, and the centre and width of a band in Hz."""
 
 
+Draws = list[dict[str, float]]
+"""The damages of some loads, by the name of the criterion."""
+
+
 @dataclasses.dataclass
 class Load:
     sources: list[Source]
     mean: np.ndarray = dataclasses.field(default_factory=lambda: np.zeros(6))
 
 
-def record(load: Load, seed: int) -> np.ndarray:
+def record(load: Load, samples: int, seed: int) -> np.ndarray:
     density = np.zeros((6, 6, FREQUENCY.size), complex)
     for amplitudes, (centre, width) in load.sources:
         bell = np.exp(-(((FREQUENCY - centre) / width) ** 2)) / (width * np.sqrt(np.pi))
         density += np.outer(amplitudes.conj(), amplitudes)[..., None] * bell
-    noise = np.random.default_rng(seed).standard_normal((6, SAMPLES))
+    noise = np.random.default_rng(seed).standard_normal((6, samples))
     return multiaxial.synthesise_correlated(multiaxial.CrossPSD(FREQUENCY, density), noise, DT) + load.mean[:, None]
 
 
@@ -55,11 +62,9 @@ def families() -> tuple[dict[str, list[Load]], ...]:
     def surface() -> np.ndarray:
         return tensor() * (XX + YY + XY)
 
-    def drawn(draw: object, phases: complex) -> list[Load]:
+    def drawn(draw: Callable[[], np.ndarray], phases: complex) -> list[Load]:
         bands = (SLOW, WAVES, WAVES, FAST)
-        return [
-            Load([(random.uniform() * (draw() + phases * draw()), band) for band in bands]) for _ in range(DRAWS)
-        ]
+        return [Load([(random.uniform() * (draw() + phases * draw()), band) for band in bands]) for _ in range(DRAWS)]
 
     proportional = {
         "tension": [Load([(XX, WAVES)])],
@@ -87,6 +92,11 @@ def families() -> tuple[dict[str, list[Load]], ...]:
     return proportional, others, about_a_mean
 
 
+def criteria(slope: float) -> dict[str, multiaxial.Criterion]:
+    published = {name: multiaxial.criterion_named(name, **CONSTANTS.get(name, {})) for name in multiaxial.NAMES}
+    return {f"{name}, with slope": multiaxial.criterion_named(name, slope=slope) for name in REFERENCES} | published
+
+
 def damages(stress: np.ndarray, slope: float, spectral: bool) -> dict[str, float]:
     """By each reference, each criterion in time, and each spectral one."""
     curve = fj.SNCurve(slope, 1.0)
@@ -95,10 +105,11 @@ def damages(stress: np.ndarray, slope: float, spectral: bool) -> dict[str, float
         history = jnp.asarray(multiaxial.equivalent_stress(stress, name))
         found[name] = float(fj.rainflow_damage(history, curve))
         found[f"flips {name}"] = float(multiaxial.sign_flip_share(stress, name, slope=slope))
-    cross = multiaxial.cross_welch(stress, DT, 2048, overlap=0.75)
-    for name in multiaxial.NAMES if spectral else ():
-        psd = multiaxial.equivalent_psd(cross, multiaxial.criterion_named(name, **CONSTANTS.get(name, {})))
-        found[name] = float(fj.damage_rate(psd, curve, METHOD)) * SAMPLES * DT
+    # The record is periodic, so with its start repeated every sample has the same weight.
+    cross = multiaxial.cross_welch(np.concatenate([stress, stress[:, :1536]], axis=-1), DT, 2048, overlap=0.75)
+    for name, criterion in criteria(slope).items() if spectral else ():
+        psd = multiaxial.equivalent_psd(cross, criterion)
+        found[name] = float(fj.damage_rate(psd, curve, METHOD)) * stress.shape[-1] * DT
     return found
 
 
@@ -112,29 +123,51 @@ def span(values: list[float]) -> str:
     return low if low == high else f"{low} to {high}"
 
 
-def table(results: dict[str, list[dict[str, float]]], rows: tuple[str, ...], reference: str) -> None:
-    def cell(row: str, draws: list[dict[str, float]]) -> str:
-        return span([each[row] / (1 if row.startswith("flips") else each[f"rainflow {reference}"]) for each in draws])
+def ratios(draws: Draws, row: str, reference: str) -> str:
+    return span([each[row] / each[f"rainflow {reference}"] for each in draws])
 
-    show(["", *results], *([row, *(cell(row, draws) for draws in results.values())] for row in rows))
+
+def table(title: str, columns: dict[str, tuple[Draws, str]], rows: tuple[str, ...]) -> None:
+    """Each column is some loads and their reference."""
+    print(f"{title}:\n")
+    show(
+        ["", *columns], *([row, *(ratios(draws, row, against) for draws, against in columns.values())] for row in rows)
+    )
+
+
+def assessed(family: dict[str, list[Load]], spectral: bool, seeds: Iterator[int]) -> dict[float, dict[str, Draws]]:
+    results = {slope: {name: [] for name in family} for slope in SLOPES}
+    for name, loads in family.items():
+        for load in loads:
+            stress = record(load, LONG if spectral and len(loads) == 1 else SHORT, next(seeds))
+            for slope in SLOPES:
+                results[slope][name].append(damages(stress, slope, spectral))
+    return results
 
 
 def main() -> None:
     jax.config.update("jax_enable_x64", True)
-    targets, seeds = Targets(), iter(range(1, 1000))
-    for title, family in zip(("Proportional", "Not proportional", "About a mean"), families(), strict=True):
-        spectral = title != "About a mean"
-        records = {name: [record(load, next(seeds)) for load in loads] for name, loads in family.items()}
-        for slope in SLOPES:
-            results = {name: [damages(each, slope, spectral) for each in draws] for name, draws in records.items()}
-            rows = (*(multiaxial.NAMES if spectral else ()), *IN_TIME, *(f"flips {name}" for name in IN_TIME))
-            for reference in REFERENCES:
-                print(f"{title}, slope {slope:g}, over rainflow of {reference}:\n")
-                table(results, rows, reference)
-            if title == "Proportional":
-                every = [each for draws in results.values() for each in draws]
-                error = max(abs(each["rainflow max_normal"] / each["largest_principal"] - 1) for each in every)
-                targets.check(f"The reference's search, against the exact plane at slope {slope:g},", error, 0.005)
+    targets, seeds, rows = Targets(), itertools.count(1), (*criteria(3.0), *IN_TIME)
+    proportional, others, about_a_mean = families()
+    kinds = {"proportional": assessed(proportional, True, seeds), "others": assessed(others, True, seeds)}
+    with_mean = assessed(about_a_mean, False, seeds)
+    for slope in SLOPES:
+        pooled = {kind: list(itertools.chain(*results[slope].values())) for kind, results in kinds.items()}
+        columns = {f"{name}: {kind}": (pooled[kind], name) for name in REFERENCES for kind in kinds}
+        table(f"All loads, slope {slope:g}", columns, rows)
+        for (kind, results), reference in itertools.product(kinds.items(), REFERENCES):
+            columns = {name: (draws, reference) for name, draws in results[slope].items()}
+            table(f"Over {reference}: {kind}, slope {slope:g}", columns, rows)
+        for reference in REFERENCES:
+            columns = {name: (draws, reference) for name, draws in with_mean[slope].items()}
+            table(f"Over {reference}: about a mean, slope {slope:g}", columns, IN_TIME)
+        print(f"sign_flip_share about a mean, slope {slope:g}:\n")
+        flips = [
+            [span([each[f"flips {row}"] for each in draws]) for draws in with_mean[slope].values()] for row in IN_TIME
+        ]
+        show(["", *about_a_mean], *([row, *cells] for row, cells in zip(IN_TIME, flips, strict=True)))
+        error = max(abs(each["rainflow max_normal"] / each["largest_principal"] - 1) for each in pooled["proportional"])
+        targets.check(f"The reference's search, against the exact plane at slope {slope:g},", error, 0.005)
     targets.finish()
 
 

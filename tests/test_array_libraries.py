@@ -8,7 +8,9 @@ import pytest
 from support import BIMODAL, quiet
 
 import fatjax as fj
+from fatjax import _arrays as ar
 from fatjax import environment as env
+from fatjax import multiaxial as mx
 from fatjax._arrays import to_numpy
 
 pytestmark = quiet
@@ -37,6 +39,59 @@ FORMULAS = {
     "equivalent_load": lambda f, s, x: fj.equivalent_load(fj.rainflow(x), 4.0, 100.0),
     "loss": lambda f, s, x: fj.losses.paper_score(x[0, :] ** 2 + 5, x[1, :] ** 2 + 5),
 } | {name: lambda f, s, x, name=name: fj.damage_rate(fj.PSD(f, s), CURVE, name, 0.05) for name in fj.methods.NAMES}
+
+UNIT_STRESS = np.random.default_rng(1).standard_normal((2, 6, 2)).tolist()
+LIMITS = {"tension_limit": 161.0, "torsion_limit": 97.0}
+CONSTANTS = {"lemaitre": {"poisson_ratio": 0.3}} | dict.fromkeys(
+    ("max_normal_and_shear", "carpinteri_spagnoli", "nieslony"), LIMITS
+)
+
+
+def stress(x):
+    return ar.like(UNIT_STRESS, x) @ x[:, :30]
+
+
+def equivalent(x, name):
+    criterion = mx.criterion_named(name, **CONSTANTS.get(name, {}))
+    return mx.equivalent_psd(mx.cross_welch(x, 0.5, 16), criterion, unit_stress=ar.like(UNIT_STRESS, x)).density
+
+
+MULTIAXIAL = {
+    "correlated": lambda x: mx.synthesise_correlated(mx.cross_multitaper(x, 0.5), x, 0.5),
+    "mapped": lambda x: mx.cross_welch(x, 0.5, 16).mapped(ar.like(UNIT_STRESS, x)).covariance,
+    "combined": lambda x: mx.cross_welch(x, 0.5, 16).combined(x[:, :2]).density,
+    "principal": lambda x: mx.equivalent_stress(stress(x), "largest_principal"),
+    "flips": lambda x: mx.sign_flip_share(stress(x)),
+    "amplitude": lambda x: ar.real_part(mx.equivalent_amplitude(ar.complex_of(stress(x), stress(x**2)))),
+    "critical plane": lambda x: mx.critical_plane(stress(x), CURVE).damage,
+} | {name: lambda x, name=name: equivalent(x, name) for name in mx.NAMES}
+
+
+@pytest.mark.parametrize("precision", ["float64", "float32"])
+@pytest.mark.parametrize("library", ["numpy", "torch", "array_api_strict"])
+def test_multiaxial_formulas_keep_kind_and_precision(library, precision):
+    """tests/multiaxial runs them in JAX."""
+    xp = pytest.importorskip(library)
+    x = xp.asarray(INPUTS[2].astype(precision))
+    for name, formula in MULTIAXIAL.items():
+        found, expected = formula(x), formula(INPUTS[2])
+        assert isinstance(found, type(x)) and found.dtype == x.dtype, name
+        tolerance = (1e-7 if precision == "float64" else 1e-3) * abs(expected).max()
+        np.testing.assert_allclose(to_numpy(found), expected, rtol=0, atol=tolerance, err_msg=name)
+
+
+def test_torch_gradients_flow_through_multiaxial_formulas():
+    torch = pytest.importorskip("torch")
+    x = torch.asarray(INPUTS[2])
+    for name, formula in MULTIAXIAL.items():
+
+        def total(factor, formula=formula):
+            return (formula(x + factor * x.roll(1)) ** 2).sum()
+
+        factor = torch.tensor(0.7, dtype=torch.float64, requires_grad=True)
+        total(factor).backward()
+        difference = (total(factor.detach() + 1e-6) - total(factor.detach() - 1e-6)) / 2e-6
+        assert (factor.grad / difference).item() == pytest.approx(1, rel=1e-3), name
 
 
 @pytest.mark.parametrize("precision", ["float64", "float32"])

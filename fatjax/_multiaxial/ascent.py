@@ -42,7 +42,9 @@ def _derivatives(axes: tuple[int, ...]) -> Float[np.ndarray, "36 term 36"]:
     return np.stack([forms, *slopes, *curvatures], axis=1).reshape(36, -1, 36)
 
 
-def variance_hill(covariance: Float[Array, "*batch 6 6"], form: Float[Array, "6 6"], axes: tuple[int, ...]) -> Objective:
+def variance_hill(
+    covariance: Float[Array, "*batch 6 6"], form: Float[Array, "6 6"], axes: tuple[int, ...]
+) -> Objective:
     """The mean of s' form s, for the stress s in a frame's axes. Its derivatives are linear in the covariance too."""
     xp, free = ar.namespace(covariance), len(axes)
     derivatives = ar.like(_derivatives(axes).transpose(2, 1, 0), covariance)

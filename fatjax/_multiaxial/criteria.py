@@ -1,7 +1,9 @@
 """The criteria by name, and the equivalent PSD that one gives for a stress or for each place of a structure."""
 
 import dataclasses
+import functools
 import math
+from collections.abc import Callable
 
 import equinox as eqx
 import jax
@@ -43,6 +45,7 @@ NAMES = tuple(_CRITERIA)
 _FLIFE_NAMES = {"evms": "von_mises", "cs": "carpinteri_spagnoli", "evms_out_of_phase": "von_mises_out_of_phase"}
 _FLIFE_CONSTANTS = {"s_af": "tension_limit", "tau_af": "torsion_limit"}
 _VALUES_AT_ONCE = 2**21
+_PLANES_COMPILED, _PLANES_INTERPRETED = 64, 512  # at once: what fits the cache, and what pays for Python's calls
 
 
 def criterion_named(name: str, **constants: Scalar) -> Criterion:
@@ -50,6 +53,7 @@ def criterion_named(name: str, **constants: Scalar) -> Criterion:
 
     `lemaitre` needs `poisson_ratio`. `max_normal_and_shear`, `carpinteri_spagnoli` and `nieslony` need the fully
     reversed fatigue limits `tension_limit` and `torsion_limit` (FLife's `s_af` and `tau_af`), in any one unit.
+    `max_normal` and `max_shear` may take the S-N curve's `slope`, and then choose their plane by damage, not variance.
 
     >>> criterion_named("Lemaitre", poisson_ratio=0.3)
     Lemaitre(poisson_ratio=0.3)
@@ -79,11 +83,14 @@ def as_criterion(criterion: str | Criterion) -> Criterion:
     return criterion if isinstance(criterion, Criterion) else criterion_named(criterion)
 
 
-def _on_planes(criterion: PlaneForm, moments: Float[Array, "batch 2 load load"], unit: Array) -> Array:
+def _on_planes(
+    criterion: PlaneForm, moments: Float[Array, "batch 2 load load"], unit: Float[Array, "place 6 load"]
+) -> Float[Array, "batch place load load"]:
+    """The criterion's form in the loads."""
     xp = ar.namespace(unit)
     of_stress = transformed(moments[:, None, ...], unit[:, None, ...])
     forms = criterion.form(xp.reshape(of_stress, (-1, 2, 6, 6)))
-    return xp.reshape(forms, (moments.shape[0], unit.shape[0], 6, 6))
+    return transformed(xp.reshape(forms, (moments.shape[0], unit.shape[0], 6, 6)), unit.mT)
 
 
 def _at_each_frequency(
@@ -100,6 +107,19 @@ def _at_each_frequency(
     return size * criterion.density(real * scale, imaginary * scale)
 
 
+def _in_blocks(function: Callable[[Array, Array], Array], spectra: Array, unit: Array, at_once: int) -> Array:
+    """`function(spectra, unit)`, of shape (batch, place, ...), for at most so many pairs of the two at a time."""
+    xp = ar.namespace(unit)
+
+    def of_spectra(some: Array) -> Array:
+        def of_places(places: Array) -> Array:
+            return xp.moveaxis(function(some, places), 1, 0)
+
+        return xp.moveaxis(ar.in_blocks(of_places, unit, at_once // some.shape[0]), 0, 1)
+
+    return ar.in_blocks(of_spectra, spectra, at_once)
+
+
 def _densities(
     criterion: Criterion, cross: CrossPSD, unit: Float[Array, "place 6 load"]
 ) -> Float[Array, "batch place frequency"]:
@@ -108,18 +128,12 @@ def _densities(
     if isinstance(criterion, FixedForm):
         return form_density(density, transformed(criterion.form(unit), unit.mT))
     if isinstance(criterion, PlaneForm):
-        moments = xp.reshape(xp.stack([cross.moment(0), cross.moment(2)], axis=-3), (-1, 2, loads, loads))
-        return form_density(density, transformed(_on_planes(criterion, moments, unit), unit.mT))
+        moments = xp.reshape(xp.stack([cross.moment(criterion.order), cross.moment(2)], axis=-3), (-1, 2, loads, loads))
+        at_once = _PLANES_COMPILED if xp is jnp else _PLANES_INTERPRETED
+        return form_density(density, _in_blocks(functools.partial(_on_planes, criterion), moments, unit, at_once))
     assert isinstance(criterion, EachFrequency)
     at_once = _VALUES_AT_ONCE // (6 * max(loads, 6) * frequencies)
-
-    def of_spectra(some: Array) -> Array:
-        def of_places(places: Array) -> Array:
-            return xp.moveaxis(_at_each_frequency(criterion, some, places), 1, 0)
-
-        return xp.moveaxis(ar.in_blocks(of_places, unit, at_once // some.shape[0]), 0, 1)
-
-    return ar.in_blocks(of_spectra, density, at_once)
+    return _in_blocks(functools.partial(_at_each_frequency, criterion), density, unit, at_once)
 
 
 _compiled_densities = eqx.filter_jit(_densities)

@@ -1,10 +1,11 @@
 """Even grids of planes, and the choice of those from which a search starts."""
 
 import functools
+import math
 from typing import NamedTuple
 
 import numpy as np
-from jaxtyping import Bool, Float
+from jaxtyping import Float
 
 from fatjax import _arrays as ar
 from fatjax._arrays import Array
@@ -22,16 +23,14 @@ CONJUGATES = np.array(
 """The turns of a frame that keep the size of its shear: either sense, on the plane and on its conjugate."""
 
 _CANDIDATES_A_SPACING = 3
-_NEIGHBOURHOOD = 1.5  # spacings
 
 
 class Grid(NamedTuple):
-    frames: Float[np.ndarray, "plane 3 3"]
-    neighbours: Bool[np.ndarray, "plane plane"]
+    """Frames, with unit vectors whose dot product tells how alike two are. Unless `signed`, opposites are alike."""
 
-    @property
-    def rotations(self) -> Float[np.ndarray, "plane 6 6"]:
-        return stress_rotation(self.frames)
+    frames: Float[np.ndarray, "plane 3 3"]
+    vectors: Float[np.ndarray, "plane 6"]
+    signed: bool = False
 
 
 def _hemisphere(spacing: float) -> Float[np.ndarray, "plane 3 3"]:
@@ -69,12 +68,6 @@ def _spread(frames: np.ndarray, component: np.ndarray, reach: float) -> Float[np
 
 
 @functools.cache
-def _normal_frames(spacing: float) -> Float[np.ndarray, "plane 3 3"]:
-    """Planes about `spacing` radians apart."""
-    return _spread(_hemisphere(spacing / _CANDIDATES_A_SPACING), ZZ, spacing)
-
-
-@functools.cache
 def _shear_frames(spacing: float) -> Float[np.ndarray, "plane 3 3"]:
     """Planes and directions in them, about `spacing` radians apart, with one of each four conjugates."""
     turns = _spins(round(_CANDIDATES_A_SPACING * np.pi / spacing))
@@ -83,38 +76,38 @@ def _shear_frames(spacing: float) -> Float[np.ndarray, "plane 3 3"]:
 
 @functools.cache
 def normal_grid(spacing: float) -> Grid:
-    vectors = _unit_tensors(_normal_frames(spacing), ZZ)
-    return Grid(_normal_frames(spacing), vectors @ vectors.T > np.cos(_NEIGHBOURHOOD * np.sqrt(2) * spacing))
+    """Planes about `spacing` radians apart."""
+    frames = _spread(_hemisphere(spacing / _CANDIDATES_A_SPACING), ZZ, spacing)
+    return Grid(frames, _unit_tensors(frames, ZZ))
 
 
 @functools.cache
 def shear_grid(spacing: float, conjugates: int = 1) -> Grid:
     """With 1 of each plane's conjugates, with 2 for both senses of its shear, or with all 4."""
     frames = (CONJUGATES[:conjugates, None] @ _shear_frames(spacing)).reshape(-1, 3, 3)
-    vectors = _unit_tensors(frames, YZ)
-    likeness = abs(vectors @ vectors.T) if conjugates == 1 else vectors @ vectors.T
-    neighbours = likeness > np.cos(_NEIGHBOURHOOD * np.sqrt(2) * spacing)
-    if conjugates == len(CONJUGATES):
-        neighbours &= abs(frames[:, 2] @ frames[:, 2].T) > np.sqrt(0.5)
-    return Grid(frames, neighbours)
+    return Grid(frames, _unit_tensors(frames, 2 * YZ + ZZ if conjugates == 4 else YZ), signed=conjugates > 1)
 
 
 @functools.cache
 def spin_grid(spacing: float) -> Grid:
     """Directions in one plane."""
     frames = _spins(round(np.pi / spacing))
-    return Grid(frames, abs(frames[:, 1] @ frames[:, 1].T) > np.cos(2 * _NEIGHBOURHOOD * spacing))
+    return Grid(frames, _unit_tensors(frames, YZ))
 
 
-def starts(grid: Grid, values: Float[Array, "*batch plane"], count: int) -> Float[Array, "*batch count 3 3"]:
-    """The frames of largest value, no two of which are neighbours."""
+def starts(
+    grid: Grid, values: Float[Array, "*batch plane"], count: int, apart: float
+) -> Float[Array, "*batch count 3 3"]:
+    """The frames of largest value whose vectors are all over `apart` radians from each other."""
     xp, batch = ar.namespace(values), values.shape[:-1]
     values = xp.reshape(values, (-1, values.shape[-1]))
-    frames, neighbours, chosen = ar.like(grid.frames, values), xp.asarray(grid.neighbours), []
+    frames, vectors, chosen = ar.like(grid.frames, values), ar.like(grid.vectors, values), []
     for _ in range(count):
         best = xp.argmax(values, axis=-1)
         chosen.append(xp.take(frames, best, axis=0))
-        values = xp.where(xp.take(neighbours, best, axis=0), ar.like(-np.inf, values), values)
+        likeness = ar.matmul(xp.take(vectors, best, axis=0), vectors.mT)
+        is_near = (likeness if grid.signed else xp.abs(likeness)) > math.cos(apart)
+        values = xp.where(is_near, ar.like(-np.inf, values), values)
     return xp.reshape(xp.stack(chosen, axis=1), (*batch, count, 3, 3))
 
 

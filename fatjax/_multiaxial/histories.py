@@ -47,7 +47,8 @@ def _extremes_of_deviator(deviator: list[Array]) -> tuple[Array, Array]:
     """
     xx, yy, zz, xy, xz, yz = deviator
     xp = ar.namespace(xx)
-    cofactors = [yy * zz - yz**2, xx * zz - xz**2, xx * yy - xy**2, xz * yz - xy * zz, xy * yz - xz * yy, xy * xz - xx * yz]  # fmt: skip
+    cofactors = [yy * zz - yz**2, xx * zz - xz**2, xx * yy - xy**2]
+    cofactors += [xz * yz - xy * zz, xy * yz - xz * yy, xy * xz - xx * yz]
     determinant = xx * cofactors[0] + xy * cofactors[3] + xz * cofactors[4]
     apart = xp.where(determinant < 0, -xp.ones_like(xx), xp.ones_like(xx)) * 3**0.5 + (1 - 3**0.5 / 2) * determinant
     for _ in range(_NEWTON_STEPS):

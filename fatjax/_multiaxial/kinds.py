@@ -27,9 +27,14 @@ class FixedForm(Criterion):
 class PlaneForm(Criterion):
     """The PSD is trace(Q S), with the Q of a plane that the load's moments choose."""
 
+    @property
+    def order(self) -> Scalar:
+        """Of the moment that the plane makes largest."""
+        return 0
+
     @abc.abstractmethod
     def form(self, moments: Float[Array, "place 2 6 6"]) -> Float[Array, "place 6 6"]:
-        """Q, from the moments of order 0 and 2."""
+        """Q, from the moments of that order and of order 2."""
 
 
 class EachFrequency(Criterion):

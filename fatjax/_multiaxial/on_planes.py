@@ -7,7 +7,7 @@ from jaxtyping import Float
 
 from fatjax import _arrays as ar
 from fatjax._arrays import Array, Scalar
-from fatjax._checks import require_positive
+from fatjax._checks import require, require_positive
 from fatjax._multiaxial import search
 from fatjax._multiaxial.grids import CONJUGATES, best_of
 from fatjax._multiaxial.kinds import PlaneForm, check_limits, check_single
@@ -27,7 +27,25 @@ def _largest(forms: Float[Array, "place choice 6 6"], moments: Moments) -> Float
     return best_of(forms, ar.namespace(forms).sum(forms * covariance[:, None, ...], axis=(-2, -1)))
 
 
-class MaxNormal(PlaneForm):
+class _OneStress(PlaneForm):
+    """Given the S-N curve's slope k, the plane is that of the largest moment of order 2 / k, not of most variance.
+
+    That is the plane of most damage by the single-moment method, so a smaller but faster stress is not overlooked.
+    """
+
+    slope: Scalar | None = None
+
+    def __check_init__(self) -> None:
+        if self.slope is not None:
+            check_single(slope=self.slope)
+            require(lambda slope: np.isfinite(slope) & (slope >= 1), self.slope, "slope must be at least 1")
+
+    @property
+    def order(self) -> Scalar:
+        return 0 if self.slope is None else 2 / self.slope
+
+
+class MaxNormal(_OneStress):
     """The normal stress on the plane where its variance is largest (Nieslony and Macha, 2007)."""
 
     def on_plane(self, reference: Array) -> Float[Array, " 6"]:
@@ -37,7 +55,7 @@ class MaxNormal(PlaneForm):
         return outer(weights_in(search.most_normal_stress(moments), self.on_plane(moments)))
 
 
-class MaxShear(PlaneForm):
+class MaxShear(_OneStress):
     """Twice the shear stress, on the plane and along the direction where its variance is largest."""
 
     def on_plane(self, reference: Array) -> Float[Array, " 6"]:

@@ -1,8 +1,8 @@
 """Critical-plane rainflow: count the stress on every plane, and take the plane of most damage."""
 
-import itertools
 import math
 from collections.abc import Callable, Sequence
+from typing import cast
 
 import equinox as eqx
 import jax
@@ -16,12 +16,13 @@ from fatjax._counting.damage import rainflow_damage
 from fatjax._counting.rainflow import Peaks, Residue
 from fatjax._errors import InputError
 from fatjax._multiaxial import grids
-from fatjax._multiaxial.ascent import ANY_TURN, TILTS, Hill, flatness, newton_turn
+from fatjax._multiaxial.ascent import ANY_TURN, TILTS
 from fatjax._multiaxial.criteria import as_criterion
 from fatjax._multiaxial.histories import checked_stress
 from fatjax._multiaxial.kinds import Criterion
 from fatjax._multiaxial.on_planes import MaxNormal, MaxNormalAndShear, MaxShear, weights_in
-from fatjax._multiaxial.tensors import embedding, turned
+from fatjax._multiaxial.refinement import worst_frame
+from fatjax._multiaxial.tensors import embedding
 from fatjax._resistance.curve import SNCurve
 
 PLANE_NAMES = ("max_normal", "max_shear", "max_normal_and_shear")
@@ -30,7 +31,6 @@ Counted = MaxNormal | MaxShear | MaxNormalAndShear
 Damage = Callable[[Float[Array, "*batch plane time"]], Float[Array, "*batch plane"]]
 
 _SPACING_DEG = 15.0
-_STARTS, _ROUNDS = 4, 4
 _SAMPLES_AT_ONCE = 2**23
 
 
@@ -92,48 +92,36 @@ def plane_normals(
     return _grid(_counted(criterion), spacing_deg, both_senses).frames[:, 2].copy()
 
 
-def _stencil(axes: tuple[int, ...]) -> Float[np.ndarray, "point 3"]:
-    """A step forward about each axis, a step back, and one forward about each pair."""
-    single = np.eye(3)[list(axes)]
-    return np.array([*single, *-single, *(first + second for first, second in itertools.combinations(single, 2))])
-
-
-def _differences(centre: Array, around: Float[Array, "*batch point"], axes: tuple[int, ...], step: Array) -> Hill:
-    """The parabola through the stencil's damages, as shares of the centre's."""
-    xp, turns = ar.namespace(around), _stencil(axes)[:, list(axes)]
-    free = len(axes)
-    terms = np.concatenate([turns, (turns[:, :, None] * turns[:, None, :]).reshape(len(turns), -1) / 2], axis=-1)
-    fit = ar.matmul(ar.divide(around - centre[..., None], centre[..., None]), ar.like(np.linalg.pinv(terms).T, around))
-    return Hill(centre, fit[..., :free] / step, xp.reshape(fit[..., free:], (*centre.shape, free, free)) / step**2)
-
-
-def _refined(
-    damage_on: Callable[[Array], Array], frames: Float[Array, "*batch start 3 3"], axes: tuple[int, ...], spacing: float
-) -> Float[Array, "*batch 3 3"]:
-    """Newton's method by differences, which keeps the best frame that it has met. The stencil shrinks each round."""
-    xp, stencil = ar.namespace(frames), ar.like(_stencil(axes), frames)
-
-    def one_round(state: tuple[Array, ...]) -> tuple[Array, ...]:
-        frames, damage, step = state
-        near = turned(frames[..., None, :, :], step * stencil)
-        around = xp.reshape(damage_on(xp.reshape(near, (*frames.shape[:-3], -1, 3, 3))), near.shape[:-2])
-        leap = turned(frames, newton_turn(_differences(damage, around, axes, step), axes, 8 * step, flatness(frames)))
-        tried = xp.concat([frames[..., None, :, :], leap[..., None, :, :], near], axis=-3)
-        damages = xp.concat([damage[..., None], damage_on(leap)[..., None], around], axis=-1)
-        return grids.best_of(tried, damages), xp.max(damages, axis=-1), step * 0.6
-
-    frames, damage, _ = ar.repeated(one_round, (frames, damage_on(frames), ar.like(spacing / 3, frames)), _ROUNDS)
-    return grids.best_of(frames, damage)
-
-
 def _records(stress: ArrayLike | Sequence[ArrayLike], several: bool) -> list[Array]:
-    if several and not isinstance(stress, (list, tuple)):
+    if several and not (isinstance(stress, (list, tuple)) and stress):
         raise InputError("With repeats, stress must be a list of records. For an array's first axis pass list(stress).")
-    records = ar.floats(*map(checked_stress, stress if several else [stress]))  # pyright: ignore[reportArgumentType]
+    given = cast(Sequence[ArrayLike], stress if several else [stress])
+    records = ar.floats(*map(checked_stress, given))
     if len({tuple(record.shape[:-2]) for record in records}) != 1:
         shapes = ", ".join(str(tuple(record.shape)) for record in records)
-        raise InputError(f"There must be one or more records, with the same batch axes, got shapes [{shapes}].")
+        raise InputError(f"The records must have the same batch axes, got shapes [{shapes}].")
     return records
+
+
+def _checked_repeats(repeats: ArrayLike, records: list[Array], material: object) -> Float[Array, " record"]:
+    """In the records' precision, and in the library of any argument that has another than NumPy."""
+    require_not_negative("repeats", repeats)
+    xp = ar.namespace(records[0], repeats, *jax.tree.leaves(material))
+    times = ar.like(repeats, records[0] if xp is ar.namespace(records[0]) else xp.asarray(records[0][..., :1]))
+    if tuple(times.shape) != (len(records),):
+        raise InputError(f"repeats needs one number for each of the {len(records)} records, got shape {times.shape}.")
+    return times
+
+
+def _counting(curve: SNCurve | Damage, residue: Residue, peaks: Peaks) -> Damage:
+    if not isinstance(curve, SNCurve):
+        if not callable(curve):
+            raise InputError(f"curve must be an SNCurve or a function that gives damage, got {type(curve).__name__}.")
+        return curve
+    if any(getattr(leaf, "ndim", 0) for leaf in jax.tree.leaves(curve)):
+        raise InputError("critical_plane takes one S-N curve, not a batch of them. Call it for each, or use jax.vmap.")
+    # The added axis says that these are records, however short.
+    return lambda histories: rainflow_damage(histories[..., None, :], curve, residue, peaks=peaks)[..., 0]
 
 
 def _record_damage(record: Array, weights: Float[Array, "*batch plane 6"], damage: Damage) -> Array:
@@ -142,7 +130,12 @@ def _record_damage(record: Array, weights: Float[Array, "*batch plane 6"], damag
     samples = math.prod(record.shape[:-2]) * record.shape[-1]
 
     def of_planes(some: Float[Array, "plane *batch component"]) -> Array:
-        return xp.moveaxis(damage(ar.matmul(xp.moveaxis(some, 0, -2), record)), -1, 0)
+        histories = ar.matmul(xp.moveaxis(some, 0, -2), record)
+        damages = ar.like(damage(histories), record)
+        if tuple(damages.shape) != tuple(histories.shape[:-1]):
+            shapes = f"{tuple(damages.shape)} for histories of shape {tuple(histories.shape)}"
+            raise InputError(f"The damage function must give one value for each history, but gave shape {shapes}.")
+        return xp.moveaxis(damages, -1, 0)
 
     return xp.moveaxis(ar.in_blocks(of_planes, xp.moveaxis(weights, -2, 0), _SAMPLES_AT_ONCE // max(samples, 1)), 0, -1)
 
@@ -159,7 +152,7 @@ def critical_plane(
 ) -> CriticalPlane:
     """The plane on which rainflow counting gives most damage, which is the reference for every other criterion.
 
-    It counts a grid of planes and refines the best four, a few planes at a time. Gradients are those of the damage.
+    It counts a grid of planes and refines the best twelve, a few planes at a time. Gradients are those of the damage.
 
     Args:
         stress: (xx, yy, zz, xy, xz, yz), or plane stress (xx, yy, xy). With `repeats`, a list of such records, of
@@ -178,34 +171,22 @@ def critical_plane(
     """
     criterion, records = _counted(criterion), _records(stress, several=repeats is not None)
     curves = list(curve) if isinstance(curve, Sequence) else [curve] * len(records)
-    constants = [
-        leaf for leaf in jax.tree.leaves((curves, criterion)) if eqx.is_array_like(leaf) or hasattr(leaf, "ndim")
-    ]
-    *records, times = ar.floats(*records, *constants, [1.0] if repeats is None else repeats)
-    records = records[: len(records) - len(constants)]
-    require_not_negative("repeats", times)
-    if tuple(times.shape) != (len(records),) or len(curves) != len(records):
-        raise InputError(f"repeats, and a list of curves, need one entry for each of the {len(records)} records.")
-    xp, batch = ar.namespace(times), records[0].shape[:-2]
-
-    def counting(curve: SNCurve | Damage) -> Damage:
-        if isinstance(curve, SNCurve):  # the added axis says that these are records, however short
-            return lambda histories: rainflow_damage(histories[..., None, :], curve, residue, peaks=peaks)[..., 0]
-        if not callable(curve):
-            raise InputError(f"curve must be an SNCurve or a function that gives damage, got {type(curve).__name__}.")
-        return curve
+    if len(curves) != len(records):
+        raise InputError(f"A list of curves needs one for each of the {len(records)} records, got {len(curves)}.")
+    damages = [_counting(curve, residue, peaks) for curve in curves]
+    times = _checked_repeats([1.0] if repeats is None else repeats, records, (curves, criterion))
+    records = [ar.like(record, times) for record in records]
 
     def damage_on(frames: Float[Array, "*batch plane 3 3"], records: list[Array]) -> Float[Array, "*batch plane"]:
         weights = weights_in(frames, criterion.on_plane(frames))
-        each = (_record_damage(record, weights, counting(curve)) for record, curve in zip(records, curves, strict=True))
-        return ar.add_up(ar.like(damage, times) * times[index] for index, damage in enumerate(each))
+        each = (_record_damage(record, weights, damage) for record, damage in zip(records, damages, strict=True))
+        return ar.add_up(damage * times[index] for index, damage in enumerate(each))
 
     def searched(frames: Array) -> Array:
         return ar.constant(damage_on(frames, [ar.constant(record) for record in records]))
 
     grid = _grid(criterion, spacing_deg, both_senses=not all(isinstance(curve, SNCurve) for curve in curves))
-    on_grid = searched(xp.broadcast_to(ar.like(grid.frames, times), (*batch, *grid.frames.shape)))
     axes = TILTS if isinstance(criterion, MaxNormal) else ANY_TURN
-    frame = _refined(searched, grids.starts(grid, on_grid, _STARTS), axes, math.radians(spacing_deg))
+    frame = worst_frame(searched, grid, axes, math.radians(spacing_deg), times)
     damage = damage_on(frame[..., None, :, :], records)[..., 0]
     return CriticalPlane(damage, frame[..., 2, :], frame[..., 1, :], weights_in(frame, criterion.on_plane(frame)))

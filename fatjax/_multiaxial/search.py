@@ -1,9 +1,10 @@
-"""The planes that spectral criteria choose, from the stress's moments of order 0 and 2.
+"""The planes that spectral criteria choose, from the stress's covariance (or another moment) and its second moment.
 
 Each search takes the best few frames of a grid, climbs from all of them, and keeps the highest. Where planes tie, a
 trace of a second quantity decides, so that the choice does not depend on the axes. The last steps leave it out again.
 """
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -18,10 +19,9 @@ from fatjax._multiaxial.tensors import ENTRIES, XZ, YZ, ZZ, outer, stress_rotati
 Moments = Float[Array, "place 2 6 6"]
 Frames = Float[Array, "place 3 3"]
 
-_SPACING = np.radians(12)
+_SPACING, _APART = math.radians(12), math.radians(25)
 _STARTS, _SPIN_STARTS = 5, 2
 _FIRST_STEPS, _MORE_STEPS, _LAST_STEPS = 4, 5, 2
-_PLACES_COMPILED, _PLACES_INTERPRETED = 64, 512  # at once: what fits the cache, and what pays for Python's calls
 _TRACE_OF = 1e-3
 _EULER = 0.5772156649
 _NORMAL, _SHEAR = np.outer(ZZ, ZZ), np.outer(2 * YZ, 2 * YZ)
@@ -44,7 +44,7 @@ def favouring_fast(moments: Moments) -> Float[Array, "place 6 6"]:
 
 def _on_grid(covariance: Float[Array, "place 6 6"], form: Float[Array, "6 6"], grid: grids.Grid) -> Array:
     xp = ar.namespace(covariance)
-    forms = transformed(ar.like(form, covariance), ar.like(grid.rotations.mT, covariance))
+    forms = transformed(ar.like(form, covariance), ar.like(stress_rotation(grid.frames).mT, covariance))
     return ar.matmul(xp.reshape(covariance, (-1, 36)), xp.reshape(forms, (-1, 36)).mT)
 
 
@@ -55,14 +55,13 @@ def _highest(objective: Objective, frames: Array, axes: tuple[int, ...]) -> Floa
 
 
 def _found(search: Callable[[Array], Array], given: Array) -> Frames:
-    at_once = _PLACES_COMPILED if ar.is_traced(given) else _PLACES_INTERPRETED
-    return ar.in_blocks(lambda some: search(some)[:, 0, ...], ar.constant(given), at_once)
+    return search(ar.constant(given))[:, 0, ...]
 
 
 def _most_variance(moments: Moments, form: np.ndarray, grid: grids.Grid, axes: tuple[int, ...]) -> Frames:
     def search(some: Moments) -> Array:
         covariance = favouring_fast(some)
-        frames = grids.starts(grid, _on_grid(covariance, form, grid), _STARTS)
+        frames = grids.starts(grid, _on_grid(covariance, form, grid), _STARTS, _APART)
         best = _highest(variance_hill(covariance[:, None, ...], form, axes), frames, axes)
         return climb(variance_hill(some[:, :1, ...], form, axes), best, axes, _LAST_STEPS)[0]
 
@@ -86,7 +85,7 @@ def most_shear_then_normal(moments: Moments) -> Frames:
         covariance = favouring_fast(some)
         objective = variance_hill(covariance[:, None, ...], form, ANY_TURN)
         of_conjugates = variance_hill(covariance[:, None, None, ...], form, ())
-        frames = grids.starts(grid, _on_grid(covariance, _SHEAR, grid), _STARTS)
+        frames = grids.starts(grid, _on_grid(covariance, _SHEAR, grid), _STARTS, _APART)
         conjugates = ar.matmul(ar.like(grids.CONJUGATES, some), frames[:, :, None, ...])
         best = _highest(objective, grids.best_of(conjugates, of_conjugates(conjugates).value), ANY_TURN)
         return climb(variance_hill(some[:, :1, ...], _SHEAR, ANY_TURN), best, ANY_TURN, _LAST_STEPS)[0]
@@ -140,14 +139,14 @@ def largest_peak(moments: Moments, crossings: Scalar, deciding: Float[Array, "6 
 
     def search_normal(some: Moments) -> Array:
         variance, second_moment = (_on_grid(some[:, order, ...], _NORMAL, grid) for order in (0, 1))
-        frames = grids.starts(grid, variance * _peak_factor(variance, second_moment)[0], _STARTS)
+        frames = grids.starts(grid, variance * _peak_factor(variance, second_moment)[0], _STARTS, _APART)
         return _highest(_peak_hill(some[:, None, ...]), frames, TILTS)
 
     frame = following(_peak_hill(counted), _found(search_normal, counted), TILTS)
     local = transformed(favouring_fast(moments), stress_rotation(frame))
 
     def search_spin(some: Array) -> Array:
-        frames = grids.starts(spins, _on_grid(some, ar.constant(form), spins), _SPIN_STARTS)
+        frames = grids.starts(spins, _on_grid(some, ar.constant(form), spins), _SPIN_STARTS, _APART)
         return _highest(variance_hill(some[:, None, ...], ar.constant(form), SPIN), frames, SPIN)
 
     return ar.matmul(following(variance_hill(local, form, SPIN), _found(search_spin, local), SPIN), frame)
