@@ -152,7 +152,7 @@ def imaginary_part(x: Array) -> Array:
 def constant(x: Array) -> Array:
     """`x`, through which no gradient flows."""
     if compat.is_torch_array(x):
-        return x.detach()
+        return cast(Array, x.detach())
     return jax.lax.stop_gradient(x) if is_traced(x) else x
 
 

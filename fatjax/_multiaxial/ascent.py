@@ -33,7 +33,7 @@ def _derivatives(axes: tuple[int, ...]) -> Float[np.ndarray, "36 term 36"]:
     """The linear map from a form to itself and its first and second derivatives in the angles about these axes."""
     rates = (stress_rotation(np.eye(3) + SPINS) - stress_rotation(np.eye(3) - SPINS)) / 2
 
-    def change(form: np.ndarray, axis: int) -> np.ndarray:
+    def change(form: Array, axis: int) -> Array:
         return rates[axis].T @ form + form @ rates[axis]
 
     forms = np.eye(36).reshape(36, 6, 6)

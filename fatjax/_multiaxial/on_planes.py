@@ -82,8 +82,10 @@ class MaxNormalAndShear(PlaneForm):
         return 2 * (ar.like(YZ, reference) + k * ar.like(ZZ, reference)) / (1 + k)
 
     def form(self, moments: Moments) -> Float[Array, "place 6 6"]:
-        frames = ar.matmul(ar.like(CONJUGATES, moments), search.most_shear_then_normal(moments)[:, None, ...])
-        return _largest(outer(weights_in(frames, self.on_plane(moments))), moments)
+        on_plane = self.on_plane(moments)
+        frame = search.most_shear_deciding(moments, outer(on_plane))
+        conjugates = ar.matmul(ar.like(CONJUGATES, moments), frame[:, None, ...])
+        return _largest(outer(weights_in(conjugates, on_plane)), moments)
 
 
 class CarpinteriSpagnoli(PlaneForm):

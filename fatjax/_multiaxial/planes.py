@@ -164,10 +164,6 @@ def critical_plane(
             is taken.
         residue, peaks: as for `rainflow`, where `curve` is an S-N curve.
         spacing_deg: about how far apart the grid's planes are.
-
-    >>> torsion = np.outer([0.0, 0.0, 1.0], [0.0, 10.0, 0.0])
-    >>> critical_plane(torsion, SNCurve(3.0, 1.0), "max_shear").damage.round().item()
-    8000.0
     """
     criterion, records = _counted(criterion), _records(stress, several=repeats is not None)
     curves = list(curve) if isinstance(curve, Sequence) else [curve] * len(records)

@@ -76,10 +76,10 @@ def most_shear(moments: Moments) -> Frames:
     return _most_variance(scaled(moments), _SHEAR, grids.shear_grid(_SPACING), ANY_TURN)
 
 
-def most_shear_then_normal(moments: Moments) -> Frames:
-    """Of planes with equal shear, such as those of a shear that rotates, the one that normal stress adds most to."""
+def most_shear_deciding(moments: Moments, deciding: Float[Array, "6 6"]) -> Frames:
+    """Of planes with equal shear, such as those of a shear that rotates, the one where a form is largest."""
     moments, grid = scaled(moments), grids.shear_grid(_SPACING)
-    form = _SHEAR + _TRACE_OF * np.outer(2 * YZ + ZZ, 2 * YZ + ZZ)
+    form = ar.like(_SHEAR, moments) + _TRACE_OF * ar.constant(deciding)
 
     def search(some: Moments) -> Array:
         covariance = favouring_fast(some)

@@ -72,7 +72,7 @@ def check_values(frequency: np.ndarray, density: Inexact[np.ndarray, "*batch loa
     for start in range(0, len(matrices), rows):
         some = matrices[start : start + rows].astype(np.result_type(density.dtype, float))
         noise = rounding * abs(some).max(axis=(-2, -1))[..., None] + float(np.finfo(density.dtype).tiny) / rounding
-        own = np.diagonal(some, axis1=-2, axis2=-1).real
+        own = np.real(np.diagonal(some, axis1=-2, axis2=-1))
         negative = (own < -noise)[..., None] & np.eye(own.shape[-1], dtype=bool)
         if negative.any():
             raise InputError(f"A load's own PSD cannot be negative, but {_place(negative, frequency)} is.")
