@@ -11,8 +11,8 @@ from fatjax import _arrays as ar
 from fatjax._arrays import Array, Scalar
 from fatjax._multiaxial.tensors import SPINS, stress_rotation, transformed, turned
 
-TILTS, SPIN, ANY_TURN = (0, 1), (2,), (0, 1, 2)
-"""The axes about which a frame may turn."""
+TILTS, SPIN, ANY_TURN = (0, 1), (2,), (1, 2, 0)
+"""The axes about which a frame may turn. A rotating shear has a ridge about x, which is best eliminated last."""
 
 _LONGEST_TURN = 0.5  # rad
 

@@ -20,7 +20,8 @@ Moments = Float[Array, "place 2 6 6"]
 Frames = Float[Array, "place 3 3"]
 
 _SPACING, _APART = math.radians(12), math.radians(25)
-_STARTS, _SPIN_STARTS = 5, 2
+_SPIN_SPACING = math.radians(1)
+_STARTS, _STARTS_ON_RIDGES, _STARTS_FOR_PEAK = 5, 12, 3
 _FIRST_STEPS, _MORE_STEPS, _LAST_STEPS = 4, 5, 2
 _TRACE_OF = 1e-3
 _EULER = 0.5772156649
@@ -85,7 +86,7 @@ def most_shear_deciding(moments: Moments, deciding: Float[Array, "6 6"]) -> Fram
         covariance = favouring_fast(some)
         objective = variance_hill(covariance[:, None, ...], form, ANY_TURN)
         of_conjugates = variance_hill(covariance[:, None, None, ...], form, ())
-        frames = grids.starts(grid, _on_grid(covariance, _SHEAR, grid), _STARTS, _APART)
+        frames = grids.starts(grid, _on_grid(covariance, _SHEAR, grid), _STARTS_ON_RIDGES, _APART)
         conjugates = ar.matmul(ar.like(grids.CONJUGATES, some), frames[:, :, None, ...])
         best = _highest(objective, grids.best_of(conjugates, of_conjugates(conjugates).value), ANY_TURN)
         return climb(variance_hill(some[:, :1, ...], _SHEAR, ANY_TURN), best, ANY_TURN, _LAST_STEPS)[0]
@@ -132,22 +133,25 @@ def largest_peak(moments: Moments, crossings: Scalar, deciding: Float[Array, "6 
         deciding: the form, in the frame's axes, that y makes largest where the plane has no shear, as under any
             proportional load.
     """
-    xp, grid, spins = ar.namespace(moments), grids.normal_grid(_SPACING), grids.spin_grid(_SPACING)
+    xp, grid, spins = ar.namespace(moments), grids.normal_grid(_SPACING), grids.spin_grid(_SPIN_SPACING)
     moments = moments * ar.divide(1.0, sizes(moments))[..., None, None]
     counted = moments * ar.stack([xp.ones_like(moments[:, 0, 0, 0]), crossings**2])[..., None, None]
-    form = ar.like(np.outer(YZ, YZ), moments) + _TRACE_OF / 10 * deciding
+    no_shear = 1e-8 if moments.dtype == xp.float64 else 1e-4  # as a share of the variance
+    form = ar.like(np.outer(YZ, YZ), moments) + no_shear * deciding
 
     def search_normal(some: Moments) -> Array:
         variance, second_moment = (_on_grid(some[:, order, ...], _NORMAL, grid) for order in (0, 1))
-        frames = grids.starts(grid, variance * _peak_factor(variance, second_moment)[0], _STARTS, _APART)
-        return _highest(_peak_hill(some[:, None, ...]), frames, TILTS)
+        frames = grids.starts(grid, variance * _peak_factor(variance, second_moment)[0], _STARTS_FOR_PEAK, _APART)
+        return grids.best_of(*climb(_peak_hill(some[:, None, ...]), frames, TILTS, _MORE_STEPS))[:, None, ...]
 
     frame = following(_peak_hill(counted), _found(search_normal, counted), TILTS)
     local = transformed(favouring_fast(moments), stress_rotation(frame))
+    # The shear may be a tiny part of the stress, so it sets the scale.
+    local = local / (ar.constant(local[:, 4:5, 4:5] + local[:, 5:, 5:]) + no_shear)
 
     def search_spin(some: Array) -> Array:
-        frames = grids.starts(spins, _on_grid(some, ar.constant(form), spins), _SPIN_STARTS, _APART)
-        return _highest(variance_hill(some[:, None, ...], ar.constant(form), SPIN), frames, SPIN)
+        frames = grids.starts(spins, _on_grid(some, ar.constant(form), spins), 1, _APART)
+        return climb(variance_hill(some[:, None, ...], ar.constant(form), SPIN), frames, SPIN, 1)[0]
 
     return ar.matmul(following(variance_hill(local, form, SPIN), _found(search_spin, local), SPIN), frame)
 

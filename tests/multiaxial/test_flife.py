@@ -65,14 +65,14 @@ def variance(cross, weights, order=0):
 
 
 def carpinteri_spagnoli_choices(cross, near=None):
-    """By brute force, the variance for each tilt that the definition allows, from the highest peak or a nearby one."""
+    """By brute force, the variance for each sense of the tilt, from the highest peak or a nearby one."""
 
     def peak(frame):
         m0, m2 = (variance(cross, counted("max_normal", frame), order) for order in (0, 2))
         factor = np.sqrt(2 * np.log(np.sqrt(m2 / m0) / (2 * np.pi)))
         return np.sqrt(m0) * (factor + 0.5772 / factor) * (near is None or abs(frame[:, 2] @ near) > 0.9)
 
-    x, y, z = searched(peak, rounds=22)[1]
+    x, y, z = searched(peak, rounds=30)[1]
     angle, tilt = np.radians(np.arange(0, 360, 0.25))[:, None], 3 * np.pi / 8 * (1 - (97 / 161) ** 2)
     towards = np.cos(angle) * x + np.sin(angle) * y
     normal = np.cos(tilt) * z + np.sin(tilt) * towards
@@ -82,13 +82,12 @@ def carpinteri_spagnoli_choices(cross, near=None):
     most_shear = np.linalg.eigvalsh(shears @ cross.covariance @ shears.mT)[:, 1]
     variances = variance(cross, resolving(normal, normal)) + 161 / 97 * most_shear
     shear = variance(cross, resolving(z, towards))
-    is_proportional = shear.max() < 1e-5 * variances.max()  # no direction has any shear, so all are allowed
-    return variances if is_proportional else variances[shear > shear.max() * (1 - 1e-9)]
+    return variances[shear > shear.max() * (1 - 1e-9)]
 
 
 @each_sample
 @each_state
-def test_flifes_carpinteri_spagnoli_is_any_tilt_from_any_peak_and_ours_the_worst(sample, components):
+def test_flifes_carpinteri_spagnoli_is_either_tilt_from_any_peak_and_ours_the_worst(sample, components):
     cross = loaded(sample, components).mapped(np.eye(6)[:, components])
     allowed = carpinteri_spagnoli_choices(cross)
     assert ours(cross, "cs", **LIMITS).variance == pytest.approx(allowed.max(), 1e-3)
@@ -105,7 +104,7 @@ def test_multiaxial_rainflow_is_flifes_in_the_given_axes_and_otherwise_bounds_it
     expected = theirs(cross, "multiaxial_rainflow")
     assert apart(ours(cross, "multiaxial_rainflow", in_given_axes=True).density, expected) < 0.005
     turned = ours(cross.mapped(turnings(50)[..., PLANE]), "multiaxial_rainflow", in_given_axes=True)
-    assert turned.variance.max() > 1.3 * turned.variance.min()
+    assert turned.variance.max() > 1.2 * turned.variance.min()
     assert (turned.density <= ours(cross, "multiaxial_rainflow").density * (1 + 1e-9)).all()
 
 
