@@ -1,5 +1,6 @@
 """Every formula takes NumPy, JAX and PyTorch arrays, and returns the same kind and precision."""
 
+import functools
 import importlib
 
 import jax
@@ -67,6 +68,11 @@ MULTIAXIAL = {
 } | {name: lambda x, name=name: equivalent(x, name) for name in mx.NAMES}
 
 
+@functools.cache
+def multiaxial_in_numpy(name):
+    return MULTIAXIAL[name](INPUTS[2])
+
+
 @pytest.mark.parametrize("precision", ["float64", "float32"])
 @pytest.mark.parametrize("library", ["numpy", "torch", "array_api_strict"])
 def test_multiaxial_formulas_keep_kind_and_precision(library, precision):
@@ -74,7 +80,7 @@ def test_multiaxial_formulas_keep_kind_and_precision(library, precision):
     xp = pytest.importorskip(library)
     x = xp.asarray(INPUTS[2].astype(precision))
     for name, formula in MULTIAXIAL.items():
-        found, expected = formula(x), formula(INPUTS[2])
+        found, expected = formula(x), multiaxial_in_numpy(name)
         assert isinstance(found, type(x)) and found.dtype == x.dtype, name
         tolerance = (1e-7 if precision == "float64" else 1e-3) * abs(expected).max()
         np.testing.assert_allclose(to_numpy(found), expected, rtol=0, atol=tolerance, err_msg=name)

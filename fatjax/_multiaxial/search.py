@@ -20,7 +20,7 @@ Moments = Float[Array, "place 2 6 6"]
 Frames = Float[Array, "place 3 3"]
 
 _SPACING, _APART = math.radians(12), math.radians(25)
-_SPIN_SPACING = math.radians(1)
+_SPIN_SPACING, _SPIN_STEPS = math.radians(1), 3
 _STARTS, _STARTS_ON_RIDGES, _STARTS_FOR_PEAK = 5, 12, 3
 _FIRST_STEPS, _MORE_STEPS, _LAST_STEPS = 4, 5, 2
 _TRACE_OF = 1e-3
@@ -45,7 +45,7 @@ def favouring_fast(moments: Moments) -> Float[Array, "place 6 6"]:
 
 def _on_grid(covariance: Float[Array, "place 6 6"], form: Float[Array, "6 6"], grid: grids.Grid) -> Array:
     xp = ar.namespace(covariance)
-    forms = transformed(ar.like(form, covariance), ar.like(stress_rotation(grid.frames).mT, covariance))
+    forms = ar.like(transformed(form, ar.like(stress_rotation(grid.frames).mT, form)), covariance)
     return ar.matmul(xp.reshape(covariance, (-1, 36)), xp.reshape(forms, (-1, 36)).mT)
 
 
@@ -151,7 +151,7 @@ def largest_peak(moments: Moments, crossings: Scalar, deciding: Float[Array, "6 
 
     def search_spin(some: Array) -> Array:
         frames = grids.starts(spins, _on_grid(some, ar.constant(form), spins), 1, _APART)
-        return climb(variance_hill(some[:, None, ...], ar.constant(form), SPIN), frames, SPIN, 1)[0]
+        return climb(variance_hill(some[:, None, ...], ar.constant(form), SPIN), frames, SPIN, _SPIN_STEPS)[0]
 
     return ar.matmul(following(variance_hill(local, form, SPIN), _found(search_spin, local), SPIN), frame)
 

@@ -1,5 +1,7 @@
 """The critical-plane criteria beside FLife's, on the nodes of a mesh."""
 
+import warnings
+
 import jax
 import jax.numpy as jnp
 import numpy as np
@@ -26,12 +28,13 @@ def _modes() -> multiaxial.CrossPSD:
 def _beside_flife(name: str, modes: multiaxial.CrossPSD, unit_stress: np.ndarray) -> dict:
     import FLife
 
+    warnings.simplefilter("ignore", np.exceptions.ComplexWarning)
     criterion, on_device = multiaxial.criterion_named(name, **CRITERIA[name]), jnp.asarray(unit_stress)
 
     def ours() -> fj.PSD:
         return jax.block_until_ready(multiaxial.equivalent_psd(modes, criterion, unit_stress=on_device))
 
-    stresses = np.moveaxis(modes.mapped(unit_stress[:FLIFE_NODES]).density, -1, 1).real.copy()
+    stresses = np.moveaxis(modes.mapped(unit_stress[:FLIFE_NODES]).density, -1, 1).copy()
     theirs = FLife.EquivalentStress({"PSD": stresses, "f": FREQUENCY})
     their_time = seconds(lambda: getattr(theirs, name)(**CRITERIA[name]), 2) / FLIFE_NODES
     our_time = seconds(ours, 4) / NODES
@@ -49,7 +52,7 @@ def critical_planes() -> dict:
     """For each criterion, fatjax's rate in nodes over FLife's, and how far the nodes' variances differ.
 
     fatjax's time includes the step from modes to stresses, and FLife's does not. Where the definition leaves a choice
-    of planes FLife takes any, and fatjax the worst, so `most_below` says more than `disagreement`.
+    of planes FLife takes any, and fatjax the worst. FLife's searches also stop at lower peaks, most often in `cs`.
     """
     modes, unit_stress = _modes(), np.random.default_rng(1).standard_normal((NODES, 6, MODES))
     return {name: _beside_flife(name, modes, unit_stress) for name in CRITERIA}
