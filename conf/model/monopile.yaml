@@ -13,6 +13,7 @@ model:
   soil_stiffness: null # N/m^3; by default fitted to the first natural period
   turbulence: 0.14
   lead_in: 100.0 # s
+  points: ${oc.select:around.points,null} # hot spots round the mudline, with wind and waves each from its own side
   dt: 0.1
   duration: 600.0
 

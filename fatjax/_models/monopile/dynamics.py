@@ -9,7 +9,7 @@ from jaxtyping import Float
 
 from fatjax._arrays import Array
 
-Modal: TypeAlias = Float[Array, " mode"]
+Modal: TypeAlias = Float[Array, "*plane mode"]
 
 
 def integrate(
@@ -17,12 +17,14 @@ def integrate(
     damping: Modal,
     dt: float,
     start: Modal,
-    known: Float[Array, "time mode"],
+    known: Float[Array, "time *plane mode"],
     inputs: Any,
     force: Callable[[Modal, Modal, Any], tuple[Modal, Array]],
-) -> tuple[Float[Array, "time mode"], Float[Array, "time mode"], Float[Array, " time"]]:
-    """From rest at `start`: the displacements, the accelerations, and what `force` reports besides its force.
+    speed: Modal | None = None,
+) -> tuple[Float[Array, "time *plane mode"], Float[Array, "time *plane mode"], Float[Array, " time"]]:
+    """The displacements, the accelerations, and what `force` reports besides its force.
 
+    A step before the first sample the modes are at `start`, with this `speed` or else at rest.
     Forces vary linearly over a step. Those that depend on the motion are predicted and then corrected,
     which is of second order and stable however stiff a mode is.
     """
@@ -42,5 +44,6 @@ def integrate(
         acceleration = new_known + own - 2 * damping * omega * velocity - omega**2 * displacement
         return (state, new_known, own), (displacement, acceleration, reported)
 
-    own = force(start, jnp.zeros_like(start), jax.tree.map(lambda leaf: leaf[0], inputs))[0]
-    return jax.lax.scan(step, (-pole.conj() * start, known[0], own), (known, inputs))[1]
+    speed = jnp.zeros_like(start) if speed is None else speed
+    own = force(start, speed, jax.tree.map(lambda leaf: leaf[0], inputs))[0]
+    return jax.lax.scan(step, (speed - pole.conj() * start, known[0], own), (known, inputs))[1]

@@ -1,6 +1,6 @@
 """The 10 MW monopile wind turbine of the paper on FORM with Monte Carlo that docs/monopile.md describes."""
 
-from typing import Literal, NamedTuple
+from typing import Literal
 
 import equinox as eqx
 import jax
@@ -11,13 +11,16 @@ from jaxtyping import Float
 from fatjax import _arrays as ar
 from fatjax._arrays import Array, Scalar
 from fatjax._checks import require, require_positive
+from fatjax._data.hot_spots import HotSpot, require_points, round_section
 from fatjax._environment.sea import SeaState
 from fatjax._environment.wind import kaimal, normal_turbulence
 from fatjax._errors import InputError, check_choice
 from fatjax._findings import Code, Finding
-from fatjax._models.base import LoadModel, Response
-from fatjax._models.monopile import beam, loads
+from fatjax._models.base import Response
+from fatjax._models.monopile import beam, checks, loads
 from fatjax._models.monopile.dynamics import integrate
+from fatjax._models.monopile.motion import Pile, Rotor, in_planes, linear_motion, stepped_motion
+from fatjax._models.structure import Structure, all_hot_spots
 from fatjax._models.water import DENSITY, GRAVITY
 from fatjax._spectra.synthesis import Amplitudes
 
@@ -26,24 +29,14 @@ _MODULUS, _STEEL = 210e9, 8500.0  # the density allows for flanges and outfittin
 _LOWEST_WAVE, _HIGHEST_WAVE, _HIGHEST_GUST_HZ = 0.3, 2.5, 1.0
 _MODES, _DYNAMIC_MODES = 6, 3
 _LONGEST_SECOND_ORDER_S = 1800.0
+_DAMPING, _DAMPING_WITH_ROTOR = 0.01, 0.05
+_PLACE = "anticlockwise from x, seen from above"
 # Elements in the soil, the water, the transition piece and the tower; soil springs; the order of the wave load.
 _FIDELITIES = {"detailed": ((7, 5, 1, 8), 26, 2), "simple": ((3, 3, 1, 5), 6, 1), "linear": ((3, 3, 1, 5), 6, 0)}
 
 
-class _Structure(NamedTuple):
-    omega: Float[Array, " mode"]
-    damping: Float[Array, " mode"]
-    at_hub: Float[Array, " mode"]
-    in_water: Float[Array, "level mode"]
-    in_soil: Float[Array, "spring mode"]
-    stiffness: Float[Array, " spring"]
-    capacity: Float[Array, " spring"]
-    inertia_moment: Float[Array, " mode"]
-    """About the mudline, per unit of modal acceleration."""
-
-
-class Monopile(LoadModel):
-    """The bending stress at the mudline. docs/monopile.md lists what is assumed.
+class Monopile(Structure):
+    """The stress at the mudline. docs/monopile.md lists what is assumed.
 
     Args:
         loads: with `"waves"` alone, more structural damping stands for the rotor's.
@@ -53,9 +46,12 @@ class Monopile(LoadModel):
         damping: Rayleigh damping in the first two modes; by default 1%, or 5% with waves alone.
         soil_stiffness: the springs' growth with depth, in N/m^3.
         lead_in: seconds of the periodic load that pass before the record starts.
+        points: how many hot spots lie round the section, with wind and waves each from its own side. Their angles
+            run anticlockwise from the x axis, and tension is positive. Without it the one load is the bending stress
+            with wind and waves along one line.
     """
 
-    unit = "MPa"
+    unit = "MPa"  # pyright: ignore[reportIncompatibleMethodOverride, reportAssignmentType]
 
     loads: Literal["waves", "waves_and_wind"] = eqx.field(default="waves_and_wind", static=True)
     fidelity: Literal["detailed", "simple", "linear"] = eqx.field(default="detailed", static=True)
@@ -68,6 +64,7 @@ class Monopile(LoadModel):
     lead_in: float = eqx.field(default=100.0, static=True)
     dt: float = eqx.field(default=0.1, static=True, kw_only=True)
     duration: float = eqx.field(default=600.0, static=True, kw_only=True)
+    points: int | None = eqx.field(default=None, static=True, kw_only=True)
 
     def __check_init__(self) -> None:
         check_choice("value of loads", self.loads, "waves", "waves_and_wind")
@@ -84,10 +81,43 @@ class Monopile(LoadModel):
             raise InputError(
                 f"Second-order waves take a duration of at most {_LONGEST_SECOND_ORDER_S:g} s. Use more records."
             )
+        if self.points is not None:
+            require_points("points", self.points)
+            if len(all_hot_spots(self)) == 1:
+                raise InputError(
+                    f"{type(self).__name__} defines one load of its own, so it has no points round the section. "
+                    "Drop points, or define responses."
+                )
 
     @property
     def uses(self) -> tuple[str, ...]:  # pyright: ignore[reportIncompatibleVariableOverride]
-        return () if self.loads == "waves" else ("wind_speed",)
+        wind = () if self.loads == "waves" else ("wind_speed",)
+        return wind if self.points is None else (*wind, "direction")
+
+    @property
+    def hot_spots(self) -> tuple[HotSpot, ...]:
+        if self.points is None:
+            return (HotSpot(type(self).__name__, self.unit),)
+        return round_section("mudline", self.unit, self.points, _PLACE)
+
+    @property
+    def _has_rotor(self) -> bool:
+        return bool(self.uses) if self.points is None else self.loads != "waves"
+
+    @property
+    def _damping_shares(self) -> tuple[Scalar, Scalar]:
+        """Along the wind and across it. With waves alone, whatever is over 1% stands for the rotor's."""
+        if self.loads != "waves":
+            share = _DAMPING if self.damping is None else self.damping
+            return share, share
+        share = _DAMPING_WITH_ROTOR if self.damping is None else self.damping
+        return share, (jnp if ar.is_traced(share) else np).minimum(share, _DAMPING)
+
+    @property
+    def _section(self) -> tuple[Scalar, Scalar]:
+        """Its area and its modulus, in m."""
+        bore = _DIAMETER - 2 * self.thickness_mm / 1e3
+        return np.pi / 4 * (_DIAMETER**2 - bore**2), np.pi / 32 * (_DIAMETER**4 - bore**4) / _DIAMETER
 
     @property
     def _period(self) -> float:
@@ -97,14 +127,14 @@ class Monopile(LoadModel):
     def _harmonics(self) -> tuple[range, range]:
         """Of the waves and of the wind."""
         first, last = (omega * self._period / (2 * np.pi) for omega in (_LOWEST_WAVE, _HIGHEST_WAVE))
-        gusts = round(_HIGHEST_GUST_HZ * self._period) if self.uses else 0
+        gusts = round(_HIGHEST_GUST_HZ * self._period) if self._has_rotor else 0
         return range(int(np.ceil(first)), int(last) + 1), range(1, gusts + 1)
 
     @property
     def noise_size(self) -> int:
         return sum(map(len, self._harmonics)) * (1 if self.amplitudes == "fixed" else 2)
 
-    def _structure(self) -> _Structure:
+    def _structure(self) -> Pile:
         elements, springs, _ = _FIDELITIES[self.fidelity]
         nodes = np.interp(
             np.arange(sum(elements) + 1),
@@ -123,18 +153,19 @@ class Monopile(LoadModel):
         modes = beam.lowest_modes(
             nodes, _MODULUS * second_moment, (heights, masses), (-_DEPTH - below, stiffness), _MODES
         )
-        share = self.damping if self.damping is not None else 0.05 if self.loads == "waves" else 0.01
         first, second = modes.omega[0], modes.omega[1]
-        rayleigh = share * (first * second / modes.omega + modes.omega) / (first + second)
+        rayleigh = (
+            share * (first * second / modes.omega + modes.omega) / (first + second) for share in self._damping_shares
+        )
+        along, across = (ar.namespace(shares).clip(shares, None, 0.9) for shares in rayleigh)
         # The static strength of sand with a friction angle of 35 degrees and 10 kN/m^3 under water.
         capacity = 0.9 * (3.0 * below + 3.4 * _DIAMETER) * 1e4 * below * _EMBEDDED / springs
         moments = ar.matmul(masses * np.maximum(heights + _DEPTH, 0), modes.at(heights)) * (
             np.arange(_MODES) < _DYNAMIC_MODES
         )
         places = (modes.at(np.array(_HUB))[0], modes.at(loads.levels(_DEPTH)[0]), modes.at(-_DEPTH - below))
-        return _Structure(
-            modes.omega, ar.namespace(rayleigh).clip(rayleigh, None, 0.9), *places, stiffness, capacity, moments
-        )
+        carried = self.top_mass + (_STEEL * area * lengths * (z > -_DEPTH)).sum()
+        return Pile(modes.omega, along, across, *places, stiffness, capacity, moments, carried)
 
     @property
     def natural_periods(self) -> Float[Array, " mode"]:
@@ -153,9 +184,7 @@ class Monopile(LoadModel):
         amplitudes = ar.sqrt(2 * jnp.concatenate(densities) / self._period) * unit
         return amplitudes[: waves.size], amplitudes[waves.size :]
 
-    def _integrated(
-        self, parts: _Structure, known: Array, rotor: tuple[Array, Array], start: Array
-    ) -> tuple[Array, ...]:
+    def _integrated(self, parts: Pile, known: Array, rotor: tuple[Array, Array], start: Array) -> tuple[Array, ...]:
         def force(displacement: Array, velocity: Array, given: tuple[Array, Array]) -> tuple[Array, Array]:
             relative = given[1] - jnp.sum(parts.at_hub * velocity)
             thrust = given[0] * relative * abs(relative)
@@ -167,7 +196,7 @@ class Monopile(LoadModel):
 
         return integrate(parts.omega, parts.damping, self.dt, start, known, rotor, force)
 
-    def _steady(self, parts: _Structure, known: Array, rotor: tuple[Array, Array]) -> tuple[Array, Array]:
+    def _steady(self, parts: Pile, known: Array, rotor: tuple[Array, Array]) -> tuple[Array, Array]:
         """The periodic modal accelerations and thrust, with the rotor's damping held at its mean."""
         thrust, drag = rotor[0] * rotor[1] ** 2, 2 * jnp.mean(rotor[0] * rotor[1])
         s = 2j * np.pi * np.fft.rfftfreq(self.samples, self.dt)[:, None]
@@ -179,7 +208,8 @@ class Monopile(LoadModel):
             s[:, 0] * ar.matmul(motion, parts.at_hub[keep]), self.samples
         )
 
-    def __call__(self, sea: SeaState, noise: Float[Array, " noise"]) -> Response:
+    def _loading(self, sea: SeaState, noise: Float[Array, " noise"]) -> tuple[Pile, Array, Array, Rotor]:
+        """The pile, the waves' moment about the mudline, and from the lead-in on their modal forces and the rotor."""
         parts = jax.tree.map(lambda leaf: ar.like(leaf, noise), self._structure())
         (waves, gusts), order = self._components(sea, noise), _FIDELITIES[self.fidelity][2]
         forces = loads.wave_forces(waves, self._harmonics[0].start, self.samples, self.dt, _DEPTH, _DIAMETER, order).T
@@ -187,19 +217,41 @@ class Monopile(LoadModel):
         steps = np.arange(-lead_in, self.samples)
         known, still = ar.matmul(forces, parts.in_water)[steps % self.samples], jnp.zeros(steps.size, noise.dtype)
         rotor = loads.rotor(gusts, sea.wind_speed, steps, self.samples, self.dt) if gusts.size else (still, still)
-        if order == 0:
+        return parts, ar.matmul(forces, ar.like(loads.levels(_DEPTH)[0] + _DEPTH, noise)), known, rotor
+
+    def _in_line(self, sea: SeaState, noise: Float[Array, " noise"]) -> Response:
+        parts, wave_moment, known, rotor = self._loading(sea, noise)
+        if self.fidelity == "linear":
             inertia, thrust = self._steady(parts, known, rotor)
         else:
             start = (known[0] + parts.at_hub * rotor[0][0] * rotor[1][0] ** 2) / parts.omega**2
             _, accelerations, thrust = (each[-self.samples :] for each in self._integrated(parts, known, rotor, start))
             inertia = ar.matmul(accelerations, parts.inertia_moment)
         # From the balance of everything above the mudline, which needs few modes.
-        moment = (
-            thrust * (_HUB + _DEPTH) + ar.matmul(forces, ar.like(loads.levels(_DEPTH)[0] + _DEPTH, noise)) - inertia
-        )
-        bore = _DIAMETER - 2 * self.thickness_mm / 1e3
-        stress = moment / (np.pi / 32 * (_DIAMETER**4 - bore**4) / _DIAMETER) / 1e6
+        stress = (thrust * (_HUB + _DEPTH) + wave_moment - inertia) / self._section[1] / 1e6
         return Response(stress - stress.mean(), stress.mean())
+
+    def _round_section(self, sea: SeaState, noise: Float[Array, " noise"], points: int) -> Response:
+        parts, wave_moment, known, rotor = self._loading(sea, noise)
+        waves = in_planes(ar.like(sea.direction - sea.wind_direction, noise))
+        known = known[:, None] * waves[:, None]
+        if self.fidelity == "linear":
+            inertia, thrust = linear_motion(parts, known, rotor, self.dt, _DYNAMIC_MODES)
+        else:
+            inertia, thrust = stepped_motion(parts, known, rotor, self.dt, self.samples, self.fidelity == "detailed")
+        area, modulus = self._section
+        of_thrust = jnp.stack([thrust * (_HUB + _DEPTH), jnp.zeros_like(thrust)])
+        bending = (of_thrust + waves[:, None] * wave_moment - inertia) / modulus / 1e6
+        # The wall is stretched on the side that a load comes from.
+        stretch = -in_planes(ar.like(360 * np.arange(points) / points - sea.wind_direction, noise))
+        mean, weight = bending.mean(axis=1), GRAVITY * parts.carried_mass / area / 1e6
+        return Response(ar.matmul(stretch, bending - mean[:, None]), ar.matmul(stretch, mean) - weight)
+
+    def responses(self, sea: SeaState, noise: Float[Array, " noise"]) -> Response:
+        if self.points is not None:
+            return self._round_section(sea, noise, self.points)
+        fluctuation, mean, _ = self._in_line(sea, noise)
+        return Response(fluctuation[None], jnp.reshape(mean, 1))
 
     def decay(self, wind_speed: float) -> Float[Array, " time"]:
         """The tower top's motion in m after release from 0.2 m, in a steady wind with no 3P load and no waves."""
@@ -223,7 +275,10 @@ class Monopile(LoadModel):
         if np.any(sea.hs > 0.35 * _DEPTH):
             what = f"Waves of Hs over {0.35 * _DEPTH:g} m break in this depth, which the model leaves out."
             findings.append(Finding(Code.WAVES_BREAK, "caution", what, "Use sea states of a site of this depth."))
-        if self.uses and np.any((sea.wind_speed < 3) | (sea.wind_speed > 25)):
+        if self._has_rotor and np.any((sea.wind_speed < 3) | (sea.wind_speed > 25)):
             what = "Below 3 and above 25 m/s the rotor is parked and hardly damps."
-            findings.append(Finding(Code.ROTOR_PARKED, "caution", what, "Check model.lead_in=400 there."))
-        return findings
+            cure = "Check model.lead_in=400 there." if self.points is None else "Check model.damping."
+            findings.append(Finding(Code.ROTOR_PARKED, "caution", what, cure))
+        if self.points is None:
+            return findings + checks.ignored_directions(sea)
+        return findings + checks.section_findings(float(self._damping_shares[1]), self._has_rotor)
