@@ -160,6 +160,7 @@ def test_the_one_load_keeps_its_name_its_noise_and_its_checkpoints():
         (pile(points=None), sea([0.0, 90.0], [0.0, 90.0]), [("directions_merged", "note")]),
         (pile(points=None), sea([0.0, 0.0], [0.0, 60.0]), [("directions_merged", "caution")]),
         (pile(), sea([0.0, 0.0], [0.0, 60.0]), [("section_assumed", "caution")]),
+        (pile(), sea([0.0, 90.0], None), [("section_assumed", "caution"), ("wind_assumed", "caution")]),
     ],
 )
 def test_what_is_left_out_is_a_finding(model, seas, expected):

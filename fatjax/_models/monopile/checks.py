@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fatjax._environment.sea import SeaState
+from fatjax._environment.sea import SeaState, has_own_wind_direction
 from fatjax._findings import Code, Finding
 
 _IN_LINE = 15.0  # degrees
@@ -30,8 +30,7 @@ def ignored_directions(sea: SeaState) -> list[Finding]:
     return []
 
 
-def section_findings(side_damping: float, has_rotor: bool) -> list[Finding]:
-    """For the model with hot spots round its section."""
+def _side_loads(side_damping: float, has_rotor: bool) -> Finding:
     what = (
         "The nacelle faces the wind, and the waves are long-crested. Across the wind only the waves load the pile: "
         "the rotor's side force and torque, and lateral turbulence, are left out. "
@@ -39,6 +38,15 @@ def section_findings(side_damping: float, has_rotor: bool) -> list[Finding]:
     )
     if has_rotor:
         cure = "Misaligned waves' damage depends strongly on it: give your own as model.damping."
-        return [Finding(Code.SECTION_ASSUMED, "caution", f"{what}.", cure)]
+        return Finding(Code.SECTION_ASSUMED, "caution", f"{what}.", cure)
     what += ", because the damping that stands for the rotor's acts only along the wind."
-    return [Finding(Code.SECTION_ASSUMED, "caution", what, "With loads=waves_and_wind, model.damping sets it.")]
+    return Finding(Code.SECTION_ASSUMED, "caution", what, "With loads=waves_and_wind, model.damping sets it.")
+
+
+def section_findings(sea: SeaState, side_damping: float, has_rotor: bool) -> list[Finding]:
+    """For the model with hot spots round its section."""
+    findings = [_side_loads(side_damping, has_rotor)]
+    if not has_own_wind_direction(sea):
+        what = "The wind has no direction of its own, so it blows along the waves. Waves across it do far more damage."
+        findings.append(Finding(Code.WIND_ASSUMED, "caution", what, "Give the site's wind directions."))
+    return findings

@@ -281,4 +281,4 @@ class Monopile(Structure):
             findings.append(Finding(Code.ROTOR_PARKED, "caution", what, cure))
         if self.points is None:
             return findings + checks.ignored_directions(sea)
-        return findings + checks.section_findings(float(self._damping_shares[1]), self._has_rotor)
+        return findings + checks.section_findings(sea, float(self._damping_shares[1]), self._has_rotor)
