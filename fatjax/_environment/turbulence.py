@@ -68,6 +68,23 @@ def _separations() -> tuple[Float[np.ndarray, " pair"], Float[np.ndarray, " pair
     return across, upwards, np.repeat(chance / chance.sum() / _ANGLES, _ANGLES)
 
 
+def coherence_decay(
+    turbulence: Turbulence, frequency: Float[Array, " frequency"], speed: Array, height: Scalar, distance: Scalar
+) -> Float[Array, " frequency"]:
+    """The coherence at this distance is exp(-decay). NPD's is the geometric mean of those sideways and upwards."""
+    xp = ar.namespace(frequency, speed, height, distance)
+    if reference_intensity(turbulence) is not None:
+        return 12 * distance * xp.hypot(frequency / (speed + _CALM), 0.12 / _iec_length(height))
+    sideways, vertical = _npd_decays(frequency, height, distance, distance)
+    return xp.sqrt(sideways * vertical) / speed_at_10m(speed, height)
+
+
+def _npd_decays(frequency: Array, height: Scalar, across: Scalar, upwards: Scalar) -> tuple[Array, Array]:
+    """Each times the speed at 10 m."""
+    sideways = 45 * frequency**0.92 * across * (height / 10) ** -0.4
+    return sideways, 13 * frequency**0.85 * upwards**1.25 * (height / 10) ** -0.5
+
+
 def rotor_share(
     turbulence: Turbulence, frequency: Float[Array, " frequency"], speed: Array, height: Scalar, radius: Scalar
 ) -> Float[Array, " frequency"]:
@@ -76,9 +93,7 @@ def rotor_share(
     across, upwards, chance = (ar.like(values, frequency) for values in _separations())
     across, upwards = across * radius, upwards * radius
     if reference_intensity(turbulence) is None:
-        sideways = 45 * frequency**0.92 * across * (height / 10) ** -0.4
-        vertical = 13 * frequency**0.85 * upwards**1.25 * (height / 10) ** -0.5
-        decay = xp.hypot(sideways, vertical) / speed_at_10m(speed, height)
+        decay = xp.hypot(*_npd_decays(frequency, height, across, upwards)) / speed_at_10m(speed, height)
     else:
-        decay = 12 * xp.hypot(across, upwards) * xp.hypot(frequency / (speed + _CALM), 0.12 / _iec_length(height))
+        decay = coherence_decay(turbulence, frequency, speed, height, xp.hypot(across, upwards))
     return xp.sum(chance * xp.exp(-decay), axis=-1)

@@ -87,7 +87,8 @@ def read_tower(elasto: InputFile, account: Account) -> Tower:
     modes = " and ".join(name for name, is_free in zip(("fore-aft", "side to side"), bends, strict=True) if is_free)
     state = f"bending {modes}" if modes else "rigid"
     account.took(file, "Tower", f"{mass.sum() / 1e3:,.1f} t from {base:g} to {top:g} m, {state}")
-    return Tower(base, top, mass, np.array(shapes), np.array(stiffness), np.array(damping), bends)
+    at_base = float(stations.column("TMassDen")[0]), float(stations.column("TwFAStif")[0])
+    return Tower(base, top, mass, np.array(shapes), np.array(stiffness), np.array(damping), bends, at_base)
 
 
 def _blade(elasto: InputFile, number: int, apex: Float[np.ndarray, "3"], shaft: Float[np.ndarray, "3"]) -> RigidMass:

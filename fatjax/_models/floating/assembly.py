@@ -61,6 +61,14 @@ def peak_thrust(platform: Platform | Design) -> float:
     return float(f"{AIR_DENSITY / 2 * 0.7 * np.pi * float(radius) ** 2 * 11.0**2:.2g}")
 
 
+def tower_omega(platform: Platform | Design) -> float:
+    """Of its first modes, or a little more. It is 0 if they are not modelled."""
+    if not isinstance(platform, Design) or not any(platform.tower.bends):
+        return 0.0
+    modal_mass = float(platform.top.mass + platform.tower.mass.sum() / 8)
+    return _FREE_ON_PLATFORM * math.sqrt(float(platform.tower.stiffness.max()) / modal_mass)
+
+
 def longest_step(platform: Platform | Design, mooring: Mooring | DeckMooring) -> float:
     """That follows the tower's bending, and the platform on lines that are pulled straight."""
     deck = deck_of(mooring)
@@ -70,10 +78,7 @@ def longest_step(platform: Platform | Design, mooring: Mooring | DeckMooring) ->
         for strand in strands
     )
     omega = 2 * math.sqrt(stiffness / float(whole_mass(platform)))
-    if isinstance(platform, Design) and any(platform.tower.bends):
-        modal_mass = float(platform.top.mass + platform.tower.mass.sum() / 8)
-        omega = max(omega, _FREE_ON_PLATFORM * math.sqrt(float(platform.tower.stiffness.max()) / modal_mass))
-    return min(LONGEST_STEP, 1 / (_STEPS_A_RADIAN * omega))
+    return min(LONGEST_STEP, 1 / (_STEPS_A_RADIAN * max(omega, tower_omega(platform))))
 
 
 def _means(parts: Parts, weather: Weather, heights: Float[Array, " part"]) -> Means:

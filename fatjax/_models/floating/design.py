@@ -30,6 +30,7 @@ class Tower(eqx.Module):
         stiffness: each mode's, from bending alone, in N for each metre at the top.
         damping: each mode's, in N s/m.
         bends: whether each mode is free.
+        base_section: the mass of a metre and the bending stiffness at its base, before any adjustment.
     """
 
     base: Scalar
@@ -39,6 +40,7 @@ class Tower(eqx.Module):
     stiffness: Float[Array, "2"]
     damping: Float[Array, "2"]
     bends: tuple[bool, bool] = eqx.field(static=True)
+    base_section: tuple[float, float] | None = eqx.field(default=None, static=True)
 
 
 class DragElements(eqx.Module):

@@ -87,11 +87,13 @@ def rotor_step(
     return RotorStep(following, force + times(RIGID[:3].T, jnp.stack((turned - shaft) * thrust)), thrust)
 
 
-def tower_base_moment(body: Body, position: Freedoms, acceleration: Freedoms, in_wind: Freedoms) -> Float[Array, "2"]:
-    """About the platform's x and y, as ElastoDyn's TwrBsMxt and TwrBsMyt. `in_wind` is all that the air does."""
+def tower_base_loads(
+    body: Body, position: Freedoms, acceleration: Freedoms, in_wind: Freedoms
+) -> tuple[Float[Array, "2"], Array]:
+    """In the platform's axes, as ElastoDyn's TwrBsMxt and TwrBsMyt, and TwrBsFzt. `in_wind` is all that the air does."""
     if body.above_base is None:
-        return jnp.full(2, jnp.nan)
+        return jnp.full(2, jnp.nan), jnp.full((), jnp.nan)
     above = body.above_base
     force = in_wind + above.force - times(above.stiffness, position) - times(above.mass, acceleration)
     own_axes = force[:3] - jnp.cross(position[3:6], force[:3])
-    return force[3:5] + body.tower_base * ar.stack([own_axes[1], -own_axes[0]])
+    return force[3:5] + body.tower_base * ar.stack([own_axes[1], -own_axes[0]]), own_axes[2]

@@ -12,6 +12,7 @@ from fatjax._models.floating import loads
 from fatjax._models.floating.body import FREEDOMS, RIGID, Body, held
 from fatjax._models.floating.catenary import Mooring
 from fatjax._models.floating.coupling import Dynamic, Flow, QuasiStatic
+from fatjax._models.floating.disc_loads import Disc
 from fatjax._models.floating.loads import Freedoms, times
 from fatjax._models.floating.radiation import Radiation
 from fatjax._models.floating.surroundings import Series, near, spline_weights, weighted
@@ -39,6 +40,8 @@ class TurbineRecord(NamedTuple):
     """At its top, along the platform's x and y."""
     tower_base_moment: Float[Array, "2 time"]
     """About the platform's x and y."""
+    tower_base_axial: Float[Array, " time"]
+    """The force along the platform's z, with tension positive."""
 
 
 class Means(NamedTuple):
@@ -83,6 +86,8 @@ class _State(NamedTuple):
     """The radiation's states: their real and their imaginary parts."""
     rotor: Any
     lines: Any
+    angle: Array | None
+    """The rotor's, if the wind differs across it."""
 
 
 def _steady_force(body: Body, means: Means, rotor: Any, position: Freedoms, step: float) -> Freedoms:
@@ -152,7 +157,7 @@ def simulate(
     added_mass = ar.matmul(ar.matmul(RIGID.T, radiation.infinite_added_mass), RIGID)
     mobility = jnp.linalg.inv(held(body, body.mass + added_mass)) * body.is_free
     disc_damping = loads.disc_damping(body, start.rotor, means.wind_at_hub, step)
-    current = Vector(*means.current)
+    current, disc = Vector(*means.current), None if series.disc is None else Disc.of(body, means.wind_at_hub)
 
     def flow_at_nodes(now: Series, change: Series, share: Array, started: Array) -> Flow:
         if now.onwards.size == elements:
@@ -162,12 +167,21 @@ def simulate(
         )
         return Flow((waves + current) * (share * started), rate * (share * started / clock.dt), started)
 
+    def turn_rotor(
+        state: _State, position: Freedoms, velocity: Freedoms, now: Series
+    ) -> tuple[loads.RotorStep, Array | None]:
+        wind = means.wind_at_hub + now.gust
+        if disc is None or now.disc is None or state.angle is None:
+            return loads.rotor_step(body, state.rotor, position, velocity, wind, disc_damping, step), None
+        sampled, uneven = stored(disc.loads(now.disc, state.angle, velocity))
+        rotor = loads.rotor_step(body, state.rotor, position, velocity, wind + sampled, disc_damping, step)
+        angle = (state.angle + step * (state.rotor.speed + rotor.state.speed) / 2) % (2 * jnp.pi)
+        return rotor._replace(force=rotor.force + uneven), angle
+
     def advance(state: _State, now: Series, change: Series, elapsed: Array) -> tuple[_State, TurbineRecord]:
         position, velocity = stored((state.position, state.velocity + step / 2 * state.acceleration))
         share = eased(2 * elapsed / (clock.lead_in * clock.dt)) if start.is_eased else jnp.ones(())
-        rotor = loads.rotor_step(
-            body, state.rotor, position, velocity, means.wind_at_hub + now.gust, disc_damping, step
-        )
+        rotor, angle = turn_rotor(state, position, velocity, now)
         in_wind = rotor.force + loads.windage_force(body, velocity, means.wind_at_parts + now.gust)
         flow = as_vector(now.onwards[:elements], now.upwards[:elements], means.wave_direction) + current
         force = loads.hull_force(body, position, velocity, flow * share, times(RIGID[:3].T, means.current * share))
@@ -183,13 +197,13 @@ def simulate(
         acceleration = stored(times(mobility, force + pull))
         velocity = state.velocity + step * acceleration
 
-        base = loads.tower_base_moment(body, position, acceleration, in_wind)
+        base = loads.tower_base_loads(body, position, acceleration, in_wind)
         record = TurbineRecord(
-            position[:6], tension, rotor.thrust, state.rotor.speed, state.rotor.pitch, position[6:], base
+            position[:6], tension, rotor.thrust, state.rotor.speed, state.rotor.pitch, position[6:], *base
         )
         radiating = memory.advanced(state.memory, velocity)
         return _State(
-            position + step * velocity, velocity, acceleration, pull, radiating, rotor.state, lines_state
+            position + step * velocity, velocity, acceleration, pull, radiating, rotor.state, lines_state, angle
         ), record
 
     def over_sample(state: _State, count: Array) -> tuple[_State, TurbineRecord]:
@@ -207,7 +221,8 @@ def simulate(
         return jax.lax.scan(jax.checkpoint(over_sample, prevent_cse=False), state, counts)  # pyright: ignore[reportPrivateImportUsage]
 
     still, silent = jnp.zeros(FREEDOMS), jnp.zeros_like(memory.kept)
-    state = _State(start.position, start.velocity, still, times(RIGID.T, start.pull), silent, start.rotor, lines.start)
+    pull, angle = times(RIGID.T, start.pull), None if disc is None else jnp.zeros(())
+    state = _State(start.position, start.velocity, still, pull, silent, start.rotor, lines.start, angle)
     blocks = -(-(clock.lead_in + clock.samples) // _BLOCK)
     counts = jnp.arange(blocks * _BLOCK).reshape(blocks, _BLOCK)
     records = jax.lax.scan(jax.checkpoint(over_block, prevent_cse=False), state, counts)[1]  # pyright: ignore[reportPrivateImportUsage]

@@ -12,13 +12,16 @@ from jaxtyping import Complex, Float
 from fatjax import _arrays as ar
 from fatjax._arrays import Array, ArrayLike
 from fatjax._checks import require, require_not_negative
+from fatjax._environment.turbulence import gust_density
 from fatjax._errors import InputError
 from fatjax._models.floating import assembly
 from fatjax._models.floating.assembly import Initial, Parts
+from fatjax._models.floating.body import hub_height
 from fatjax._models.floating.design import Design
 from fatjax._models.floating.motion import TurbineRecord
 from fatjax._models.floating.platform import Platform
 from fatjax._models.floating.surroundings import Weather, frequencies
+from fatjax._models.floating.tower_wind import TowerWind
 from fatjax._models.floating.weather import over_rotor
 from fatjax._models.lines.floater import eased
 
@@ -26,6 +29,8 @@ _FEWEST_SAMPLES = 16
 _STEEPEST = 0.5  # rad
 _TAIL_S = 60.0  # beyond each end of the record, over which it fades
 _PREDICTION_DT, _PREDICTION_LAGS = 0.75, 32
+_IEC = "B"  # every class has the same coherence, and the same shape of spectrum
+_SAMPLED_HZ = (0.02, 0.3)
 
 
 class Recording(NamedTuple):
@@ -120,19 +125,44 @@ def _amplitudes(series: Float[np.ndarray, " time"], dt: float, samples: int) -> 
     return spectrum[1 : frequencies(samples, dt).size + 1]
 
 
+def _turbulence_level(recording: Recording, platform: Platform | Design) -> float:
+    """The recorded wind's density over that of IEC's spectrum, in the band that the blades carry to the tower."""
+    from scipy.signal import periodogram
+
+    frequency, density = periodogram(recording.wind, 1 / recording.dt, ("tukey", 0.2), detrend="linear")
+    inside, speed = (frequency >= _SAMPLED_HZ[0]) & (frequency <= _SAMPLED_HZ[1]), np.asarray(recording.wind.mean())
+    if not inside.any():
+        return 0.0
+    expected = gust_density(_IEC, frequency[inside], speed, hub_height(platform))
+    if not recording.at_hub:
+        expected = expected * over_rotor(platform, _IEC, frequency[inside], speed)
+    return float(np.mean(density[inside] / expected))
+
+
 def replay(
-    parts: Parts, recording: Recording, lead_in: float, start: ArrayLike | None, start_velocity: ArrayLike | None
+    parts: Parts,
+    recording: Recording,
+    lead_in: float,
+    start: ArrayLike | None,
+    start_velocity: ArrayLike | None,
+    tower: TowerWind | None,
+    seed: int,
 ) -> TurbineRecord:
+    """With a `tower`, the wind that one point cannot record is drawn from the `seed`."""
     count, dt, speed = recording.waves.size, recording.dt, np.asarray(recording.wind.mean())
     samples = _period_for(count, dt, max(lead_in, assembly.EASED_LEAD_IN))
     gusts = _amplitudes(recording.wind, dt, samples)
-    if recording.at_hub:  # every IEC class has the same coherence
-        gusts = gusts * np.sqrt(over_rotor(parts.platform, "B", frequencies(samples, dt) / (2 * np.pi), speed))
+    if recording.at_hub:
+        gusts = gusts * np.sqrt(over_rotor(parts.platform, _IEC, frequencies(samples, dt) / (2 * np.pi), speed))
     initial = None if start is None else _initial(start, start_velocity, parts.platform, speed, gusts)
+    level = 0.0 if tower is None else _turbulence_level(recording, parts.platform)
+    noise = np.random.default_rng(seed).standard_normal(0 if tower is None else tower.noise_size(samples, dt))
 
-    def run(waves: Array, gusts: Array) -> TurbineRecord:
+    def run(waves: Array, gusts: Array, noise: Array) -> TurbineRecord:
         weather = Weather(waves, gusts, recording.direction, jnp.asarray(speed), recording.wind_direction, samples, dt)
+        if tower is not None:
+            weather = ar.copied(tower).added_to(weather, _IEC, "fixed", noise, level)
         return assembly.run(ar.copied(parts), weather, lead_in, count, initial)
 
     with jax.enable_x64(True):
-        return jax.tree.map(np.asarray, jax.jit(run)(_amplitudes(recording.waves, dt, samples), gusts))
+        return jax.tree.map(np.asarray, jax.jit(run)(_amplitudes(recording.waves, dt, samples), gusts, noise))

@@ -17,6 +17,14 @@ from fatjax._models.lines.flow import waves_at
 HIGHEST_OMEGA = 2.5
 
 
+class DiscWind(NamedTuple):
+    """The harmonics of the wind round the rotor's disc."""
+
+    steady: Complex[Array, " term"]
+    gusts: Complex[Array, "2 term frequency"]
+    """Of their real and of their imaginary parts."""
+
+
 class Weather(NamedTuple):
     """One period of it, of `samples` steps of `dt`. The amplitudes start at one cycle in that period."""
 
@@ -29,6 +37,8 @@ class Weather(NamedTuple):
     wind_direction: Scalar
     samples: int
     dt: float
+    disc: DiscWind | None = None
+    """With it the gusts, but not the waves, go on to higher frequencies."""
 
 
 class Series(NamedTuple):
@@ -39,12 +49,19 @@ class Series(NamedTuple):
     onwards: Float[Array, "*time point"]
     upwards: Float[Array, "*time point"]
     """The water's velocity in the waves."""
+    disc: Float[Array, "*time 2 term"] | None = None
 
 
-def frequencies(samples: int, dt: float) -> Float[np.ndarray, " frequency"]:
+def frequencies(samples: int, dt: float, highest: float = HIGHEST_OMEGA) -> Float[np.ndarray, " frequency"]:
     """In rad/s."""
     step = 2 * np.pi / (samples * dt)
-    return step * np.arange(1, int(HIGHEST_OMEGA / step) + 1)
+    return step * np.arange(1, int(highest / step) + 1)
+
+
+def _splined(amplitudes: Complex[Array, "*batch frequency"], samples: int) -> Float[Array, "*batch time"]:
+    """The coefficients of the splines that pass through the samples."""
+    phase_steps = 2 * np.pi / samples * np.arange(1, amplitudes.shape[-1] + 1)
+    return water.in_time(amplitudes * jnp.asarray(3 / (2 + np.cos(phase_steps))), 1, samples)
 
 
 def series_of(weather: Weather, database: Hydrodynamics, points: Float[Array, "3 point"], depth: float) -> Series:
@@ -59,7 +76,11 @@ def series_of(weather: Weather, database: Hydrodynamics, points: Float[Array, "3
     onwards = upwards = jnp.zeros((samples, 0))
     if points.shape[1]:
         onwards, upwards, *_ = waves_at(points, waves, samples, dt, direction, depth)
-    return Series(force.T, in_time(weather.gusts * jnp.asarray(sharpened)), onwards, upwards)
+    if weather.disc is None:
+        return Series(force.T, in_time(weather.gusts * jnp.asarray(sharpened)), onwards, upwards)
+    steady, gusts = weather.disc
+    disc = jnp.stack([steady.real, steady.imag]) + jnp.moveaxis(_splined(gusts, samples), -1, 0)
+    return Series(force.T, _splined(weather.gusts, samples), onwards, upwards, disc)
 
 
 def spline_weights(steps: int) -> Float[np.ndarray, "step 2 4"]:

@@ -29,6 +29,15 @@ def over_rotor(
     return rotor_share(turbulence, frequency, speed, hub_height(platform), platform.rotor.radius)
 
 
+def components(
+    density: Float[Array, "*batch frequency"], noise: Float[Array, "*batch noise"], amplitudes: Amplitudes, period: float
+) -> Complex[Array, "*batch frequency"]:
+    """Each takes two numbers of the noise."""
+    unit = noise[..., ::2] + 1j * noise[..., 1::2]
+    size = ar.divide(1.0, abs(unit)) if amplitudes == "fixed" else 0.5**0.5
+    return ar.sqrt(2 * density / period) * size * unit
+
+
 def random_weather(
     platform: Platform | Design,
     turbulence: Turbulence,
@@ -38,14 +47,10 @@ def random_weather(
     samples: int,
     dt: float,
 ) -> Weather:
-    def components(density: Array, noise: Array) -> Complex[Array, " frequency"]:
-        unit = noise[::2] + 1j * noise[1::2]
-        size = ar.divide(1.0, abs(unit)) if amplitudes == "fixed" else 0.5**0.5
-        return ar.sqrt(2 * density / (samples * dt)) * size * unit
-
     sea, frequency = jax.tree.map(jnp.asarray, sea), jnp.asarray(frequencies(samples, dt) / (2 * np.pi))
     at_hub = gust_density(turbulence, frequency, sea.wind_speed, hub_height(platform))
     of_waves, of_wind = jnp.split(jnp.asarray(noise), 2)
-    waves = components(sea.psd(frequency).density, of_waves)
-    gusts = components(at_hub * over_rotor(platform, turbulence, frequency, sea.wind_speed), of_wind)
+    waves = components(sea.psd(frequency).density, of_waves, amplitudes, samples * dt)
+    felt = at_hub * over_rotor(platform, turbulence, frequency, sea.wind_speed)
+    gusts = components(felt, of_wind, amplitudes, samples * dt)
     return Weather(waves, gusts, sea.direction, sea.wind_speed, sea.wind_direction, samples, dt)

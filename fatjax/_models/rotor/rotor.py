@@ -120,6 +120,16 @@ class Rotor(eqx.Module):
         loads = self._unless_parked(parked, wind, self._loads(wind, speed, pitch, jnp))
         return Steady(jnp.where(parked, 0.0, speed), jnp.where(parked, _FEATHERED, pitch), *loads)
 
+    def slopes(self, wind: Scalar) -> tuple[RotorLoads, RotorLoads]:
+        """Of the loads at rest in this wind: against the wind and against its own speed, with the pitch held."""
+        wind = _floating(wind)
+        steady, parked = self.steady(wind), self._is_parked(wind)
+
+        def loads(wind: jax.Array, speed: jax.Array) -> RotorLoads:
+            return self._unless_parked(parked, wind, self._loads(wind, speed, steady.pitch, jnp))
+
+        return jax.jacfwd(loads, 0)(wind, steady.speed), jax.jacfwd(loads, 1)(wind, steady.speed)
+
     def start(self, mean_wind: Scalar) -> RotorState:
         """The state at rest in this wind. Its shape and precision are the wind's, and `advance` keeps them."""
         wind = _floating(mean_wind)
