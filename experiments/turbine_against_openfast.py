@@ -32,12 +32,14 @@ class Run(NamedTuple):
         return next((self.channels[name.upper()] for name in names if name.upper() in self.channels), None)
 
 
-def replayed(model: fj.models.FloatingTurbine, run: Run, wind_at: str = "hub") -> fj.models.TurbineRecord:
+def replayed(
+    model: fj.models.FloatingTurbine, run: Run, wind_at: str = "hub", seed: int = 0
+) -> fj.models.TurbineRecord:
     motion = np.array([run.first_of(name) for name in MOTIONS])
     span = round(1.0 / run.dt)  # the motion is rounded, so its speed is taken over a second
     velocity = np.polynomial.polynomial.polyfit(run.dt * np.arange(span), motion[:, :span].T, 2)[1]
     waves, wind = run.first_of("WaveElev", "Wave1Elev"), run.first_of("WindVxi", "Wind1VelX")
-    return model.replay(waves, wind, run.dt, wind_at=wind_at, start=motion[:, 0], start_velocity=velocity)
+    return model.replay(waves, wind, run.dt, wind_at=wind_at, start=motion[:, 0], start_velocity=velocity, seed=seed)
 
 
 def pairs(record: fj.models.TurbineRecord, run: Run) -> dict[str, tuple[np.ndarray, np.ndarray]]:
@@ -49,7 +51,6 @@ def pairs(record: fj.models.TurbineRecord, run: Run) -> dict[str, tuple[np.ndarr
     for at, tension in enumerate(record.tension, 1):
         found[f"line {at} [kN]"] = tension, run.first_of(f"Fair{at}Ten", f"FAIRTEN{at}", f"T[{at}]"), 1e-3
     found["rotor [rpm]"] = record.rotor_speed, run.first_of("RotSpeed"), 30 / np.pi
-    found["tower base [MN m]"] = record.tower_base_moment[1], run.first_of("TwrBsMyt"), 1e-6
     kept = slice(round(SETTLE_S / run.dt), None)
     return {name: (a[kept] * scale, b[kept] * scale) for name, (a, b, scale) in found.items() if b is not None}
 
@@ -65,7 +66,7 @@ def compare(name: str, design: Path, output: Path, targets: Targets) -> None:
     static = pairs(replayed(fj.models.read_openfast(design, lines="quasi_static"), run), run)
     for channel, (own, theirs) in ours.items():
         errors = own.mean() / theirs.mean() - 1, own.std() / theirs.std() - 1
-        is_load = channel.startswith(("line", "tower"))
+        is_load = channel.startswith("line")
         ratios = [f"{damage(each[channel][0]) / damage(theirs):.2f}" if is_load else "" for each in (ours, static)]
         rows.append(
             [
@@ -79,14 +80,15 @@ def compare(name: str, design: Path, output: Path, targets: Targets) -> None:
     show([name, "mean", "ours", "sd", "ours", "hub's wind unsmoothed", "damage ratio", "quasi-static"], *rows)
 
 
-targets = Targets()
-if len(sys.argv) > 2:
-    SETTLE_S = float(sys.argv[3]) if len(sys.argv) > 3 else SETTLE_S
-    compare(Path(sys.argv[2]).name, Path(sys.argv[1]), Path(sys.argv[2]), targets)
-else:
-    spar, semi = data("turbines/fast8/Test24.fst"), data("turbines/fast8/Test25.fst")
-    compare("OC3, 8 m/s", spar, data("timeseries/pcrunch_Test1.outb"), targets)
-    compare("OC3, 12 m/s", spar, data("timeseries/pcrunch_Test2.outb"), targets)
-    compare("OC3, Hs 6 m", spar, data("turbines/fast8/Test24.outb"), Targets())  # a start-up, with no target
-    compare("OC4, 8 m/s", semi, data("timeseries/fast8_Test25.outb"), targets)
-targets.finish()
+if __name__ == "__main__":
+    targets = Targets()
+    if len(sys.argv) > 2:
+        SETTLE_S = float(sys.argv[3]) if len(sys.argv) > 3 else SETTLE_S
+        compare(Path(sys.argv[2]).name, Path(sys.argv[1]), Path(sys.argv[2]), targets)
+    else:
+        spar, semi = data("turbines/fast8/Test24.fst"), data("turbines/fast8/Test25.fst")
+        compare("OC3, 8 m/s", spar, data("timeseries/pcrunch_Test1.outb"), targets)
+        compare("OC3, 12 m/s", spar, data("timeseries/pcrunch_Test2.outb"), targets)
+        compare("OC3, Hs 6 m", spar, data("turbines/fast8/Test24.outb"), Targets())  # a start-up, with no target
+        compare("OC4, 8 m/s", semi, data("timeseries/fast8_Test25.outb"), targets)
+    targets.finish()

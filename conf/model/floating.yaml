@@ -17,12 +17,15 @@ model:
   refinements: null # how many times the lines' segments and the step are halved
   turbulence: null # npd (the default), an IEC class from A+ to C, or IEC's reference intensity
   line: null # the one line to assess, by its position from 0; site and reliability assess all by default
+  tower_points: ${oc.select:around.points,null} # hot spots round the tower's base, with a design
+  tower_diameter_mm: ${oc.select:around.diameter_mm,null} # the outer one, there
+  tower_wall_mm: ${oc.select:around.wall_mm,null}
   current: 0.0 # m/s
   current_direction: 0.0 # degrees from the waves'
   depth: null # m; by default the design's or the mooring's
   amplitudes: fixed
   lead_in: 600.0
-  dt: 0.5
+  dt: 0.5 # s; with tower_points, 0.5 stands for a step that follows the tower
   duration: 10800.0
 
 component:

@@ -16,7 +16,7 @@ from fatjax._data.hot_spots import HotSpot
 from fatjax._findings import some_of
 from fatjax._models.base import LoadModel
 from fatjax._models.floating import summary
-from fatjax._models.floating.model import FloatingTurbine
+from fatjax._models.floating.model import FloatingTurbine, tower_base_of
 from fatjax._models.moored.model import MooredBody
 from fatjax._report.assessed import Topic
 from fatjax._spectra.segments import lines_named
@@ -25,6 +25,7 @@ CONVENTIONS = Fact("Conventions", "S-N curves take the stress range; damage is M
 _RESIDUES = {"half": "the residue counts as half cycles (ASTM E1049)", "repeat": "the history repeats"}
 _PEAKS = {"sampled": "as sampled", "parabolic": "refined between samples by a parabola"}
 _FILES_LISTED = 20
+_WITH_THE_TOWER = ("dt", "tower_points", "tower_diameter_mm", "tower_wall_mm")  # its own facts give them, as used
 
 
 class Read(Protocol):
@@ -83,6 +84,19 @@ def _floating_defaults(model: FloatingTurbine, arguments: dict[str, object]) -> 
     return [Fact(f"model.{part}", built_in, default=True) for part in parts]
 
 
+def _hot_spot_facts(hot_spots: Sequence[HotSpot]) -> list[Fact]:
+    """Those round a section share one."""
+    together: dict[str, list[HotSpot]] = collections.defaultdict(list)
+    for spot in hot_spots:
+        together[spot.section or spot.name].append(spot)
+    facts = []
+    for name, (first, *others) in together.items():
+        count = f"{1 + len(others)} hot spots, " if others else ""
+        text = f"{count}in {first.unit}" + (f"; {first.place}" if first.place else "")
+        facts.append(Fact(name if others else first.name, text))
+    return facts
+
+
 def model_topic(call: Call[SimulationSettings], model: LoadModel, hot_spots: Sequence[HotSpot]) -> Topic:
     name, arguments = type(model).__name__, call.values["model"]
     chosen = bool(call.given & {"model", "model._target_", "study"})
@@ -90,14 +104,17 @@ def model_topic(call: Call[SimulationSettings], model: LoadModel, hot_spots: Seq
     if isinstance(model, MooredBody) and len(hot_spots) > 1:
         facts.append(Fact("Hot spots", f"{len(hot_spots)} along the lines"))
     else:
-        facts += [Fact(spot.name, f"in {spot.unit}" + (f"; {spot.place}" if spot.place else "")) for spot in hot_spots]
-    keys = [key for key, value in arguments.items() if value is not None and key != "_target_"]
+        facts += _hot_spot_facts(hot_spots)
+    hidden = ("_target_",) if tower_base_of(model) is None else ("_target_", *_WITH_THE_TOWER)
+    keys = [key for key, value in arguments.items() if value is not None and key not in hidden]
     facts += [call.fact(f"model.{key}", f"model.{key}") for key in keys]
     brief = f"the {name} model" + ("" if chosen else " (default)")
     if isinstance(model, FloatingTurbine):
         facts += _floating_defaults(model, arguments) + summary.facts(model)
         mooring = in_words(arguments.get("mooring") or arguments.get("design") or "its default mooring")
-        brief += f", {some_of([spot.name for spot in hot_spots])} of {mooring}"
+        brief += f", {some_of([spot.name for spot in hot_spots if spot.section is None])} of {mooring}"
+        if in_tower := sum(spot.section is not None for spot in hot_spots):
+            brief += f", and {in_tower} hot spots round the tower's base"
     if isinstance(model, MooredBody):
         facts += moored.facts(model)
         where = hot_spots[0].name if len(hot_spots) == 1 else f"{len(hot_spots)} hot spots"

@@ -1,28 +1,48 @@
 """`fatjax floating`"""
 
-from fatjax._cli import building
+from fatjax._cli import building, components, described, moored
 from fatjax._cli.call import Call
+from fatjax._cli.components import Entry
 from fatjax._cli.grids import grid_study
-from fatjax._cli.settings import FloatingSettings
+from fatjax._cli.settings import FloatingSettings, HotSpotSettings
 from fatjax._errors import InputError
 from fatjax._models.floating.model import FloatingTurbine
+from fatjax._report.assessed import component_topics
 from fatjax._report.document import Document
 from fatjax._report.floating import floating_document
 from fatjax._studies.floating import floating_study
+from fatjax._studies.hot_spots import ByName, Specification, details, unused_findings
+from fatjax._studies.line_sizes import size_findings
+from fatjax._studies.result import with_findings
+
+
+def _components(call: Call[FloatingSettings], model: FloatingTurbine) -> ByName[Specification]:
+    if isinstance(call.settings, HotSpotSettings):
+        entries = components.entries(call)
+    else:
+        entries = ByName({"*": Entry(components.specification(call), {}, listed=False)})
+    return components.specifications(moored.entries_at(model, model.hot_spots, entries))
 
 
 def run(call: Call[FloatingSettings]) -> Document:
     study = grid_study(call)
     if not isinstance(study.model, FloatingTurbine):
         raise InputError("floating needs model=floating. For another model, use benchmark.")
+    hot_spots, own = study.model.hot_spots, _components(call, study.model)
+    matched = details(hot_spots, own)
     result = floating_study(
         study.model,
         study.sea_states,
-        study.component,
+        own,
         realisations=call.settings.realisations,
         methods=building.methods(call.settings),
         analysis=study.analysis,
         engine=study.engine,
     )
-    lines, unit = study.model.hot_spots, study.component.stress_unit
-    return floating_document(study.with_sizes(result, lines), study.subject, study.topics(lines), unit)
+    findings = size_findings(study.model, matched) + unused_findings(own, [spot.name for spot in hot_spots])
+    sea, *_, analysis = study.topics(hot_spots[:1])
+    topics = [sea, described.model_topic(call, study.model, hot_spots), *component_topics(hot_spots, own), analysis]
+    kinds = dict.fromkeys(detail.component.description for detail in matched)
+    subject = f"the {type(study.model).__name__} load model ({'; '.join(kinds)})"
+    units = [detail.component.stress_unit for detail in matched]
+    return floating_document(with_findings(result, findings), subject, topics, units)

@@ -12,8 +12,10 @@ from fatjax._errors import InputError
 from fatjax._io.decks.deck import read_deck
 from fatjax._io.raos.motions import read_motion_raos
 from fatjax._models.base import LoadModel
+from fatjax._models.floating.model import tower_base_of
 from fatjax._models.moored.model import MooredBody
-from fatjax._models.structure import assessed_hot_spots
+from fatjax._models.structure import all_hot_spots, assessed_hot_spots
+from fatjax._studies import tower_details
 from fatjax._studies.hot_spots import ByName, Specification
 from fatjax._studies.line_sizes import typed_deck
 from fatjax._studies.lines.sizes import fitted
@@ -36,19 +38,31 @@ def from_files(arguments: dict[str, Any]) -> dict[str, Any]:
 
 def fitted_to(model: LoadModel, hot_spots: Sequence[HotSpot], given: ByName[Specification]) -> list[Specification]:
     """Each one's component. On a deck, chain with no size takes the one that its weight suggests."""
-    if (typed := typed_deck(model)) is None:
-        return [given[hot_spot.name] for hot_spot in hot_spots]
-    deck, types = typed
-    return fitted(deck, hot_spots, [types[hot_spot.name] for hot_spot in hot_spots], given)
+    own = tower_details.fitted(model, hot_spots, given)
+    others = [hot_spot for hot_spot in hot_spots if hot_spot.name not in own]
+    if (typed := typed_deck(model)) is not None:
+        deck, types = typed
+        on_lines = fitted(deck, others, [types[hot_spot.name] for hot_spot in others], given)
+        own |= {hot_spot.name: fit for hot_spot, fit in zip(others, on_lines, strict=True)}
+    return [own[hot_spot.name] if hot_spot.name in own else given[hot_spot.name] for hot_spot in hot_spots]
 
 
 def entries_for(model: LoadModel, entries: ByName[Entry]) -> ByName[Entry]:
-    """On a deck, one for each hot spot that is assessed, by its own name."""
-    if (typed := typed_deck(model)) is None:
-        return entries
-    entries = components.by_line_type(entries, {kind.name for kind in typed[1].values()})
-    entries.require_used(list(typed[1]))
-    hot_spots = assessed_hot_spots(model)
+    """On a deck, or with a tower, one for each hot spot that is assessed, by its own name."""
+    hot_spots, has_tower = assessed_hot_spots(model), tower_base_of(model) is not None
+    if has_tower and len(hot_spots) < len(all_hot_spots(model)):
+        raise InputError("model.line assesses one line alone, and so not the tower. Leave out one or the other.")
+    return entries_at(model, hot_spots, entries) if has_tower or typed_deck(model) is not None else entries
+
+
+def entries_at(model: LoadModel, hot_spots: Sequence[HotSpot], entries: ByName[Entry]) -> ByName[Entry]:
+    """One for each of these hot spots, by its own name."""
+    types, in_tower = {} if (typed := typed_deck(model)) is None else typed[1], tower_details.names(model)
+    entries = components.by_line_type(entries, {kind.name for kind in types.values()})
+    entries.require_used([*(types or (spot.name for spot in all_hot_spots(model))), *in_tower])
+    for name in in_tower:
+        if not entries[name].listed:
+            raise InputError(f"The tower needs a component of its own. {tower_details.CURE}")
     own = zip(hot_spots, fitted_to(model, hot_spots, components.specifications(entries)), strict=True)
     return ByName({spot.name: entries[spot.name]._replace(specification=fit) for spot, fit in own})
 

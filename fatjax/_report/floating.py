@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from fatjax._data.hot_spots import section_of
 from fatjax._report import methods
 from fatjax._report.assessed import Topic
 from fatjax._report.document import Column, Document, Section, Table
@@ -54,7 +55,8 @@ def _line_tables(outcome: FloatingStudy, unit: str) -> tuple[Table, Table]:
     lines, routes = [], []
     for case in outcome.load_cases:
         for index, (line, hot_spot) in enumerate(zip(case.lines, outcome.hot_spots, strict=True)):
-            where = {"name": case.name, "line": index, "hot_spot": hot_spot.name}
+            where: dict[str, object] = {"name": case.name, "hot_spot": hot_spot.name}
+            where["line"] = index if section_of(hot_spot.name) == hot_spot.name else None
             lines.append(where | vars(line))
             routes += [where | {"route": route} | vars(bands) for route, bands in line.routes.items()]
     shape = [
@@ -80,16 +82,19 @@ def _method_table(result: Result[FloatingStudy]) -> Table:
     return methods.with_notes(Table("methods", columns, rows), result.findings)
 
 
-def floating_document(result: Result[FloatingStudy], subject: str, assessed: Sequence[Topic], unit: str) -> Document:
-    outcome = result.outcome
+def floating_document(
+    result: Result[FloatingStudy], subject: str, assessed: Sequence[Topic], units: Sequence[str]
+) -> Document:
+    """`units` has that of each hot spot's stress."""
+    outcome, unit = result.outcome, units[result.outcome.line]
     shown, hot_spots = outcome.hot_spots[outcome.line].name, _hot_spot_table(outcome)
     cases = Table("load_cases", [_CASE, *_SEA, *_band_columns(unit)], [vars(case) for case in outcome.load_cases])
-    lines, routes = _line_tables(outcome, unit)
+    lines, routes = _line_tables(outcome, " or ".join(dict.fromkeys(units)))
     sections = [
         Section("Hot spots", "By rainflow, as the plain mean of the load cases.", tables=[hot_spots]),
         Section(f"The load cases of {shown}", "The table's damage is rainflow's.", _figures(result, unit), [cases]),
-        Section("Every line by rainflow", tables=[lines]),
-        Section("The methods against rainflow", "Over all lines and cases.", tables=[_method_table(result)]),
+        Section("Every hot spot by rainflow", tables=[lines]),
+        Section("The methods against rainflow", "Over all hot spots and cases.", tables=[_method_table(result)]),
         Section("The combined spectrum by three routes", tables=[routes], folded=True),
     ]
     rest = outcome.rest_position

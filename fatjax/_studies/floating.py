@@ -13,6 +13,7 @@ from jaxtyping import Array, Float
 from fatjax import _arrays as ar
 from fatjax._engine.engine import Engine, Grid, Timing
 from fatjax._environment.sea import SeaState, listed
+from fatjax._errors import InputError
 from fatjax._findings import Code, Finding, as_findings
 from fatjax._methods.base import Method
 from fatjax._methods.combined import ROUTES, combined_spectrum
@@ -27,6 +28,7 @@ from fatjax._studies import hot_spots, method_ranges
 from fatjax._studies.benchmark.errors import ErrorStatistics
 from fatjax._studies.damage_job import Analysis, DamageJob, Damages, ModelJob, as_stress, require_finite
 from fatjax._studies.result import Labelled, Result, result_of
+from fatjax._studies.site.groups import Group, groups_of, joined
 
 _SHOWN_SAMPLES = 1200
 
@@ -114,29 +116,37 @@ class _Lines(NamedTuple):
 class _EveryLine(ModelJob):
     model: FloatingTurbine  # pyright: ignore[reportIncompatibleVariableOverride]
     damage: DamageJob
+    groups: tuple[Group, ...]
     surge_period: float = eqx.field(static=True)
 
-    def _routes(self, stress: Response, tp: ar.Array) -> Float[Array, "line route quantity"]:
+    def _routes(self, stress: Response, component: Component, tp: ar.Array) -> Float[Array, "line route quantity"]:
         dt, analysis = self.model.dt, self.analysis
-        factor = spectral_factor(self.component, welch(stress.fluctuation, dt), stress.mean)
+        factor = spectral_factor(component, welch(stress.fluctuation, dt), stress.mean)
         effective, routes = stress.fluctuation * ar.along_last(factor), []
         for route in ROUTES:
             periods = (self.surge_period, tp) if route == "filter" else None
             bands = combined_spectrum(effective, dt, analysis.split, route, segment=analysis.segment, periods=periods)
-            routes.append(ar.stack([*bands, bands.damage_rate(self.component.curve)]))
+            routes.append(ar.stack([*bands, bands.damage_rate(component.curve)]))
         return jnp.stack(routes, axis=1)
 
-    def record(self, condition: SeaState, noise: Float[Array, " noise"]) -> _Lines:
-        stress = as_stress(self.model.responses(condition, noise), self.component, "N")
-        analysed, line = jax.vmap(self.damage.analyser.analyse)(stress), self.model.line
+    def _of_group(self, group: Group, loads: Response, tp: ar.Array) -> _Lines:
+        """With a density and a start for each of its hot spots."""
+        stress = as_stress(group.own(loads), group.component, group.unit)
+        analyser = self.damage.analyser._replace(component=group.component)
+        analysed = jax.vmap(analyser.analyse)(stress)
         standard = stress.fluctuation / stress.fluctuation.std(axis=-1, keepdims=True)
         return _Lines(
-            damages=self.damage.finish(analysed),
-            density=analysed.spectra.whole[line],
+            damages=analyser.damages(analysed, self.damage.methods),
+            density=analysed.spectra.whole,
             moments=ar.stack([stress.mean, (standard**3).mean(axis=-1), (standard**4).mean(axis=-1)]),
-            routes=self._routes(stress, condition.tp),
-            start=stress.fluctuation[line, :_SHOWN_SAMPLES] + jnp.asarray(stress.mean)[line],
+            routes=self._routes(stress, group.component, tp),
+            start=stress.fluctuation[:, :_SHOWN_SAMPLES] + jnp.asarray(stress.mean)[:, None],
         )
+
+    def record(self, condition: SeaState, noise: Float[Array, " noise"]) -> _Lines:
+        loads = self.model.responses(condition, noise)
+        lines = joined(self.groups, [self._of_group(group, loads, condition.tp) for group in self.groups], axis=0)
+        return lines._replace(density=lines.density[self.model.line], start=lines.start[self.model.line])
 
 
 def _line(means: _Lines, case: int, line: int, methods: Sequence[Method]) -> LineOutcome:
@@ -171,7 +181,9 @@ def _method_errors(means: Damages, methods: Sequence[Method]) -> dict[str, Error
     return {method.name: ErrorStatistics.of(signed) for method, signed in zip(methods, errors.T, strict=True)}
 
 
-def _line_findings(model: FloatingTurbine, lines: Sequence[LineDamage], governing: int) -> list[Finding]:
+def _line_findings(model: FloatingTurbine, assessed: Sequence[LineDamage]) -> list[Finding]:
+    lines = assessed[: len(model.line_types)]  # the tower's come last
+    governing = hot_spots.governing([line.damage_rate for line in lines], [line.place for line in lines])
     shown, worst = lines[model.line], lines[governing]
     if worst.damage_rate <= 1.01 * shown.damage_rate:
         return []
@@ -200,7 +212,7 @@ def _arrays(job: DamageJob, lines: _Lines, names: list[str]) -> dict[str, Labell
 def floating_study(
     model: FloatingTurbine,
     sea_states: SeaState,
-    component: Component,
+    component: hot_spots.ComponentsLike,
     *,
     realisations: int = 10,
     methods: Iterable[MethodLike] | MethodLike = "all",
@@ -209,12 +221,18 @@ def floating_study(
 ) -> Result[FloatingStudy]:
     """Assess every line in each load case. A case's own figures are those of the model's `line`.
 
-    Its `damage_rate` is rainflow's, and its standard deviations, in MPa, are by Welch's route.
+    Its `damage_rate` is rainflow's, and its standard deviations, in MPa, are by Welch's route. `component` may be a
+    dict of them by name or pattern, as it must be for a model with hot spots round its tower.
     """
-    sea, job = listed(sea_states), DamageJob(model, component, analysis, get_all(methods))
+    components = hot_spots.specifications(component)
+    if isinstance(component, Component) and model.tower_points is not None:
+        raise InputError("The tower needs a component of its own: give a dict, such as {'tower base': ..., '*': ...}.")
+    details = hot_spots.details(model.hot_spots, components)
+    sea, job = listed(sea_states), DamageJob(model, details[model.line].component, analysis, get_all(methods))
     findings = as_findings(model.caveats(sea))
     periods, rest = model.natural_periods.tolist(), model.rest_position
-    grid = Grid(engine, _EveryLine(model, component, analysis, job, periods[0]), sea, realisations)
+    every_line = _EveryLine(model, job.component, analysis, job, groups_of(details), periods[0])
+    grid = Grid(engine, every_line, sea, realisations)
     simulated: _Lines = grid.run()
     require_finite(simulated.damages.rainflow, sea, model)
     means: _Lines = jax.tree.map(lambda leaf: leaf.mean(axis=1), simulated)
@@ -238,7 +256,5 @@ def floating_study(
         timing=grid.timing,
         methods=_method_errors(means.damages, job.methods),
     )
-    findings += _line_findings(model, lines, governing) + method_ranges.by_records(
-        job.methods, simulated.damages.outside
-    )
+    findings += _line_findings(model, lines) + method_ranges.by_records(job.methods, simulated.damages.outside)
     return result_of(outcome, findings, _arrays(job, simulated, [line.name for line in lines]))

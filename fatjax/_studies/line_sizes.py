@@ -11,6 +11,7 @@ from fatjax._models.floating.model import FloatingTurbine
 from fatjax._models.floating.moorings import DeckMooring, deck_of, weight_in_water
 from fatjax._models.moored.model import MooredBody
 from fatjax._resistance.component import Component
+from fatjax._studies import tower_details
 from fatjax._studies.hot_spots import Detail, Specification, about_each
 from fatjax._studies.lines import sizes
 
@@ -59,8 +60,7 @@ def _deck_findings(deck: Deck, types: dict[str, LineType], details: Sequence[Det
     return sizes.size_findings(deck, kinds, [shared[id(detail.component)] for detail in tensions])
 
 
-def size_findings(model: LoadModel, details: Sequence[Detail]) -> list[Finding]:
-    """For the lines of a floating model or a moored body. Other models know nothing of a size."""
+def _line_findings(model: LoadModel, details: Sequence[Detail]) -> list[Finding]:
     if (typed := typed_deck(model)) is not None:
         return _deck_findings(*typed, details)
     if not isinstance(model, FloatingTurbine):
@@ -69,3 +69,10 @@ def size_findings(model: LoadModel, details: Sequence[Detail]) -> list[Finding]:
     kinds = [types.get(detail.name) or deck.lines[model.line].type for detail in details]
     own = zip(details, kinds, strict=True)
     return about_each({detail.name: _findings(detail, weight_in_water(kind, deck)) for detail, kind in own})
+
+
+def size_findings(model: LoadModel, details: Sequence[Detail]) -> list[Finding]:
+    """For the lines of a floating model or a moored body, and for a tower. Other models know nothing of a size."""
+    in_tower = tower_details.names(model)
+    on_lines = [detail for detail in details if detail.name not in in_tower]
+    return _line_findings(model, on_lines) + tower_details.findings(model, details)

@@ -90,7 +90,7 @@ def rotor_step(
 def tower_base_loads(
     body: Body, position: Freedoms, acceleration: Freedoms, in_wind: Freedoms
 ) -> tuple[Float[Array, "2"], Array]:
-    """In the platform's axes, as ElastoDyn's TwrBsMxt and TwrBsMyt, and TwrBsFzt. `in_wind` is all that the air does."""
+    """In the platform's axes, as ElastoDyn's TwrBsMxt, TwrBsMyt and TwrBsFzt. `in_wind` is all that the air does."""
     if body.above_base is None:
         return jnp.full(2, jnp.nan), jnp.full((), jnp.nan)
     above = body.above_base

@@ -215,7 +215,7 @@ class FloatingTurbine(Structure):
         return self._tower_wind.added_to(slow, *kind, noise[first:])
 
     def record(self, sea: SeaState, noise: Float[Array, " noise"]) -> TurbineRecord:
-        """The motions, the tension at the lines' hot spots, the rotor and the tower. NaN in a direction with no data."""
+        """The motions, the lines' tensions, the rotor and the tower. NaN in a direction with no data."""
         record = assembly.run(self._parts, self._weather(sea, noise, self.samples), self.lead_in, self.samples)
         return jax.tree.map(
             lambda values: jnp.where(covers(self.hydrodynamics, sea.direction), values, jnp.nan), record
@@ -249,13 +249,15 @@ class FloatingTurbine(Structure):
             dt: of both, from 0.005 to 0.5 s.
             wind_at: a wind at the `"hub"` is smoothed to what a rotor feels, by IEC's coherence.
             start, start_velocity: the platform's at the first sample. By default it starts from its mean place.
-            seed: with `tower_points`, of the gusts across the rotor. They are IEC's, as strong as the recorded ones.
+            seed: with `tower_points`, of the gusts across the rotor. They are those of the model's `turbulence`;
+                without one, they are IEC's and as strong as the recorded ones.
         """
         check_choice("wind_at", wind_at, "hub", "rotor")
         require_count("seed", seed, 0, 2**32 - 1)
         self._require_runnable(SeaState(1.0, 10.0, direction=direction, wind_direction=wind_direction))
         recording = recorded.Recording.of(waves, wind, dt, direction, wind_direction, at_hub=wind_at == "hub")
-        return recorded.replay(self._parts, recording, self.lead_in, start, start_velocity, self._tower_wind, seed)
+        unseen = None if self._tower_wind is None else recorded.Unseen(self._tower_wind, self.turbulence, seed)
+        return recorded.replay(self._parts, recording, self.lead_in, start, start_velocity, unseen)
 
     @property
     def hot_spots(self) -> tuple[HotSpot, ...]:

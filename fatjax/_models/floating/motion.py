@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
+import numpy as np
 from jaxtyping import Float
 
 from fatjax import _arrays as ar
@@ -40,7 +41,7 @@ class TurbineRecord(NamedTuple):
     """At its top, along the platform's x and y."""
     tower_base_moment: Float[Array, "2 time"]
     """About the platform's x and y."""
-    tower_base_axial: Float[Array, " time"]
+    tower_base_axial: Float[Array, " time"] = np.array(np.nan)
     """The force along the platform's z, with tension positive."""
 
 
@@ -174,7 +175,7 @@ def simulate(
         if disc is None or now.disc is None or state.angle is None:
             return loads.rotor_step(body, state.rotor, position, velocity, wind, disc_damping, step), None
         sampled, uneven = stored(disc.loads(now.disc, state.angle, velocity))
-        rotor = loads.rotor_step(body, state.rotor, position, velocity, wind + sampled, disc_damping, step)
+        rotor = loads.rotor_step(body, state.rotor, position, velocity, wind + sampled, disc.gains.tilting, step)
         angle = (state.angle + step * (state.rotor.speed + rotor.state.speed) / 2) % (2 * jnp.pi)
         return rotor._replace(force=rotor.force + uneven), angle
 

@@ -12,7 +12,7 @@ from jaxtyping import Complex, Float
 from fatjax import _arrays as ar
 from fatjax._arrays import Array, ArrayLike
 from fatjax._checks import require, require_not_negative
-from fatjax._environment.turbulence import gust_density
+from fatjax._environment.turbulence import Turbulence, gust_density
 from fatjax._errors import InputError
 from fatjax._models.floating import assembly
 from fatjax._models.floating.assembly import Initial, Parts
@@ -52,6 +52,15 @@ class Recording(NamedTuple):
             raise InputError(f"A record may last {assembly.LONGEST_RECORD_S:g} s; got {waves.size * dt:g}.")
         require_not_negative("The mean wind", wind.mean())
         return cls(waves, wind, dt, direction, direction if wind_direction is None else wind_direction, at_hub)
+
+
+class Unseen(NamedTuple):
+    """The wind that a tower feels, and that one point cannot record."""
+
+    wind: TowerWind
+    turbulence: Turbulence | None
+    """None for IEC's, as strong as the recording's."""
+    seed: int
 
 
 def _initial(
@@ -145,23 +154,26 @@ def replay(
     lead_in: float,
     start: ArrayLike | None,
     start_velocity: ArrayLike | None,
-    tower: TowerWind | None,
-    seed: int,
+    unseen: Unseen | None,
 ) -> TurbineRecord:
-    """With a `tower`, the wind that one point cannot record is drawn from the `seed`."""
     count, dt, speed = recording.waves.size, recording.dt, np.asarray(recording.wind.mean())
     samples = _period_for(count, dt, max(lead_in, assembly.EASED_LEAD_IN))
     gusts = _amplitudes(recording.wind, dt, samples)
     if recording.at_hub:
         gusts = gusts * np.sqrt(over_rotor(parts.platform, _IEC, frequencies(samples, dt) / (2 * np.pi), speed))
     initial = None if start is None else _initial(start, start_velocity, parts.platform, speed, gusts)
-    level = 0.0 if tower is None else _turbulence_level(recording, parts.platform)
-    noise = np.random.default_rng(seed).standard_normal(0 if tower is None else tower.noise_size(samples, dt))
+    turbulence, level, noise = _IEC, 1.0, np.zeros(0)
+    if unseen is not None:
+        noise = np.random.default_rng(unseen.seed).standard_normal(unseen.wind.noise_size(samples, dt))
+        if unseen.turbulence is None:
+            level = _turbulence_level(recording, parts.platform)
+        else:
+            turbulence = unseen.turbulence
 
     def run(waves: Array, gusts: Array, noise: Array) -> TurbineRecord:
         weather = Weather(waves, gusts, recording.direction, jnp.asarray(speed), recording.wind_direction, samples, dt)
-        if tower is not None:
-            weather = ar.copied(tower).added_to(weather, _IEC, "fixed", noise, level)
+        if unseen is not None:
+            weather = ar.copied(unseen.wind).added_to(weather, turbulence, "fixed", noise, level)
         return assembly.run(ar.copied(parts), weather, lead_in, count, initial)
 
     with jax.enable_x64(True):

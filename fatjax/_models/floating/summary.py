@@ -10,8 +10,9 @@ from fatjax._models.floating import balance
 from fatjax._models.floating.body import whole_centre, whole_mass
 from fatjax._models.floating.checks import net_buoyancy
 from fatjax._models.floating.design import Design
-from fatjax._models.floating.model import FloatingTurbine, parts_of
+from fatjax._models.floating.model import FloatingTurbine, parts_of, tower_base_of
 from fatjax._models.floating.moorings import deck_of, weight_in_water
+from fatjax._resistance.tubes import tube_area, tube_modulus
 
 
 def _mass_facts(design: Design, at_rest: balance.Balance) -> list[Fact]:
@@ -44,6 +45,22 @@ def _line_facts(deck: Deck) -> list[Fact]:
     return [Fact(f"Line {some_of(own, 6)}", sizes) for sizes, own in names.items()]
 
 
+def _tower_facts(model: FloatingTurbine) -> list[Fact]:
+    base = tower_base_of(model)
+    if base is None or not isinstance(model.platform, Design):
+        return []
+    sizes = float(base.diameter_mm), float(base.wall_mm)
+    section = (
+        f"{float(model.platform.tower.base):g} m above still water; {sizes[0]:g} by {sizes[1]:g} mm, with an area of "
+        f"{tube_area(*sizes):.5g} mm^2 and a section modulus of {tube_modulus(*sizes):.5g} mm^3"
+    )
+    return [
+        Fact("Tower's base", section),
+        Fact("Its stress", f"of bending and the axial force, with tension positive; sampled every {model.dt:g} s"),
+        Fact("Wind across the rotor", "gusts, shear and the flow round the tower, to 6 times the rotor's speed"),
+    ]
+
+
 def _attitude(position: np.ndarray) -> str:
     sizes = [*(f"{size:z.2f} m" for size in position[:3]), *(f"{size:z.2f} deg" for size in np.degrees(position[3:6]))]
     return ", ".join(f"{name} {size}" for name, size in zip(balance.MOTIONS, sizes, strict=True))
@@ -65,6 +82,7 @@ def facts(model: FloatingTurbine) -> list[Fact]:
         Fact("At rest", _attitude(at_rest.position)),
         Fact("Natural periods", listed),
         Fact("Pretension, upright", f"{pretensions} kN"),
+        *_tower_facts(model),
         *_line_facts(deck_of(model.mooring)),
         Fact("Lines", f"{lines}; steps of {model.dt / parts.steps_in(model.dt):.3g} s"),
         Fact(

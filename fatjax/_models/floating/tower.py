@@ -16,7 +16,6 @@ from fatjax._models.floating.platform import Platform
 from fatjax._resistance.tubes import require_tube, tube_area, tube_modulus
 
 SECTION = "tower base"
-KEYS = "around.diameter_mm and around.wall_mm (model.tower_diameter_mm and model.tower_wall_mm, outside site and reliability)"
 STEEL_MODULUS, STEEL_DENSITY = (200e9, 210e9), (7800.0, 8500.0)
 """As towers are modelled. The higher density allows for flanges, bolts and paint."""
 SAMPLES_A_PERIOD = 7
@@ -79,7 +78,8 @@ def require_base(
     require_points("tower_points", points)
     if diameter_mm is None or wall_mm is None:
         raise InputError(
-            f"ElastoDyn's files have no sizes of the tower. Give its outer diameter and wall at the base as {KEYS}. "
+            "ElastoDyn's files have no sizes of the tower. Give its outer diameter and wall at the base as "
+            "around.diameter_mm and around.wall_mm, or model.tower_diameter_mm and model.tower_wall_mm. "
             f"{implied_tube(platform.tower)}".strip()
         )
     require_tube(diameter_mm, wall_mm, "tower_")

@@ -30,7 +30,10 @@ def over_rotor(
 
 
 def components(
-    density: Float[Array, "*batch frequency"], noise: Float[Array, "*batch noise"], amplitudes: Amplitudes, period: float
+    density: Float[Array, "*batch frequency"],
+    noise: Float[Array, "*batch noise"],
+    amplitudes: Amplitudes,
+    period: float,
 ) -> Complex[Array, "*batch frequency"]:
     """Each takes two numbers of the noise."""
     unit = noise[..., ::2] + 1j * noise[..., 1::2]

@@ -80,6 +80,8 @@ class Gains(NamedTuple):
     """For those of `Felt`."""
     damping: Array
     """Against the hub's own speed in the rotor's plane, which adds to one blade's speed and takes from another's."""
+    tilting: Array
+    """The moment against each rad/s of the rotor's tilting, which the blades feel as they do harmonic 1."""
 
     @classmethod
     def of(cls, rotor: Rotor, wind: Array) -> "Gains":
@@ -89,4 +91,5 @@ class Gains(NamedTuple):
             per_wind.thrust * jnp.sum(weights("thrust") * arms),
             per_wind.torque / jnp.sum(in_plane * arms),
             jnp.maximum(-per_speed.torque, 0.0) / (2 * jnp.sum(in_plane * arms**2)),
+            jnp.maximum(per_wind.thrust, 0.0) * jnp.sum(weights("thrust") * arms**2) / 2,
         )
