@@ -42,7 +42,7 @@ def spar():
 
 @functools.cache
 def program():
-    return jax.jit(spar().record)
+    return jax.jit(lambda sea, noise: spar().record(sea, noise))
 
 
 @functools.cache
@@ -112,7 +112,7 @@ def test_the_tower_leaves_the_waves_and_the_slow_gusts_as_they_were():
     samples, frequency = (4 * series + np.roll(series, 1, 0) + np.roll(series, -1, 0)) / 6, np.arange(1, 200) / 200
     density = 4 * (0.14 * (0.75 * 9 + 5.6)) ** 2 * 340.2 / 9 * (1 + 6 * frequency * 340.2 / 9) ** (-5 / 3)
     share = disc.harmonic_share("thrust", 3, 12 * 63 * np.hypot(frequency / 9, 0.12 / 340.2))
-    assert samples[:, :, 0].var(axis=0).sum() == approx(np.sum(density * share) / 200, rel=1e-4)
+    assert float(samples[:, :, 0].var(axis=0).sum()) == approx(float(np.sum(density * share)) / 200, rel=1e-4)
 
 
 @pytest.mark.parametrize(("load", "harmonic"), [("thrust", 3), ("moment", 1), ("moment", 7), ("in_plane", 2)])

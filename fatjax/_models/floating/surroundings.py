@@ -79,7 +79,7 @@ def series_of(weather: Weather, database: Hydrodynamics, points: Float[Array, "3
     if weather.disc is None:
         return Series(force.T, in_time(weather.gusts * jnp.asarray(sharpened)), onwards, upwards)
     steady, gusts = weather.disc
-    disc = jnp.stack([steady.real, steady.imag]) + jnp.moveaxis(_splined(gusts, samples), -1, 0)
+    disc = jnp.stack([jnp.real(steady), jnp.imag(steady)]) + jnp.moveaxis(_splined(gusts, samples), -1, 0)
     return Series(force.T, _splined(weather.gusts, samples), onwards, upwards, disc)
 
 
