@@ -82,6 +82,7 @@ def test_a_real_database_runs_at_the_default_step(cli):
         (["model.controller=DISCON.IN"], "Give model.design"),
         (["model.lines=static"], "quasi_static"),
         (["model.lines=quasi_static", "model.places=3"], "need model.lines=dynamic"),
+        (["model.tower_points=8"], "has no tower to assess"),
     ],
 )
 def test_keys_that_do_not_go_together(cli, words, message):

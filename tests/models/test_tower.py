@@ -229,3 +229,18 @@ def test_the_tower_cannot_take_the_lines_chain():
     assert size_findings(spar(), details(spar().hot_spots, specifications(chain)))[-1].severity == "serious"
     with pytest.raises(fj.InputError, match="a component of its own"):
         fj.floating_study(spar(), fj.SeaState([2.0], [8.0]), chain)
+
+
+def test_the_load_cases_give_each_hot_spot_its_own_component():
+    """On known loads: a sine's cycles are counted by hand."""
+    wave = np.sin(np.arange(spar().samples) * np.pi / 10)
+    loads = fj.models.Response(np.array([1e4] * 3 + [10.0] * 12)[:, None] * wave, np.zeros(15))
+    weld, chain = fj.component("custom", slope=4.0, intercept=1e14), fj.component("stud_chain", diameter_mm=60.0)
+    own = {"tower base at 30 deg": dataclasses.replace(weld, stress_concentration=2.0), "tower base": weld, "*": chain}
+    with mock.patch.object(fj.models.FloatingTurbine, "responses", return_value=jax.tree.map(jax.numpy.asarray, loads)):
+        result = fj.floating_study(spar(), fj.SeaState([2.0], [8.0]), own, realisations=1, methods="NB")
+    of_chain, of_weld = (2e4 / (np.pi * 60**2 / 2)) ** 3 / 1.2e11 / 4, 20.0**4 / 1e14 / 4
+    expected = [*[of_chain] * 3, of_weld, 16 * of_weld, *[of_weld] * 10]
+    assert [spot.damage_rate for spot in result.outcome.hot_spots] == approx(expected, rel=0.02, abs=0)
+    assert result.outcome.governing == "tower base at 30 deg"
+    assert "one_hot_spot" not in {finding.code for finding in result.findings}

@@ -50,14 +50,14 @@ def _running_findings(design: Design, modes_hz: Float[np.ndarray, " mode"], wind
     rotor_hz = design.rotor.steady_speed(winds, np) / (2 * np.pi)
     if near := _near(winds, 3 * rotor_hz, modes_hz):
         what = (
-            f"The blades' passing frequency {near}. In such a run of the NREL 5 MW the model had about 0.5 of FAST's "
-            "damage, so the life may be twice too long."
+            f"The blades' passing frequency {near}. In such a run of the NREL 5 MW the model had 0.45 to 0.6 of "
+            "FAST's damage, so the life may be twice too long."
         )
         findings = [Finding(Code.TOWER_LOADS, "serious", what, _CURE)]
     else:
         what = (
-            "The blades are rigid, and the rotor's loads are linear in the gusts across it. The model had about 0.75 "
-            "of FAST's damage in a run of the NREL 5 MW away from resonance, and no other turbine has been compared."
+            "The blades are rigid, and no waves are short enough to shake the tower. In a run of the NREL 5 MW away "
+            "from resonance the model had 0.75 to 0.85 of FAST's damage, and no other turbine has been compared."
         )
         findings = [Finding(Code.TOWER_LOADS, "caution", what, _CURE)]
     if near := _near(winds, rotor_hz, modes_hz):
