@@ -4,10 +4,12 @@ Argument: the data folder. Or, for a run of your own: its main file (.fst), its 
 the tower's base in mm.
 """
 
+import dataclasses
 import itertools
 import sys
 from pathlib import Path
 
+import jax
 import numpy as np
 import rainflow
 from common import data, show
@@ -71,6 +73,23 @@ def compare(
         print(f"Our mean moment is off by {moment - 1:+.1%}, and our axial force by {force - 1:+.2%}.\n", flush=True)
 
 
+def show_lines(design: Path, diameter_mm: float, wall_mm: float) -> None:
+    """In the same waves and slow gusts. There is no run to hold this against."""
+    plain = fj.models.read_openfast(design, duration=1800.0, turbulence="B")
+    whole = dataclasses.replace(plain, tower_points=8, tower_diameter_mm=diameter_mm, tower_wall_mm=wall_mm)
+    sea = fj.SeaState([2.0, 2.0, 3.0, 5.0], [9.0, 9.0, 9.0, 11.0], wind_speed=[7.0, 11.0, 15.0, 18.0])
+    noise = np.random.default_rng(0).standard_normal(whole.noise_size)
+
+    def damages(model: fj.models.FloatingTurbine) -> np.ndarray:
+        with jax.enable_x64(True):
+            tensions = jax.jit(jax.vmap(lambda state: model.simulate(state, noise[: model.noise_size])[1]))(sea)
+            return np.asarray(fj.miner(fj.rainflow(tensions, peaks="parabolic"), fj.SNCurve(3.0, 1.0)))
+
+    ratios = zip(sea.wind_speed, damages(whole) / damages(plain), strict=True)
+    rows = [[f"{wind:g} m/s", ", ".join(f"{ratio:.1f}" for ratio in lines)] for wind, lines in ratios]
+    show(["IEA 15 MW", "the lines' damage with tower_points, over that without"], *rows)
+
+
 if len(sys.argv) > 4:
     compare(Path(sys.argv[2]).name, Path(sys.argv[1]), Path(sys.argv[2]), float(sys.argv[3]), float(sys.argv[4]))
 else:
@@ -84,3 +103,4 @@ else:
     compare("OC3, Hs 6 m, 60 s", spar, data("turbines/fast8/Test24.outb"), 6500, 27)
     compare("OC4, 13 m/s, 60 s", semi, data("timeseries/oc4semi_11.62mps.outb"), 6500, 27)
     compare("OC4, steady 8 m/s, 60 s", semi, data("timeseries/fast8_Test25.outb"), 6500, 27)
+    show_lines(data("turbines/iea15/IEA-15-240-RWT-UMaineSemi/IEA-15-240-RWT-UMaineSemi.fst"), 10_000, 88)

@@ -1,4 +1,4 @@
-"""The loads at the hub from a wind that differs across the rotor. The tower feels them, and the lines hardly do."""
+"""The loads at the hub from a wind that differs across the rotor."""
 
 from typing import NamedTuple
 

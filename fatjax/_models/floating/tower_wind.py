@@ -1,4 +1,4 @@
-"""The wind that a tower feels and the lines do not: quick gusts, and the differences across the rotor."""
+"""The wind that shakes a tower: quick gusts, and the differences across the rotor."""
 
 from typing import NamedTuple
 
