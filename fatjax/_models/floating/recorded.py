@@ -138,7 +138,7 @@ def _turbulence_level(recording: Recording, platform: Platform | Design) -> floa
     """The recorded wind's density over that of IEC's spectrum, in the band that the blades carry to the tower."""
     from scipy.signal import periodogram
 
-    frequency, density = periodogram(recording.wind, 1 / recording.dt, "hann", detrend="linear")
+    frequency, density = periodogram(recording.wind, 1 / recording.dt, ("tukey", 0.2), detrend="linear")  # pyright: ignore[reportArgumentType]
     inside, speed = (frequency >= _SAMPLED_HZ[0]) & (frequency <= _SAMPLED_HZ[1]), np.asarray(recording.wind.mean())
     if not inside.any():
         return 0.0

@@ -50,7 +50,7 @@ def _running_findings(design: Design, modes_hz: Float[np.ndarray, " mode"], wind
     rotor_hz = design.rotor.steady_speed(winds, np) / (2 * np.pi)
     if near := _near(winds, 3 * rotor_hz, modes_hz):
         what = (
-            f"The blades' passing frequency {near}. In such a run of the NREL 5 MW the model had 0.45 to 0.6 of "
+            f"The blades' passing frequency {near}. In such a run of the NREL 5 MW the model had 0.5 to 0.6 of "
             "FAST's damage, so the life may be twice too long."
         )
         findings = [Finding(Code.TOWER_LOADS, "serious", what, _CURE)]
