@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from tqdm import tqdm
 
 from fatjax._cli.call import as_list, options_from
-from fatjax._cli.settings import FileSettings, LinesSettings
+from fatjax._cli.settings import FileSettings, LinesSettings, MeshSettings
 from fatjax._data.file_order import order_findings
 from fatjax._errors import InputError
 from fatjax._io import batches
@@ -19,7 +19,10 @@ def with_progress(paths: Sequence[str]) -> Iterable[str]:
 
 class Files:
     def __init__(
-        self, settings: FileSettings | LinesSettings, arguments: Sequence[str], channels: list[str] | None = None
+        self,
+        settings: FileSettings | LinesSettings | MeshSettings,
+        arguments: Sequence[str],
+        channels: list[str] | None = None,
     ) -> None:
         channel = settings.channel if isinstance(settings, FileSettings) else None
         self.reading = options_from(settings, Reading, channel=channels if channel is None else channel)

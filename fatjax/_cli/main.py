@@ -42,7 +42,7 @@ def _dispatch(arguments: Sequence[str]) -> int:
     takes = usage.COMMANDS[name].files
     if len(files) > (0 if not takes else len(files) if "..." in takes else 1):
         raise InputError(f"{name} takes {'one file' if takes else 'no file'}, got {files[-1]!r}. Keys are key=value.")
-    if not files and takes.startswith(("FILE", "DECK")):
+    if not files and takes.startswith(("FILE", "DECK", "MESH")):
         raise InputError(f"{name} needs a file. Example: fatjax {name} {usage.COMMANDS[name].example}")
 
     gc.set_threshold(100_000)  # importing and tracing make millions of objects that are not garbage

@@ -9,7 +9,8 @@ from hydra.errors import HydraException
 
 from fatjax._errors import InputError, nearest
 
-_OPEN_GROUPS = ("cables", "model.cables")  # keyed by the user's own names, and null by default
+# These are keyed by the user's own names, and null by default.
+_OPEN_GROUPS = ("cables", "model.cables", "fields", "per", "means", "constants")
 _OPEN_SWITCHES = ("partitions", "model.waves_on_lines")  # true or false, and null by default
 # Values of these keys are users' text, whatever Hydra's grammar would make of their brackets and spaces.
 _TEXT_KEYS = {
@@ -24,7 +25,10 @@ _TEXT_KEYS = {
     *(f"columns.{part}_{key}" for part in ("sea", "swell") for key in ("hs", "period", "direction")),
     *("around.moments", "around.axial", "joint.axial", "joint.in_plane", "joint.out_of_plane"),
     *(f"model.{key}" for key in ("deck", "motions", "hot_spot", "sheet")),
+    *("stress_unit", "static", "region"),
 }
+# So are these, unless they start with one of Hydra's own forms.
+_TEXT_UNLESS = {"hot_spots": "[", "fields": "{", "per": "{", "loads": "choice("}
 
 
 def quote(text: str) -> str:
@@ -45,7 +49,7 @@ def for_hydra(overrides: Sequence[str], sweeping: bool = False) -> list[str]:
     words = []
     for override in overrides:
         key, _, value = override.partition("=")
-        if key in _TEXT_KEYS or (key == "hot_spots" and not value.startswith("[")):
+        if key in _TEXT_KEYS or (key in _TEXT_UNLESS and not value.startswith(_TEXT_UNLESS[key])):
             words.append(f"{key}={_protect(value, sweeping)}")
         elif key == "model" and "." in value:
             words += ["model=custom", f"model._target_={value}"]

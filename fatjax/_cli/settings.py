@@ -15,8 +15,13 @@ if TYPE_CHECKING:
     EntriesOrFile = list[dict[str, Any]] | str
     NumberOrRows = float | list[list[float]]
     ByLineType = dict[str, dict[str, float]]
+    NamesOrPairs = str | list[str] | dict[str, str]
+    OneOrByLoad = float | str | dict[str, float | str]
+    NumbersByName = dict[str, float]
+    Indices = int | list[int]
 else:  # OmegaConf cannot check a union that holds a list, so the code that uses these keys does
     Names = Numbers = NumberOrWord = NumbersOrFile = EntriesOrFile = NumberOrRows = ByLineType = Any
+    NamesOrPairs = OneOrByLoad = NumbersByName = Indices = Any
 
 AsTyped = int | float  # not converted, because a checkpoint is used again only for the very same numbers
 
@@ -263,6 +268,44 @@ class LinesSettings(HotSpotSettings, DialectSettings, Settings):
 
 
 @dataclass
+class MeshSettings(DialectSettings, Settings):
+    fields: NamesOrPairs | None = None  # {CHANNEL:ARRAY}, or arrays that are named after their loads; all by default
+    per: OneOrByLoad | None = None  # the load that caused each field, such as 1 kN; or 1 for modes
+    stress_unit: str | None = None
+    order: Names | None = None  # of unnamed components: vtk, ansys, abaqus, voigt, plane, scalar, or a list
+    static: str | None = None  # the array of a stress that always acts
+    region: str | None = None  # an array that is not zero at the places to assess
+    exclude: Indices | None = None  # places to leave out, counted from 0
+    missing: str | None = None  # skip: places with no stress are meant to be left out
+
+    loads: Names | None = None  # a file, a pattern, a folder, or a list of these
+    weights: NumbersOrFile | None = None  # a list with one for each file, or a table of file and weight
+    probabilities: NumbersOrFile | None = None  # likewise; they are not scaled to add up to 1
+    unit: str | None = None  # of the loads, if the file gives none
+    dt: float | None = None  # s, if the file has no time column
+    start_s: float | None = None  # drop what comes before this time
+    time: str | None = None  # the time column's name, or none
+    time_unit: str | None = None
+    gaps: str | None = None  # join or interpolate
+    repeated: str | None = None  # first or last
+    uneven: str | None = None  # resample
+
+    frequency_unit: str | None = None  # of a table of spectra: Hz or rad/s
+    interpolation: str | None = None  # between its rows: linear or log
+    correlation: float | None = None  # of loads with no cross-spectrum: from -1 to 1, and 0 if they are independent
+    means: NumbersByName | None = None  # {CHANNEL:MEAN}, of loads that are given as spectra
+
+    criterion: str = "critical_plane"
+    constants: NumbersByName | None = None  # of a criterion that has any, such as {poisson_ratio:0.3}
+    method: str | None = None  # RFC for histories, and learned for spectra
+    split: NumberOrWord = "auto"  # or Hz
+    segment_s: float | None = None
+    residue: str = "half"
+    peaks: str = "sampled"
+    design_life_years: float | None = None
+
+
+@dataclass
 class BenchmarkSettings(MethodSettings, GridSettings):
     scores: bool = True  # also measure cost and convergence, and score the methods
 
@@ -476,6 +519,7 @@ SCHEMAS: dict[str, type[Settings]] = {
     "floating": FloatingSettings,
     "form": FormSettings,
     "lines": LinesSettings,
+    "mesh": MeshSettings,
     "reliability": ReliabilitySettings,
     "reliability_files": ReliabilityFilesSettings,
     "site": SiteSettings,

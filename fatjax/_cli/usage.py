@@ -117,6 +117,25 @@ COMMANDS = {
   slopes=[3,5]  design_life_years=25""",
         "MoorDyn.dat motion=run.outb start_s=100 component.diameter_mm=76.6",
     ),
+    "mesh": Command(
+        "Damage and life over a finite-element mesh, from its unit load cases or modes and their loads.",
+        "MESH ...",
+        """\
+  loads=FILE                         histories or cross-spectra; or a pattern, a folder or a list
+  'fields={Fx:LC1,My:LC2}'           each load's stress array, unless the arrays or the files are named after them
+  'per={Fx:1 kN,My:1 MN m}'          the load that caused each field; per=1 for modes
+  stress_unit=MPa|Pa
+  order=vtk|ansys|abaqus|voigt|plane|scalar    of components that the file does not name
+  static=ARRAY  region=ARRAY  exclude=[12,40]    a stress that always acts; the places to assess, and to leave out
+  component=c203|custom              with its keys, such as component.detail=D; there is no default
+  probabilities=[0.7,0.3]            or weights=, or the path of a table of file and value
+  start_s=SECONDS  unit=kN  dt=SECONDS    as in assess
+  correlation=0  'means={Fx:120}'    what a table of spectra leaves out
+  method=RFC|learned|TB              rainflow at every node, or a spectral method, which is quicker
+  criterion=critical_plane           or signed_von_mises, largest_principal; with a spectral method von_mises, ...
+  design_life_years=25""",
+        "part.vtu loads=runs/ per=1kN stress_unit=MPa component=custom component.slope=3 component.intercept=1e12",
+    ),
     "reliability": Command(
         "The probability of failure by year at a site, by the S-N curve and by crack growth, with inspections.",
         "[FILE ...]",

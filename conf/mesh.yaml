@@ -1,0 +1,4 @@
+defaults:
+  - schema/mesh
+  - shared/base
+  - component: none
