@@ -8,7 +8,7 @@ import numpy as np
 
 from fatjax._data.meshes import COMPONENTS, Mesh, StressField, mpa_per, require_size
 from fatjax._errors import InputError, naming
-from fatjax._findings import Code, Finding, grouped, located, some_of
+from fatjax._findings import Code, Finding, grouped, located, revised, some_of
 from fatjax._io import folders
 from fatjax._io.meshes import choice
 from fatjax._io.meshes.fields import Field, fields_of, stated_unit
@@ -149,5 +149,5 @@ def read_mesh(
             static=None if at_rest is None else stress[..., -1],
             region=_region(found, region, used[0].on),
             sources=sources[: len(by_load)],
-            notes=[*_choice_findings(found, used, paths), *grouped(notes)],
+            notes=[*_choice_findings(found, used, paths), *(revised(note, hot_spots=[]) for note in grouped(notes))],
         )
