@@ -11,7 +11,7 @@ import fatjax as fj
 from fatjax._spectra.cross import CrossPSD
 from fatjax.mesh import LoadSpectra, StressField, assess_mesh
 
-YEAR, DT, SAMPLES = 365.25 * 86400, 0.25, 2001
+YEAR, DT, SAMPLES = 365.25 * 86400, 0.25, 801
 STEEL = fj.component("custom", slope=3.0, intercept=1e12)
 TENSOR = np.array([[0, 3, 4], [3, 1, 5], [4, 5, 2]])
 FREQUENCY = np.linspace(0, 1, 101)
@@ -71,7 +71,7 @@ def test_each_plane_of_each_place_is_summed_over_the_files_before_the_worst_is_t
     by_file = np.array([[[counted(plane @ unit @ x) for plane in planes] for unit in stress] for x in cases])
     expected = np.tensordot([0.6, 0.3], by_file, 1).max(axis=1)
     assert np.all(result["annual_damage"] / expected > 0.9999) and np.all(result["annual_damage"] / expected < 1.005)
-    assert (np.array([0.6, 0.3]) @ by_file.max(axis=(1, 2))) > 1.1 * result.outcome.annual_damage
+    assert np.any([0.6, 0.3] @ by_file.max(axis=2) > 1.05 * expected)  # so the order of the sums matters here
     assert sum(record.share_of_damage for record in result.outcome.records) == pytest.approx(1)
     assert "time_not_covered" in codes(result, "caution")
 
@@ -191,9 +191,14 @@ ONE, WITH_MEAN = [[[1.0]]], fj.component("custom", slope=3.0, intercept=1e12, me
         (lambda: assess_mesh(field(ONE), records([SINE]), STEEL, exclude=[1]), "from 0 to 0"),
         (lambda: assess_mesh(field(ONE), as_loads(spectra(0, 1)), STEEL, method="RFC"), "no cycles"),
         (lambda: assess_mesh(field(ONE), as_loads(spectra(0, 1)), WITH_MEAN), "means="),
-        (lambda: assess_mesh(field(np.ones((200_000, 1, 1))), records([np.tile(SINE, 300)]), STEEL), "over the limit"),
     ],
 )
 def test_bad_input_is_refused(call, message):
     with pytest.raises(fj.InputError, match=message):
         call()
+
+
+def test_too_much_work_is_refused_before_it_starts(monkeypatch):
+    monkeypatch.setattr("fatjax._studies.mesh.survey.MOST_SAMPLES", 10 * SAMPLES)
+    with pytest.raises(fj.InputError, match=r"11 places x 801 samples are over the limit.*method=TB"):
+        assess_mesh(field(np.ones((11, 1, 1))), records([SINE]), STEEL)

@@ -9,6 +9,7 @@ import xarray
 from support import shared
 
 import fatjax as fj
+from fatjax._io.meshes.vtk_files import as_vtu
 from fatjax._report.mesh_raster import rasterised
 from fatjax.mesh import StressField, assess_mesh, read_loads, read_mesh, write_mesh
 
@@ -22,7 +23,7 @@ PLANE = STRESS * [1, 1, 0, 1, 0, 0]
 AS_VTK, NINE = STRESS[:, [0, 1, 2, 3, 5, 4]], STRESS[:, [0, 3, 4, 3, 1, 5, 4, 5, 2]]
 CURVE = ["component=custom", "component.slope=3", "component.intercept=1e12"]
 STEEL = fj.component("custom", slope=3.0, intercept=1e12)
-SINE = np.cos(2 * np.pi * np.arange(2001) / 40)
+SINE = np.cos(2 * np.pi * np.arange(801) / 40)
 
 
 @pytest.fixture(autouse=True)
@@ -218,7 +219,8 @@ def opened(path):
 def test_the_command_writes_a_mesh_that_vtk_opens_and_names_a_lone_peak(cli):
     sizes = np.full(24, 10.0)
     sizes[[0, 5, 23]] = 40.0, 0.0, np.nan
-    vtu({"stress &lt;b> 1": -sizes})
+    block = read(vtu({"A": NINE})).mesh
+    Path("part.vtu").write_text(as_vtu(block, "points", {"stress <b 1": -sizes}, {}))  # as text it could hold no NaN
     Path("runs").mkdir()
     for name, height in (("a", 1e3), ("b", 2e3)):
         columns = np.column_stack([0.25 * np.arange(SINE.size), height * SINE, SINE])
@@ -239,7 +241,7 @@ def test_the_command_writes_a_mesh_that_vtk_opens_and_names_a_lone_peak(cli):
     assert life[[0, 5, 23]] == pytest.approx([1 / expected[0], 1e9, 1e9]) and used.tolist() == [1] * 23 + [0]
     assert grid.GetNumberOfCells() == 5 and grid.GetFieldData().GetArray("format_version").GetValue(0) == 1
     page = Path("out/report.html").read_text()
-    assert page.count("<img") == 3 and "<b>" not in page and len(page) < 500_000
+    assert page.count("<img") == 3 and "stress &lt;b 1" in page and len(page) < 500_000
 
 
 def test_the_command_asks_for_what_it_cannot_know(cli):

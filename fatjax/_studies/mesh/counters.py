@@ -8,6 +8,7 @@ import contextlib
 import dataclasses
 from collections.abc import Iterator, Sequence
 
+import jax
 import numpy as np
 from jaxtyping import Float
 
@@ -29,7 +30,8 @@ from fatjax._studies.result import YEAR_S
 Factors = Float[np.ndarray, "stress load+1"]
 Tensors = Float[np.ndarray, "stress 6 load+1"]
 
-_SAMPLES_AT_ONCE, _SAMPLES_WITH_MEANS, _VALUES_AT_ONCE = 2**22, 2**18, 2**20
+_SAMPLES_AT_ONCE, _SAMPLES_A_CALL, _SAMPLES_IN_CACHE = 2**22, 2**17, 2**15
+_VALUES_AT_ONCE = 2**20
 _CYCLES_OF_A_TABLE = 2**12
 _TENSOR = np.array([[0, 3, 4], [3, 1, 5], [4, 5, 2]])
 
@@ -94,33 +96,43 @@ def _rounded_length(case: Case) -> int:
 
 class ByRainflow(Counter):
     def at_once(self, case: Case) -> int:
-        samples = _SAMPLES_WITH_MEANS if self.component.depends_on_mean else _SAMPLES_AT_ONCE
-        return -(-samples // _rounded_length(case))
+        if self.component.depends_on_mean:
+            return self._rows_a_call(case)
+        return self._rows_a_call(case) * -(-_SAMPLES_AT_ONCE // (self._rows_a_call(case) * _rounded_length(case)))
+
+    def _rows_a_call(self, case: Case) -> int:
+        return max(1, _SAMPLES_A_CALL // _rounded_length(case))
 
     def rates(self, case: Case, stresses: Factors | Tensors, criterion: str | Criterion | None) -> np.ndarray:
         assert case.samples is not None
         # Every call has one shape, and neither a level row nor a level end has a cycle.
-        block, samples = np.zeros((self.at_once(case), _rounded_length(case))), case.samples.shape[1]
-        if criterion is None:
-            block[: len(stresses), :samples] = history_of(case, stresses)
-        else:
-            step = max(1, 2**16 // samples)  # which stay in the cache
-            for start in range(0, len(stresses), step):
-                tensors = history_of(case, stresses[start : start + step])
-                block[start : start + len(tensors), :samples] = equivalent_stress(tensors, str(criterion))
+        rows, samples = self._rows_a_call(case), case.samples.shape[1]
+        block = np.zeros((-(-len(stresses) // rows) * rows, _rounded_length(case)))
+        step = len(stresses) if criterion is None else max(1, _SAMPLES_IN_CACHE // samples)
+        for start in range(0, len(stresses), step):
+            history = history_of(case, stresses[start : start + step])
+            history = history if criterion is None else equivalent_stress(history, str(criterion))
+            block[start : start + len(history), :samples] = history
         block[:, samples:] = block[:, samples - 1 : samples]
-        return self._damage(block[:, None, :])[: len(stresses), 0] / case.duration_s
+        damage = self._with_means(block) if self.component.depends_on_mean else self._of_ranges(block, rows)
+        return damage[: len(stresses)] / case.duration_s
 
-    def _damage(self, histories: np.ndarray) -> np.ndarray:
-        component, options = self.component, self.options
-        if not component.depends_on_mean:
-            if (factor := float(thickness_factor(component))) != 1:
-                histories *= factor
-            return np.asarray(rainflow_damage(histories, component.curve, options.residue, peaks=options.peaks))
-        cycles = rainflow(histories, options.residue, peaks=options.peaks)
-        used = np.s_[..., : np.count_nonzero(np.any(cycles.count, axis=(0, 1)))]
-        ranges = component.effective_range(cycles.range[used], cycles.mean[used])
-        return np.sum(cycles.count[used] * component.curve.damage(ranges), axis=-1)
+    def _of_ranges(self, histories: Float[np.ndarray, "stress sample"], rows: int) -> np.ndarray:
+        curve, options = self.component.curve, self.options
+        if (factor := float(thickness_factor(self.component))) != 1:
+            histories *= factor
+        if histories.size >= _SAMPLES_AT_ONCE:  # which it shares between the cores
+            return np.asarray(rainflow_damage(histories[:, None, :], curve, options.residue, peaks=options.peaks))[:, 0]
+        with jax.enable_x64(True):
+            parts = map(jax.numpy.asarray, np.split(histories[:, None, :], len(histories) // rows))
+            damages = [rainflow_damage(part, curve, options.residue, peaks=options.peaks) for part in parts]
+            return np.concatenate(damages)[:, 0]
+
+    def _with_means(self, histories: Float[np.ndarray, "stress sample"]) -> np.ndarray:
+        cycles = rainflow(histories[:, None, :], self.options.residue, peaks=self.options.peaks)
+        used = np.s_[:, 0, : np.count_nonzero(np.any(cycles.count, axis=(0, 1)))]
+        ranges = self.component.effective_range(cycles.range[used], cycles.mean[used])
+        return np.sum(cycles.count[used] * self.component.curve.damage(ranges), axis=-1)
 
 
 @dataclasses.dataclass(frozen=True)
