@@ -11,8 +11,8 @@ from fatjax import _arrays as ar
 from fatjax._arrays import Array, Scalar
 from fatjax._multiaxial.tensors import SPINS, stress_rotation, transformed, turned
 
-TILTS, SPIN, ANY_TURN = (0, 1), (2,), (0, 1, 2)
-"""The axes about which a frame may turn."""
+TILTS, SPIN, ANY_TURN = (0, 1), (2,), (1, 2, 0)
+"""The axes about which a frame may turn. A rotating shear has a ridge about x, which is best eliminated last."""
 
 _LONGEST_TURN = 0.5  # rad
 
@@ -33,7 +33,7 @@ def _derivatives(axes: tuple[int, ...]) -> Float[np.ndarray, "36 term 36"]:
     """The linear map from a form to itself and its first and second derivatives in the angles about these axes."""
     rates = (stress_rotation(np.eye(3) + SPINS) - stress_rotation(np.eye(3) - SPINS)) / 2
 
-    def change(form: np.ndarray, axis: int) -> np.ndarray:
+    def change(form: Array, axis: int) -> Array:
         return rates[axis].T @ form + form @ rates[axis]
 
     forms = np.eye(36).reshape(36, 6, 6)
@@ -42,7 +42,9 @@ def _derivatives(axes: tuple[int, ...]) -> Float[np.ndarray, "36 term 36"]:
     return np.stack([forms, *slopes, *curvatures], axis=1).reshape(36, -1, 36)
 
 
-def variance_hill(covariance: Float[Array, "*batch 6 6"], form: Float[Array, "6 6"], axes: tuple[int, ...]) -> Objective:
+def variance_hill(
+    covariance: Float[Array, "*batch 6 6"], form: Float[Array, "6 6"], axes: tuple[int, ...]
+) -> Objective:
     """The mean of s' form s, for the stress s in a frame's axes. Its derivatives are linear in the covariance too."""
     xp, free = ar.namespace(covariance), len(axes)
     derivatives = ar.like(_derivatives(axes).transpose(2, 1, 0), covariance)

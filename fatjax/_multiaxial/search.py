@@ -1,9 +1,10 @@
-"""The planes that spectral criteria choose, from the stress's moments of order 0 and 2.
+"""The planes that spectral criteria choose, from the stress's covariance (or another moment) and its second moment.
 
 Each search takes the best few frames of a grid, climbs from all of them, and keeps the highest. Where planes tie, a
 trace of a second quantity decides, so that the choice does not depend on the axes. The last steps leave it out again.
 """
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -18,10 +19,10 @@ from fatjax._multiaxial.tensors import ENTRIES, XZ, YZ, ZZ, outer, stress_rotati
 Moments = Float[Array, "place 2 6 6"]
 Frames = Float[Array, "place 3 3"]
 
-_SPACING = np.radians(12)
-_STARTS, _SPIN_STARTS = 5, 2
+_SPACING, _APART = math.radians(12), math.radians(25)
+_SPIN_SPACING, _SPIN_STEPS = math.radians(1), 3
+_STARTS, _STARTS_ON_RIDGES, _STARTS_FOR_PEAK = 5, 12, 3
 _FIRST_STEPS, _MORE_STEPS, _LAST_STEPS = 4, 5, 2
-_PLACES_COMPILED, _PLACES_INTERPRETED = 64, 512  # at once: what fits the cache, and what pays for Python's calls
 _TRACE_OF = 1e-3
 _EULER = 0.5772156649
 _NORMAL, _SHEAR = np.outer(ZZ, ZZ), np.outer(2 * YZ, 2 * YZ)
@@ -44,7 +45,7 @@ def favouring_fast(moments: Moments) -> Float[Array, "place 6 6"]:
 
 def _on_grid(covariance: Float[Array, "place 6 6"], form: Float[Array, "6 6"], grid: grids.Grid) -> Array:
     xp = ar.namespace(covariance)
-    forms = transformed(ar.like(form, covariance), ar.like(grid.rotations.mT, covariance))
+    forms = ar.like(transformed(form, ar.like(stress_rotation(grid.frames).mT, form)), covariance)
     return ar.matmul(xp.reshape(covariance, (-1, 36)), xp.reshape(forms, (-1, 36)).mT)
 
 
@@ -55,14 +56,13 @@ def _highest(objective: Objective, frames: Array, axes: tuple[int, ...]) -> Floa
 
 
 def _found(search: Callable[[Array], Array], given: Array) -> Frames:
-    at_once = _PLACES_COMPILED if ar.is_traced(given) else _PLACES_INTERPRETED
-    return ar.in_blocks(lambda some: search(some)[:, 0, ...], ar.constant(given), at_once)
+    return search(ar.constant(given))[:, 0, ...]
 
 
 def _most_variance(moments: Moments, form: np.ndarray, grid: grids.Grid, axes: tuple[int, ...]) -> Frames:
     def search(some: Moments) -> Array:
         covariance = favouring_fast(some)
-        frames = grids.starts(grid, _on_grid(covariance, form, grid), _STARTS)
+        frames = grids.starts(grid, _on_grid(covariance, form, grid), _STARTS, _APART)
         best = _highest(variance_hill(covariance[:, None, ...], form, axes), frames, axes)
         return climb(variance_hill(some[:, :1, ...], form, axes), best, axes, _LAST_STEPS)[0]
 
@@ -77,16 +77,16 @@ def most_shear(moments: Moments) -> Frames:
     return _most_variance(scaled(moments), _SHEAR, grids.shear_grid(_SPACING), ANY_TURN)
 
 
-def most_shear_then_normal(moments: Moments) -> Frames:
-    """Of planes with equal shear, such as those of a shear that rotates, the one that normal stress adds most to."""
+def most_shear_deciding(moments: Moments, deciding: Float[Array, "6 6"]) -> Frames:
+    """Of planes with equal shear, such as those of a shear that rotates, the one where a form is largest."""
     moments, grid = scaled(moments), grids.shear_grid(_SPACING)
-    form = _SHEAR + _TRACE_OF * np.outer(2 * YZ + ZZ, 2 * YZ + ZZ)
+    form = ar.like(_SHEAR, moments) + _TRACE_OF * ar.constant(deciding)
 
     def search(some: Moments) -> Array:
         covariance = favouring_fast(some)
         objective = variance_hill(covariance[:, None, ...], form, ANY_TURN)
         of_conjugates = variance_hill(covariance[:, None, None, ...], form, ())
-        frames = grids.starts(grid, _on_grid(covariance, _SHEAR, grid), _STARTS)
+        frames = grids.starts(grid, _on_grid(covariance, _SHEAR, grid), _STARTS_ON_RIDGES, _APART)
         conjugates = ar.matmul(ar.like(grids.CONJUGATES, some), frames[:, :, None, ...])
         best = _highest(objective, grids.best_of(conjugates, of_conjugates(conjugates).value), ANY_TURN)
         return climb(variance_hill(some[:, :1, ...], _SHEAR, ANY_TURN), best, ANY_TURN, _LAST_STEPS)[0]
@@ -133,22 +133,25 @@ def largest_peak(moments: Moments, crossings: Scalar, deciding: Float[Array, "6 
         deciding: the form, in the frame's axes, that y makes largest where the plane has no shear, as under any
             proportional load.
     """
-    xp, grid, spins = ar.namespace(moments), grids.normal_grid(_SPACING), grids.spin_grid(_SPACING)
+    xp, grid, spins = ar.namespace(moments), grids.normal_grid(_SPACING), grids.spin_grid(_SPIN_SPACING)
     moments = moments * ar.divide(1.0, sizes(moments))[..., None, None]
     counted = moments * ar.stack([xp.ones_like(moments[:, 0, 0, 0]), crossings**2])[..., None, None]
-    form = ar.like(np.outer(YZ, YZ), moments) + _TRACE_OF / 10 * deciding
+    no_shear = 1e-8 if moments.dtype == xp.float64 else 1e-4  # as a share of the variance
+    form = ar.like(np.outer(YZ, YZ), moments) + no_shear * deciding
 
     def search_normal(some: Moments) -> Array:
         variance, second_moment = (_on_grid(some[:, order, ...], _NORMAL, grid) for order in (0, 1))
-        frames = grids.starts(grid, variance * _peak_factor(variance, second_moment)[0], _STARTS)
-        return _highest(_peak_hill(some[:, None, ...]), frames, TILTS)
+        frames = grids.starts(grid, variance * _peak_factor(variance, second_moment)[0], _STARTS_FOR_PEAK, _APART)
+        return grids.best_of(*climb(_peak_hill(some[:, None, ...]), frames, TILTS, _MORE_STEPS))[:, None, ...]
 
     frame = following(_peak_hill(counted), _found(search_normal, counted), TILTS)
     local = transformed(favouring_fast(moments), stress_rotation(frame))
+    # The shear may be a tiny part of the stress, so it sets the scale.
+    local = local / (ar.constant(local[:, 4:5, 4:5] + local[:, 5:, 5:]) + no_shear)
 
     def search_spin(some: Array) -> Array:
-        frames = grids.starts(spins, _on_grid(some, ar.constant(form), spins), _SPIN_STARTS)
-        return _highest(variance_hill(some[:, None, ...], ar.constant(form), SPIN), frames, SPIN)
+        frames = grids.starts(spins, _on_grid(some, ar.constant(form), spins), 1, _APART)
+        return climb(variance_hill(some[:, None, ...], ar.constant(form), SPIN), frames, SPIN, _SPIN_STEPS)[0]
 
     return ar.matmul(following(variance_hill(local, form, SPIN), _found(search_spin, local), SPIN), frame)
 
