@@ -23,7 +23,8 @@ def _blank(size: int) -> Raster:
     return Raster(*(np.full((size, size), start) for start in (np.nan, -np.inf, 1.0, -1)))
 
 
-def _paint(raster: Raster, x: np.ndarray, y: np.ndarray, pixels: Raster) -> None:
+def _paint(raster: Raster, at: Int[np.ndarray, "pixel 2"], pixels: Raster) -> None:
+    x, y = at.T
     np.maximum.at(raster.depth, (y, x), pixels.depth)
     in_front = pixels.depth == raster.depth[y, x]
     for layer, own in zip(raster, pixels, strict=True):
@@ -57,7 +58,7 @@ def rasterised(
         owner, shares, pixel = owner[inside], shares[inside], pixel[inside]
         light = abs(normals[owner, 2]) / np.linalg.norm(normals[owner], axis=1)
         depth = np.sum(shares * corners[owner, :, 2], axis=1)
-        _paint(raster, *pixel.T, Raster(np.sum(shares * values[owner], axis=1), depth, light, cells[owner]))
+        _paint(raster, pixel, Raster(np.sum(shares * values[owner], axis=1), depth, light, cells[owner]))
     return raster
 
 
@@ -67,5 +68,5 @@ def dots(points: Float[np.ndarray, "place 3"], values: Float[np.ndarray, " place
     for shift in np.ndindex(2 * _DOT + 1, 2 * _DOT + 1):
         pixel = np.floor(points[:, :2]).astype(int) + shift - _DOT
         seen = np.flatnonzero(((pixel >= 0) & (pixel < size)).all(axis=1))
-        _paint(raster, *pixel[seen].T, Raster(values[seen], points[seen, 2], np.ones(seen.size), seen))
+        _paint(raster, pixel[seen], Raster(values[seen], points[seen, 2], np.ones(seen.size), seen))
     return raster

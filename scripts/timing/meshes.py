@@ -1,4 +1,4 @@
-"""The measurements of `assess_mesh`, on a block of hexahedra with random mode stresses. Each runs in its own process."""
+"""The measurements of `assess_mesh`, on hexahedra with random mode stresses. Each runs in its own process."""
 
 import numpy as np
 from harness import against_floor, seconds
@@ -6,7 +6,7 @@ from harness import against_floor, seconds
 import fatjax as fj
 from fatjax import mesh
 from fatjax._data.meshes import Mesh
-from fatjax._spectra.cross import CrossPSD
+from fatjax.multiaxial import CrossPSD
 
 MODES, FREQUENCIES, SAMPLES = 20, 512, 6000
 _HEXAHEDRON = 12

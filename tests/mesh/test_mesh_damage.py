@@ -8,8 +8,8 @@ from scipy.spatial.transform import Rotation
 from scipy.special import gamma
 
 import fatjax as fj
-from fatjax._spectra.cross import CrossPSD
 from fatjax.mesh import LoadSpectra, StressField, assess_mesh
+from fatjax.multiaxial import CrossPSD
 
 YEAR, DT, SAMPLES = 365.25 * 86400, 0.25, 801
 STEEL = fj.component("custom", slope=3.0, intercept=1e12)
@@ -138,8 +138,20 @@ def test_the_default_finds_a_fast_stress_across_a_larger_slow_one():
     fast = np.cos(2 * np.pi * np.arange(SAMPLES) / 8)
     outcome = assess_mesh(field(stress), records([SINE, fast]), STEEL).outcome
     assert outcome.governing == "point 39" and outcome.annual_damage >= 0.9999 * counted(18 * fast)
-    plain = assess_mesh(field(stress), records([SINE, fast]), STEEL, criterion="max_normal")
-    assert plain.outcome.annual_damage < outcome.annual_damage / 2 and codes(plain, "serious") == {"criterion"}
+    unsearched = assess_mesh(field(stress), records([SINE, fast]), STEEL, criterion="max_normal")
+    assert unsearched["annual_damage"][[0, -1]] == pytest.approx([counted(21 * SINE), counted(18 * fast)], rel=1e-3)
+
+
+def test_the_search_finds_a_rare_case_that_the_likely_plane_misses():
+    stress = np.zeros((12, 3, 2))
+    stress[:, 0, 0], stress[:, 1, 1] = np.linspace(10, 11, 12), np.roll(np.linspace(39, 40, 12), 6)
+    cases, shares = [records([SINE, 0 * SINE]), records([0 * SINE, SINE])], [0.96, 0.04]
+    outcome = assess_mesh(field(stress), cases, STEEL, probabilities=shares).outcome
+    assert outcome.governing == "point 5" and outcome.annual_damage == pytest.approx(0.04 * counted(40 * SINE), 1e-3)
+    unsearched = assess_mesh(field(stress), cases, STEEL, probabilities=shares, criterion="max_normal")
+    assert unsearched.outcome.annual_damage < 0.6 * outcome.annual_damage and "criterion" in codes(
+        unsearched, "serious"
+    )
 
 
 def test_a_criterion_that_is_blind_or_flips_its_sign_is_a_serious_finding():

@@ -220,7 +220,7 @@ def test_the_command_writes_a_mesh_that_vtk_opens_and_names_a_lone_peak(cli):
     sizes = np.full(24, 10.0)
     sizes[[0, 5, 23]] = 40.0, 0.0, np.nan
     block = read(vtu({"A": NINE})).mesh
-    Path("part.vtu").write_text(as_vtu(block, "points", {"stress <b 1": -sizes}, {}))  # as text it could hold no NaN
+    Path("part.vtu").write_text(as_vtu(block, "points", {"stress &lt;b 1": -sizes}, {}))  # VTK reads no NaN as text
     Path("runs").mkdir()
     for name, height in (("a", 1e3), ("b", 2e3)):
         columns = np.column_stack([0.25 * np.arange(SINE.size), height * SINE, SINE])

@@ -51,6 +51,14 @@ class Case:
         assert self.history is not None and self.dt_s is not None
         return cross_welch(self.history, self.dt_s, self.segment, overlap=0.75)
 
+    def moment(self, order: float) -> Float[np.ndarray, "load load"]:
+        """Of a positive order. That of histories is from one transform of their whole length."""
+        if self.history is None or self.dt_s is None:
+            return np.asarray(self.cross.moment(order))
+        samples = self.history.shape[1]
+        transforms = np.fft.rfft(self.history - self.history[:, :1]) / samples
+        return 2 * ((transforms * np.fft.rfftfreq(samples, self.dt_s) ** order) @ transforms.conj().T).real
+
     @property
     def frequencies(self) -> int:
         return self.segment // 2 + 1 if self.spectra is None else self.spectra.frequency.shape[0]

@@ -69,7 +69,7 @@ class Counter(abc.ABC):
         self, stresses: Factors | Tensors, criterion: str | Criterion | None = None
     ) -> Float[np.ndarray, "case stress"]:
         annual = np.zeros((len(self.cases), len(stresses)))
-        for index in np.flatnonzero(self.shares):
+        for index in np.flatnonzero(self.shares).tolist():
             case, step = self.cases[index], self.at_once(self.cases[index])
             with _strength_checked(self.component):
                 rates = [self.rates(case, stresses[at : at + step], criterion) for at in range(0, len(stresses), step)]

@@ -79,7 +79,7 @@ def of_search(search: Searched) -> list[Finding]:
         return []
     what = (
         f"Every plane was searched at {len(search.planes)} places, and had up to {damage_in_words(search.gain)} than "
-        f"the plane of most variance. The same at another place would give {damage_in_words(1 + search.doubt)}."
+        f"the likely plane. The same at another place would give {damage_in_words(1 + search.doubt)}."
     )
     cure = "Assess the worst parts one at a time with region=."
     return [Finding(Code.CRITERION, severity_of(search.doubt, _DOUBT), what, cure, size=search.doubt)]

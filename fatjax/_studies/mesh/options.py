@@ -44,8 +44,10 @@ class MeshOptions:
         if self.design_life_years is not None:
             require_positive("design_life_years", self.design_life_years)
 
-    def spectral_criterion(self) -> Criterion:
-        return criteria.criterion_named(self.criterion, **(self.constants or {}))
+    def spectral_criterion(self, slope: float) -> Criterion:
+        """With the curve's slope, `max_shear` does not overlook a smaller but faster stress."""
+        usual = {"slope": slope} if self.criterion == "max_shear" else {}
+        return criteria.criterion_named(self.criterion, **{**usual, **(self.constants or {})})
 
     def spectral_method(self, has_histories: bool) -> Method | None:
         """None for rainflow."""

@@ -1,4 +1,4 @@
-"""The stress at the places of a mesh under all the cases: how large it is, and its plane of most variance."""
+"""The stress at the places of a mesh under all the cases: how large it is, and its likely critical plane."""
 
 import dataclasses
 from collections.abc import Sequence
@@ -36,12 +36,15 @@ class Stresses:
     def _moments(self) -> Float[np.ndarray, "case 2 load load"]:
         return np.stack([case.moments for case in self.cases])
 
-    def _pooled(self, tensors: Tensors) -> Float[np.ndarray, "place 2 6 6"]:
-        return transformed(np.tensordot(self.shares / self.shares.sum(), self._moments, 1), tensors[:, None, :, :-1])
+    @cached_property
+    def _damaging_moments(self) -> Float[np.ndarray, "2 load load"]:
+        """Over all the cases. Damage grows with the moment of order 2 / slope, and that of order 2 decides ties."""
+        order = 2 / float(self.component.curve.slope)
+        return np.tensordot(self.shares, [(case.moment(order), case.moments[1]) for case in self.cases], 1)
 
-    def on_widest_plane(self, tensors: Tensors) -> Factors:
-        """The normal stress on the one plane where its variance over all the cases is largest."""
-        frames = most_normal_stress(self._pooled(tensors))
+    def on_likely_plane(self, tensors: Tensors) -> Factors:
+        """The normal stress on the one plane that its spectral moments make likely to have most damage."""
+        frames = most_normal_stress(transformed(self._damaging_moments, tensors[:, None, :, :-1]))
         return np.einsum("pc,pcl->pl", weights_in(frames, MaxNormal().on_plane(frames)), tensors)
 
     def sizes(self, tensors: Tensors) -> Float[np.ndarray, "place case 2"]:
@@ -61,6 +64,7 @@ class Stresses:
     def non_proportionality(self, tensors: Tensors) -> Float[np.ndarray, " place"]:
         """The share of the tensor's variance that is not along its main direction."""
         root = np.sqrt(ENTRIES)
-        variances = np.linalg.eigvalsh(self._pooled(tensors)[:, 0] * root * root[:, None])
+        covariance = transformed(np.tensordot(self.shares, self._moments[:, 0], 1), tensors[..., :-1])
+        variances = np.linalg.eigvalsh(covariance * root * root[:, None])
         total = variances.sum(axis=1)
         return np.clip(variances[:, :-1].sum(axis=1) / np.where(total > 0, total, 1.0), 0, 1)

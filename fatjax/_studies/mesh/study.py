@@ -68,7 +68,7 @@ def _worst(stresses: Stresses, counter: Counter, checker: Counter, found: Survey
     planes = own_planes
     if not own_planes or checker is not counter:
         planes = survey.critical_planes(stresses, checker, survey.suspects(stresses, found, damage))
-    else:  # the plane of most variance was one of those tried
+    else:  # the likely plane was one of those tried
         planes = {place: plane._replace(damage=float(damage[place])) for place, plane in planes.items()}
     return _Worst(damage, survey.hot_spots(stresses, found, damage), own_planes, planes, findings)
 

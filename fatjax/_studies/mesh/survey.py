@@ -66,8 +66,10 @@ def as_counted(
 ) -> tuple[Factors | Tensors, str | Criterion | None]:
     """What a counter takes for the criterion of these options."""
     if options.criterion in ON_A_PLANE:
-        return stresses.on_widest_plane(tensors), None
-    return tensors, options.criterion if options.criterion in HISTORY_NAMES else options.spectral_criterion()
+        return stresses.on_likely_plane(tensors), None
+    if options.criterion in HISTORY_NAMES:
+        return tensors, options.criterion
+    return tensors, options.spectral_criterion(float(stresses.component.curve.slope))
 
 
 def _step(counter: Counter) -> int:
@@ -148,7 +150,7 @@ def searched(stresses: Stresses, counter: Counter, found: Survey) -> Searched:
         damage[waiting] = np.maximum(damage[waiting], [planes[place].damage for place in waiting])
         others[waiting], worst = np.nan, np.nanmax(damage)
         relevant = [place for place in planes if damage[place] >= _RELEVANT * worst and found.damage[place] > 0]
-        gain = max((damage[place] / found.damage[place] for place in relevant), default=1.0)
+        gain = max((float(damage[place] / found.damage[place]) for place in relevant), default=1.0)
         rivals = _highest(others, max(0, min(4 * _SUSPECTS, most - len(planes))))
         rivals = [place for place in rivals if gain * others[place] > _CLOSE * worst]
         waiting = [place for place in dict.fromkeys(hot_spots(stresses, found, damage) + rivals) if place not in planes]
