@@ -1,8 +1,10 @@
 from . import environment as environment
 from . import lines as lines
 from . import losses as losses
+from . import mesh as mesh
 from . import methods as methods
 from . import models as models
+from . import multiaxial as multiaxial
 from . import reliability as reliability
 from ._counting.cycles import Cycles as Cycles
 from ._counting.cycles import equivalent_load as equivalent_load

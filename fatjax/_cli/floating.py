@@ -2,33 +2,25 @@
 
 from fatjax._cli import building, components, described, moored
 from fatjax._cli.call import Call
-from fatjax._cli.components import Entry
 from fatjax._cli.grids import grid_study
-from fatjax._cli.settings import FloatingSettings, HotSpotSettings
+from fatjax._cli.settings import FloatingSettings
 from fatjax._errors import InputError
 from fatjax._models.floating.model import FloatingTurbine
 from fatjax._report.assessed import component_topics
 from fatjax._report.document import Document
 from fatjax._report.floating import floating_document
 from fatjax._studies.floating import floating_study
-from fatjax._studies.hot_spots import ByName, Specification, details, unused_findings
+from fatjax._studies.hot_spots import details, unused_findings
 from fatjax._studies.line_sizes import size_findings
 from fatjax._studies.result import with_findings
-
-
-def _components(call: Call[FloatingSettings], model: FloatingTurbine) -> ByName[Specification]:
-    if isinstance(call.settings, HotSpotSettings):
-        entries = components.entries(call)
-    else:
-        entries = ByName({"*": Entry(components.specification(call), {}, listed=False)})
-    return components.specifications(moored.entries_at(model, model.hot_spots, entries))
 
 
 def run(call: Call[FloatingSettings]) -> Document:
     study = grid_study(call)
     if not isinstance(study.model, FloatingTurbine):
         raise InputError("floating needs model=floating. For another model, use benchmark.")
-    hot_spots, own = study.model.hot_spots, _components(call, study.model)
+    hot_spots = study.model.hot_spots
+    own = components.specifications(moored.entries_at(study.model, hot_spots, components.entries(call)))
     matched = details(hot_spots, own)
     result = floating_study(
         study.model,

@@ -29,6 +29,12 @@ _SYNTHETIC = Finding(
     "The load is the benchmark's synthetic tension.",
     "For your own structure give rao=, simulations= or model=.",
 )
+_ALIGNED = Finding(
+    Code.DIRECTIONS_MERGED,
+    "caution",
+    "Wind and waves were put along one line. Waves across the wind do many times the damage.",
+    "around.points=24 takes each from its own side.",
+)
 
 
 def _require_sections_used(settings: MetoceanSettings, model: LoadModel) -> None:
@@ -49,8 +55,10 @@ def _from_model(call: Call[MetoceanSettings], settings: ModelSettings) -> Inputs
     _require_sections_used(call.settings, model)
     load = described.model_topic(call, model, assessed_hot_spots(model))
     findings = [_SYNTHETIC] if isinstance(model, RM3) else []
+    if isinstance(model, Monopile) and model.points is None and call.files:
+        findings.append(_ALIGNED)
     entries = moored.entries_for(model, entries)
-    bearing = _EAST if isinstance(model, (FloatingTurbine, MooredBody)) else None
+    bearing = _EAST if isinstance(model, (FloatingTurbine, Monopile, MooredBody)) else None
     site = climate.site_for(call, model.uses, usual_bearing=bearing)
     if isinstance(model, (FloatingTurbine, Monopile)) and "shift.wind_speed" not in call.given:
         site = climate.with_severity(site, Code.WIND_HEIGHT, "serious")  # their wind is at the hub

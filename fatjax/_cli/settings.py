@@ -319,7 +319,7 @@ class ConvergenceSettings(MethodSettings, GridSettings):
 
 
 @dataclass
-class FloatingSettings(MethodSettings, GridSettings):
+class FloatingSettings(HotSpotSettings, MethodSettings, GridSettings):
     pass
 
 

@@ -21,6 +21,7 @@ from fatjax._engine import format_1
 from fatjax._engine.checkpoint import Checkpoints, Progress, fingerprint
 from fatjax._engine.program import Job, Layout, program, split_job
 from fatjax._errors import InputError, check_choice
+from fatjax._models.monopile import format_1 as monopile_format_1
 
 MOST_RECORDS = 20_000_000
 
@@ -140,7 +141,8 @@ class Runner:
         engine, group = self.engine, self.layout.group
         key = ""
         if engine._checkpoints is not None:
-            key = fingerprint(job.identity, format_1.known_as(conditions), items, group, engine.seed, engine.precision)
+            known = monopile_format_1.known_as(job.identity), format_1.known_as(conditions)
+            key = fingerprint(*known, items, group, engine.seed, engine.precision)
         progress, hidden = Progress(engine._checkpoints, key), None if engine.progress else True
         with tqdm(
             total=len(items) * group, initial=progress.done * group, unit=" records", disable=hidden, leave=False

@@ -9,6 +9,7 @@ from fatjax._data.sites import Site
 from fatjax._environment.sea import has_directional_spectrum
 from fatjax._findings import Code, Finding
 from fatjax._models.base import LoadModel
+from fatjax._models.monopile.model import Monopile
 from fatjax._models.rao import RAO
 from fatjax._models.rao_set import RAOSet
 from fatjax._studies.site.runs import Simulations
@@ -60,7 +61,8 @@ def _spreading_findings(raos: Sequence[RAO], site: Site) -> list[Finding]:
 
 def site_findings(response: LoadModel | Simulations, site: Site) -> list[Finding]:
     uses = list(response.uses)
-    if "wind_speed" in uses and "direction" in uses:
+    # With waves alone, the wind still tells which way the monopile's rotor damps.
+    if "direction" in uses and ("wind_speed" in uses or isinstance(response, Monopile)):
         uses.append("wind_direction")
     waiting = {} if site.origin is None else site.origin.if_used
     findings = [finding for quantity in uses for finding in waiting.get(quantity, ())]
