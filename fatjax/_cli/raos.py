@@ -10,7 +10,7 @@ from fatjax._cli.inputs import Inputs, load_reading
 from fatjax._cli.sections import ENTRY_KEYS, FileChannels
 from fatjax._cli.settings import MetoceanSettings, RAOSettings, ResponseSettings
 from fatjax._data.facts import Fact
-from fatjax._data.hot_spots import HotSpot
+from fatjax._data.hot_spots import HotSpot, names_for, section_of
 from fatjax._errors import InputError, naming
 from fatjax._findings import Code, Finding, some_of
 from fatjax._io.raos.parts import part_of
@@ -79,8 +79,11 @@ def _table(path: str, settings: ResponseSettings, channels: FileChannels) -> RAO
     )
 
 
-def _own_terms(entry: Entry) -> dict[str, Any]:
-    return {key: value for key, value in entry.others.items() if key in _RAO_LOADS}
+def _own_terms(entries: ByName[Entry], name: str) -> dict[str, Any]:
+    """An angle that is set apart keeps those of its section."""
+    sections = [entry for key, entry in entries.values.items() if key.casefold() in names_for(name.casefold())[1:]]
+    given = [entry.others for entry in (*sections, entries[name])]
+    return {key: value for others in given for key, value in others.items() if key in _RAO_LOADS}
 
 
 def _raos(
@@ -89,13 +92,12 @@ def _raos(
     entries.require_used(list(table.loads))
     raos = {}
     for name, load in table.loads.items():
-        component, own = entries[name].specification.component, _own_terms(entries[name])
+        component, own = entries[name].specification.component, _own_terms(entries, name)
         terms = shared | own
         with naming(name if len(table.loads) > 1 else ""):
             if component is not None and component.depends_on_mean and "mean" not in terms:
-                raise InputError(
-                    "This component's damage depends on the mean load, which an RAO lacks. Pass model.mean=."
-                )
+                cure = "Pass model.mean=" if section_of(name) == name else "Give its entry in hot_spots a mean, in MPa"
+                raise InputError(f"This component's damage depends on the mean load, which an RAO lacks. {cure}.")
             if not all(isinstance(value, (int, float)) for value in own.values()):
                 raise InputError(f"{', '.join(own)} in hot_spots must be numbers.")
             raos[name] = RAO(**load._asdict(), interpolation=settings.interpolation, **terms)
@@ -139,7 +141,7 @@ def from_raos(call: Call[MetoceanSettings], settings: ResponseSettings, path: st
     facts += [
         Fact(f"{name}: {key}", in_words(value))
         for name in table.loads
-        for key, value in _own_terms(entries[name]).items()
+        for key, value in _own_terms(entries, name).items()
     ]
     loads = some_of([f"{name} [{load.unit}/m]" for name, load in table.loads.items()])
     if call.settings.directions == "structure":  # the user says that the site's directions are the table's own

@@ -11,7 +11,7 @@ from fatjax._cli.call import options_from, without_nulls
 from fatjax._cli.components import Entry
 from fatjax._cli.config import short_errors
 from fatjax._cli.settings import AroundSettings, JointSettings, SectionSettings
-from fatjax._data.hot_spots import HotSpot
+from fatjax._data.hot_spots import HotSpot, section_of
 from fatjax._data.records import Load
 from fatjax._data.sections import Joint, Section, Tube
 from fatjax._errors import InputError, check_choice, naming
@@ -50,7 +50,8 @@ def _section(settings: AroundSettings | JointSettings, name: str | None) -> Sect
         factors = {key: without_nulls(vars(getattr(settings, key))) for key in ("chord_factors", "brace_factors")}
         return options_from(settings, Joint, name=name, **factors)
     if settings.moments is None:
-        raise InputError("A tube needs the channels of its two bending moments, as in around.moments=[My,Mx].")
+        apart = " The command's own around keys do not change a section of hot_spots." if name is None else ""
+        raise InputError(f"A tube needs the channels of its two bending moments, as in around.moments=[My,Mx].{apart}")
     return options_from(settings, Tube, name=name)
 
 
@@ -99,10 +100,13 @@ class FileChannels:
     @staticmethod
     def _named_channels(entries: ByName[Entry], hot_spots: Sequence[HotSpot]) -> list[str] | None:
         """The entries that are for no section choose the channels, where `channel` does not."""
-        taken = entries.used_keys([hot_spot.name for hot_spot in hot_spots])
-        named = components.named_channels(entries) or []
-        is_section = {name: bool(entries.values[name].others.keys() & set(ENTRY_KEYS)) for name in named}
-        return [name for name in named if name not in taken and not is_section[name]] or None
+        names, channels = [hot_spot.name for hot_spot in hot_spots], []
+        for name in components.named_channels(entries) or []:
+            fits_a_section = name in ByName({name: None}).used_keys(names)
+            is_an_angle = bool(names) and section_of(name) != name
+            if not fits_a_section and not is_an_angle:
+                channels.append(name)
+        return channels or None
 
     @property
     def findings(self) -> list[Finding]:

@@ -10,7 +10,7 @@ from fatjax import _arrays as ar
 from fatjax._checks import require, require_positive
 from fatjax._data.hot_spots import HotSpot
 from fatjax._errors import InputError
-from fatjax._findings import Code, as_findings
+from fatjax._findings import Code, Finding, as_findings
 from fatjax._spectra.psd import PSD
 from fatjax._time_axis import signal
 
@@ -93,28 +93,14 @@ def hot_spot_of(load: Load) -> HotSpot:
     return HotSpot(load.channel, load.unit)
 
 
-def _gaps(record: Record) -> list[str]:
+def gaps_of(record: Record) -> list[Finding]:
     return [note for note in as_findings(record.notes) if note.code == Code.GAPS]
 
 
-def _times(record: Record) -> str:
-    return f"{record.channel} has {record.values.size:,} samples of {record.dt:.6g} s from {record.start_s:.6g} s"
-
-
-def require_simultaneous(records: Sequence[Record]) -> None:
-    """Channels can be added only sample by sample."""
-    first = records[0]
-    for record in records[1:]:
-        apart = abs(record.start_s - first.start_s) + abs(record.duration_s - first.duration_s)
-        has_other_gaps = _gaps(record) != _gaps(first)
-        is_joined = any(_gaps(own) and counted_samples(own).size >= own.values.size for own in (first, record))
-        if has_other_gaps and is_joined:
-            raise InputError(
-                f"{first.channel} and {record.channel} have different gaps, so leaving those out puts them out of "
-                "step. Pass gaps=interpolate."
-            )
-        if record.values.size != first.values.size or apart > first.dt / 4:
-            raise InputError(f"{_times(first)}, but {_times(record)}. Loads that are combined need the same times.")
+def stretch(record: Record, start: int, end: int) -> Record:
+    """Its samples from `start` to before `end`."""
+    start_s = record.start_s + start * record.dt
+    return dataclasses.replace(record, values=record.values[start:end], start_s=start_s, _measured=None)
 
 
 def _read_as(records: Sequence[Record]) -> str:
@@ -127,11 +113,10 @@ def _read_as(records: Sequence[Record]) -> str:
 def combined_records(
     records: Sequence[Record], weights: Float[np.ndarray, "hot_spot record"], hot_spots: Sequence[HotSpot]
 ) -> list[Record]:
-    """A weighted sum of the records for each hot spot."""
-    require_simultaneous(records)
+    """A weighted sum for each hot spot, of records that have the same times."""
     first, measured = records[0], [counted_samples(record) for record in records]
     values = weights @ np.array([record.values for record in records])
-    is_alike = all(_gaps(record) == _gaps(first) for record in records) and len({own.size for own in measured}) == 1
+    is_alike = all(gaps_of(record) == gaps_of(first) for record in records) and len({own.size for own in measured}) == 1
     as_measured = weights @ np.array(measured) if first._measured is not None and is_alike else [None] * len(hot_spots)
     notes = tuple(dict.fromkeys(note for record in records for note in record.notes))
     return [

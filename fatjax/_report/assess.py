@@ -231,13 +231,14 @@ def assess_document(
     if len(pictured(result)) > _RECORDS_SHOWN:
         lead += f" The {_RECORDS_SHOWN} most severe records are shown in detail."
     keys = dict.fromkeys(key for row in records.rows for key in row if not key.startswith(_NOT_IN_FULL))
-    duration = sum(record.duration_s for record in outcome.records)
+    distinct = [outcome.records[at] for at in pictured(result)]  # a section counts once in each file
+    duration = sum(record.duration_s for record in distinct)
     return Document(
         title="Fatigue assessment",
         lead=lead,
         result=result,
         headlines=_headlines(outcome, asked_for),
-        further_headlines={"Records": f"{len(outcome.records)} ({duration:,.6g} s)"},
+        further_headlines={"Records": f"{len(distinct)} ({duration:,.6g} s)"},
         assessed=assessed,
         sections=sections + _combined(outcome, components),
         printed=printed,

@@ -55,10 +55,12 @@ class ByName(Generic[Value]):
         """A key that applies to no hot spot is a mistake, which would leave one with another's value."""
         used = self.used_keys(names)
         for key in self.values:
-            if key not in used and key != "*":
-                raise InputError(
-                    f"{key!r} applies to no hot spot.{nearest(key, names)} They are: {some_of(names, 30)}."
-                )
+            if key in used or key == "*":
+                continue
+            if key in ByName({key: None}).used_keys(names):
+                why = "each that it fits takes an entry of its own name, of its section's, or of an earlier pattern"
+                raise InputError(f"{key!r} applies to no hot spot: {why}.")
+            raise InputError(f"{key!r} applies to no hot spot.{nearest(key, names)} They are: {some_of(names, 30)}.")
 
 
 @dataclasses.dataclass(frozen=True)

@@ -164,19 +164,19 @@ def found(model, winds, periods=(2.05, 2.08)):
 
 
 def test_what_cannot_be_trusted_is_a_finding():
-    usual, serious = ("tower_loads", "caution"), ("tower_loads", "serious")
-    assert found(spar(), [14.0]) == [usual]
+    serious = ("tower_loads", "serious")
+    assert found(spar(), [14.0]) == [serious]
     assert found(spar(), [8.0, 14.0]) == found(spar(), [30.0]) == [serious]
-    assert found(spar(), [14.0, 16.0, 30.0]) == [usual, usual]
-    assert found(spar(), [14.0], (5.0, 5.0)) == [usual, serious]
-    assert found(spar(), [14.0], (np.nan, np.nan)) == [serious, usual]
+    assert found(spar(), [14.0, 16.0, 30.0]) == [serious, ("tower_loads", "caution")]
+    assert found(spar(), [14.0], (5.0, 5.0)) == [serious, serious]
+    assert found(spar(), [14.0], (np.nan, np.nan)) == [serious, serious]
     assert found(eqx.tree_at(lambda own: own.platform.apex, spar(), np.array([5.0, 0, 90])), [14.0])[-1] == serious
     for change, expected in [
         ({"dt": 0.45}, ("step_too_coarse", "serious")),
         ({"tower_wall_mm": 25.0}, ("section_assumed", "caution")),
         ({"tower_wall_mm": 40.0}, ("section_assumed", "serious")),
     ]:
-        assert found(dataclasses.replace(spar(), **change), [14.0]) == [expected, usual]
+        assert found(dataclasses.replace(spar(), **change), [14.0]) == [expected, serious]
 
 
 @pytest.mark.parametrize(

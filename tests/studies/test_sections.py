@@ -9,7 +9,10 @@ import rainflow
 from support import shared
 
 import fatjax as fj
+from fatjax._io.raos.table import TabledRAO
 from fatjax._studies.sections.peaks import hidden_share
+from fatjax._studies.sections.transfer import amplitudes_at_hot_spots
+from fatjax._studies.sections.tube import tube_combination
 
 YEAR, DT = 365.25 * 86400, 0.25
 STEEL = fj.Component(fj.SNCurve(3.0, 1e12))
@@ -205,6 +208,8 @@ def test_sections_and_channels_in_one_run(cli):
         (["around.moments=[My,Mx]", "around.diameter_mm=6.5", "around.wall_mm=27"], "with both in mm"),
         (["around.moments=[My,Mx]", *SIZE_KEYS, "component.section_modulus_mm3=1e7"], "one of the two"),
         (["around.moments=[My,Mx]", "around.points=100000"], "around.points"),
+        (["around.moments=[My,Mx]", *SIZE_KEYS, "hot_spots=[{name:section at 0 deg,area_mm2:9}]"], "has one size"),
+        (["around.moments=[My,Mx]", "component=none", "hot_spots=[{name:section at 2 deg}]"], "applies to no hot"),
         (["joint.axial=N"], "for Efthymiou's joint.brace_diameter_mm"),
         (["joint.axial=N", "joint.chord_factors.axial_crown=2"], "lacks axial_saddle"),
         (["hot_spots=[{name:a,around:{moment:[My,Mx]}}]"], "moments"),
@@ -229,9 +234,14 @@ def test_bad_sections_name_their_cause(cli, keys, words):
         ("YawBrFzp", ["TwrBsMyt", "TwrBsMxt"], "serious"),
         ("RootFzc1", ["RootMxb1", "RootMyb2"], "serious"),
         ("YawBrFzn", ["YawBrMxn", "YawBrMyn"], "caution"),
+        ("M1N1FKze", ["M1N1MKxe", "M1N1MMye"], "serious"),
+        ("Blade 1 Fz", ["Blade 1 My @ 0 m", "Blade 1 Mx @ 0 m"], None),
+        ("Blade 1 Fz", ["Blade 1 My", "Blade 1 Mxy"], "serious"),
+        ("Blade 1 Fz", ["Blade 1 My", "Blade 1 Mz"], "caution"),
+        ("Fz", ["My nodenr: 8", "Mx nodenr: 1"], "caution"),
     ],
 )
-def test_openfasts_names_are_checked(axial, moments, severity):
+def test_the_channels_names_are_checked(axial, moments, severity):
     named = zip(loads(0, 200), ("kN", "kNm", "kNm"), [axial, *moments], strict=True)
     given = [fj.Record(values, DT, unit, channel=name) for values, unit, name in named]
     result = fj.assess(given, None, sections=fj.Tube(moments, axial=axial, points=4, diameter_mm=1000, wall_mm=20))
@@ -246,9 +256,26 @@ def test_loads_out_of_step_are_refused(cli):
     assert "gaps=interpolate" in cli(*keys, "gaps=join").stderr
     assert cli(*keys, "gaps=interpolate").status == 0
     first, second = records(loads(0, 200))[1:]
-    late = fj.Record(second.values, DT, "kN-m", channel="Mx", start_s=1.0)
+    late = fj.Record(second.values, DT, "kN-m", channel="Mx", start_s=0.1)
     with pytest.raises(fj.InputError, match="the same times"):
         fj.assess([first, late], None, sections=fj.Tube(["My", "Mx"]))
+
+
+def test_loads_are_cut_to_the_time_that_they_share(cli):
+    values = loads(0, 200)
+    whole = values.copy()
+    values[1, :8], values[2, -5:] = np.nan, np.nan
+    write("run.csv", values)
+    keys = "around.moments=[My,Mx]", "around.axial=N", "around.points=8", "gaps=join", *SIZE_KEYS, *STEEL_KEYS
+    summary = cli("assess", "run.csv", *keys).summary
+    assert summary["records"][1]["damage"]["RFC"] == pytest.approx(damage(tube_stress(whole[:, 8:-5], 45)))
+    assert "cut_short" in codes(summary["findings"], "caution")
+
+
+def test_each_run_may_be_a_list():
+    tube, runs = fj.Tube(["My", "Mx"], points=4), [records(loads(seed, 200))[1:] for seed in (0, 1)]
+    nested, flat = (fj.assess(given, None, sections=tube, weights=[1, 3]) for given in (runs, runs[0] + runs[1]))
+    assert nested.summary == flat.summary and len(nested.outcome.records) == 8
 
 
 def test_a_site_sums_each_angle_over_its_runs(cli):
@@ -309,6 +336,23 @@ def test_complex_raos_give_every_angle(cli, form, last):
     waves = fj.SeaState(3.0, 9.0).psd(np.linspace(0.02, 0.5, 2001))
     narrow_band = YEAR * fj.damage_rate(waves, STEEL.curve, "NB") * (1e6 * moment / MODULUS) ** 3
     assert [life["annual_damage_by_method"]["NB"] for life in lives] == pytest.approx(narrow_band, rel=0.01)
+
+
+@pytest.mark.parametrize(("headings", "tolerance"), [(range(0, 360, 45), 1e-6), ([0, 40, 90, 135, 180], 0.04)])
+def test_a_pile_keeps_its_peak_between_the_headings(headings, tolerance):
+    turn, frequency = np.radians(headings)[:, None], np.array([0.1, 0.2])
+    tables = [TabledRAO(frequency, along(turn) * [1, 1j], "kNm", np.array(headings)) for along in (np.cos, np.sin)]
+    combined = amplitudes_at_hot_spots(tube_combination(fj.Tube(["My", "Mx"]), None), ["My", "Mx"], tables)
+    expected = np.cos(np.radians(combined.headings - np.arange(0, 360, 5)[:, None])) ** 2
+    assert combined.values[..., 1] ** 2 == pytest.approx(expected, abs=tolerance)
+    assert np.diff(combined.headings).max() <= 10 and not codes(combined.findings, "serious")
+
+
+def test_four_headings_cannot_tell_how_a_pile_bends_between_them():
+    headings = np.arange(0, 360, 90)
+    tables = [TabledRAO(np.array([0.1, 0.2]), np.ones((4, 2)), "kNm", headings)] * 2
+    combined = amplitudes_at_hot_spots(tube_combination(fj.Tube(["My", "Mx"]), None), ["My", "Mx"], tables)
+    assert codes(combined.findings, "serious") == ["section_assumed"]
 
 
 def test_raos_without_phases_cannot_be_combined(cli):

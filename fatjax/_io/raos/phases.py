@@ -8,7 +8,7 @@ import numpy as np
 from jaxtyping import Complex
 
 from fatjax._errors import InputError
-from fatjax._findings import Code, Finding
+from fatjax._findings import Code, Finding, revised
 from fatjax._io import names
 from fatjax._io.raos.columns import DEGREES, RADIANS
 from fatjax._io.raos.parts import partners
@@ -77,7 +77,8 @@ def complex_loads(
             if stated_unit(table.channels[phase[index]]) not in IN_RADIANS:
                 raise InputError(f"{table.channels[phase[index]].name} needs its unit. Head it [deg] or [rad].")
             angle, doubts = phase_in_radians(table, phase[index], None)
-            own, findings = own * np.exp(1j * angle), findings + doubts
+            own = own * np.exp(1j * angle)
+            findings += [revised(doubt, severity="caution") for doubt in doubts]  # a stiff pile's phases are small
         elif not has_complex_cells(table, index) and own.any():
             raise InputError(
                 f"{table.channels[index].name} has no phase, without which loads cannot be combined. "

@@ -320,6 +320,8 @@ class FloatingTurbine(Structure):
         if self._base is not None and isinstance(self.platform, Design):
             periods = balance.natural_periods(self._balance, self.hydrodynamics)[6:]
             findings += tower_checks.findings(self.platform, self._base, periods, np.asarray(sea.wind_speed), self.dt)
+        elif isinstance(self.platform, Design) and np.any(sea.wind_speed):
+            findings.append(tower_checks.NOT_SHAKEN)
         if self.lines == "dynamic":
             own, finer = self._trial(self.refinements), self._trial(min(self.refinements + 1, 4))
             findings += trial.findings(own, finer, sea, self.refinements)

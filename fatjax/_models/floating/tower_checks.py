@@ -12,6 +12,13 @@ _STIFFNESS_LIMITS, _MASS_LIMITS = (0.03, 0.12), (0.1, np.inf)  # a caution, and 
 _FEWEST_SAMPLES = 5  # in a period, below which the damage is seriously low
 _HIGHEST_PASSING = 7.5  # times the rotor's speed: halfway from the last load that is modelled to the next
 _CURE = "Check it with OpenFAST's own runs: give them to assess or as simulations=, with around.moments."
+NOT_SHAKEN = Finding(
+    Code.TOWER_LOADS,
+    "caution",
+    "The blades' passing, which shakes the tower and so the fairleads, is left out. On the IEA 15 MW's stiff chain it "
+    "multiplied the damage by 1.6 to 5 in this model, which no run of OpenFAST has confirmed.",
+    "Assess the tower too, with around.points, and compare the lines' lives.",
+)
 
 Winds = Float[np.ndarray, " state"]
 
@@ -53,13 +60,12 @@ def _running_findings(design: Design, modes_hz: Float[np.ndarray, " mode"], wind
             f"The blades' passing frequency {near}. In such a run of the NREL 5 MW the model had 0.5 to 0.6 of "
             "FAST's damage, so the life may be twice too long."
         )
-        findings = [Finding(Code.TOWER_LOADS, "serious", what, _CURE)]
     else:
         what = (
             "The blades are rigid, and no waves are short enough to shake the tower. In a run of the NREL 5 MW away "
             "from resonance the model had 0.75 to 0.85 of FAST's damage, and no other turbine has been compared."
         )
-        findings = [Finding(Code.TOWER_LOADS, "caution", what, _CURE)]
+    findings = [Finding(Code.TOWER_LOADS, "serious", what, _CURE)]
     if near := _near(winds, rotor_hz, modes_hz):
         what = f"The rotor's speed {near}, and its imbalance, which would shake that mode, is left out."
         findings.append(Finding(Code.TOWER_LOADS, "serious", what, _CURE))

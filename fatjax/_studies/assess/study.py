@@ -201,10 +201,20 @@ def _options_by_channel(keywords: dict[str, Any]) -> ByName[Options]:
     return ByName({name: Options.from_keywords(keywords | {"slopes": own}) for name, own in by_name.items()})
 
 
-def _by_file(loads: Iterable[Load], has_sections: bool) -> Iterator[list[Load]]:
+def _one_run(loads: object) -> list[Load]:
+    if not isinstance(loads, (list, tuple)) or not all(isinstance(load, (Record, LoadSpectrum)) for load in loads):
+        raise InputError(f"assess takes Records, or a list of them for each run; got {type(loads).__name__}.")
+    return list(loads)
+
+
+def _by_file(loads: Iterable[Load | Sequence[Load]], has_sections: bool) -> Iterator[list[Load]]:
     """Neighbours from one file. Loads with no file stand alone, but a section's run goes on until a channel repeats."""
     run: list[Load] = []
     for load in loads:
+        if not isinstance(load, (Record, LoadSpectrum)):
+            yield from filter(None, [run, _one_run(load)])
+            run = []
+            continue
         goes_on = bool(load.file) or (has_sections and all(load.channel != other.channel for other in run))
         if run and not (goes_on and load.file == run[0].file):
             yield run
@@ -215,7 +225,7 @@ def _by_file(loads: Iterable[Load], has_sections: bool) -> Iterator[list[Load]]:
 
 
 def assess(
-    loads: Iterable[Load] | Load,
+    loads: Iterable[Load | Sequence[Load]] | Load,
     component: Component | Mapping[str, Component | None] | None,
     *,
     methods: Iterable[MethodLike] | MethodLike = "all",
@@ -228,7 +238,8 @@ def assess(
     """Damage by rainflow and by spectral methods, life, equivalent loads and findings, for each load and channel.
 
     Args:
-        loads: from `read`, or your own `Record`s. A generator keeps only one in memory.
+        loads: from `read`, or your own `Record`s, or a list of these for each run. A generator keeps only one
+            in memory.
         component: one for all channels, or a dict of them by name or pattern. None gives equivalent loads alone.
         weights, probabilities: one for each load, where neighbours from one file count as one. Weights are
             scaled to add up to 1. By default loads count by their durations.

@@ -57,7 +57,8 @@ def _nominal_stress(channel: str, unit: str | None, is_axial: bool, size: Size) 
     known = units.find(unit)
     if known is None or known.quantity not in (wanted, "stress"):
         role = "the axial force" if is_axial else "a bending moment"
-        raise InputError(f"{channel} is in {unit}, but it is given as {role}. It must be a {wanted} or a stress.")
+        cure = f"It must be a {wanted} or a stress; multiply a strain by the modulus first."
+        raise InputError(f"{channel} is in {unit}, but it is given as {role}. {cure}")
     if known.quantity == "stress":
         return known.factor
     if divisor is None:
@@ -86,7 +87,7 @@ def weights_of(
 
 
 def records_at_hot_spots(combination: Combination, records: Sequence[Record]) -> list[Record]:
-    """`records` are those of the section's channels, in their order."""
+    """`records` are those of the section's channels, in their order and with the same times."""
     count, samples = len(combination.hot_spots), records[0].values.size
     if count * samples > MOST_SAMPLES:
         raise InputError(

@@ -1,6 +1,8 @@
 """A study's sections: their hot spots, their components and their records."""
 
+import collections
 import dataclasses
+import itertools
 from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
@@ -8,6 +10,7 @@ import numpy as np
 from fatjax._data.hot_spots import SIDES, HotSpot, joint_side, round_section
 from fatjax._data.records import Load, Record
 from fatjax._data.sections import Joint, Section, Tube
+from fatjax._data.simultaneous import simultaneous
 from fatjax._errors import InputError, naming, nearest
 from fatjax._findings import Code, Finding, revised, some_of
 from fatjax._resistance.component import Component
@@ -16,6 +19,9 @@ from fatjax._studies.sections.channel_names import naming_findings
 from fatjax._studies.sections.combination import Combination, records_at_hot_spots
 from fatjax._studies.sections.joint import joint_combination
 from fatjax._studies.sections.tube import tube_combination
+
+_SIZE_KEYS = ("diameter_mm", "area_mm2", "section_modulus_mm3")
+_PARALLEL = 0.995
 
 
 def _listed(sections: Section | Iterable[Section]) -> list[Section]:
@@ -28,10 +34,24 @@ def _listed(sections: Section | Iterable[Section]) -> list[Section]:
     return listed
 
 
+def _tube_component(tube: Tube, components: ByName[Specification]) -> Component | None:
+    """The one that speaks for the tube's size. A hot spot that is set apart may not have another size."""
+    names = [hot_spot.name for hot_spot in round_section(tube.name, None, tube.points)]
+    usual = collections.Counter(id(components[name]) for name in names).most_common(1)[0][0]
+    component = next(components[name].component for name in names if id(components[name]) == usual)
+    for name, key in itertools.product(names, _SIZE_KEYS):
+        size = getattr(components[name].component, key, None)
+        if size is not None and size != getattr(component, key, None):
+            raise InputError(
+                f"{name} has a {key} of its own, but a tube has one size. "
+                "For a higher stress at one angle, give it a stress_concentration."
+            )
+    return component
+
+
 def _combination(section: Section, components: ByName[Specification]) -> Combination:
-    """Its first hot spot's component speaks for its size."""
     if isinstance(section, Tube):
-        return tube_combination(section, components[round_section(section.name, None, 1)[0].name].component)
+        return tube_combination(section, _tube_component(section, components))
     side = SIDES[1] if section.brace_factors and not section.chord_factors else SIDES[0]
     first = round_section(joint_side(section.name, side), None, 1)[0]
     return joint_combination(section, components[first.name].component)
@@ -78,11 +98,18 @@ def _component_findings(specification: Specification, wall: float | None) -> lis
     return [Finding(Code.SECTION_ASSUMED, "serious", what, "Give a weld's, such as component=c203.")]
 
 
+def _are_parallel(first: Record, second: Record) -> bool:
+    return abs(np.corrcoef(first.values, second.values)[0, 1]) > _PARALLEL
+
+
 def _channel_findings(combination: Combination, records: Sequence[Record]) -> list[Finding]:
     findings = naming_findings(combination, [record.channel for record in records])
     if constant := [record.channel for record in records if np.ptp(record.values) == 0]:
         what = f"Of its loads, {' and '.join(constant)} never changes."
         findings.append(Finding(Code.CONSTANT_LOAD, "caution", what, "Check that this is the right channel."))
+    elif None not in combination.channels[1:] and _are_parallel(*records[-2:]):
+        what = f"{records[-2].channel} and {records[-1].channel} are nearly proportional, as opposite gauges are."
+        findings.append(Finding(Code.SECTION_ASSUMED, "caution", what, "Check that their axes are perpendicular."))
     return findings
 
 
@@ -151,6 +178,7 @@ class Sections:
                     raise InputError("A section needs time series, as PSDs do not tell how its loads are correlated.")
                 if len({record.channel for record in series}) < len(series):
                     raise InputError(f"Two of {', '.join(filter(None, combination.channels))} are the same channel.")
+                series = simultaneous(series)
                 notes = (*series[0].notes, *_channel_findings(combination, series))
                 records += records_at_hot_spots(combination, [dataclasses.replace(series[0], notes=notes), *series[1:]])
         return records

@@ -55,11 +55,11 @@ def size_facts(size: Size) -> list[Fact]:
 
 def _formula(tube: Tube, size: Size | None) -> str:
     """With no section modulus, the channels are moments for a rose, or stresses already."""
-    bending = f"{tube.moments[0]} cos a + {tube.moments[1]} sin a"
+    axial, first, second = (f"column {name}" if str(name).isdigit() else name for name in tube.channels)
+    bending = f"{first} cos a + {second} sin a"
     if size is None or size.modulus_mm3 is None:
-        return bending if tube.axial is None else f"{tube.axial} + {bending}"
-    axial = "" if tube.axial is None else f"{tube.axial} / area + "
-    return f"{axial}({bending}) / section modulus"
+        return bending if axial is None else f"{axial} + {bending}"
+    return ("" if axial is None else f"{axial} / area + ") + f"({bending}) / section modulus"
 
 
 def sign_findings(axial: str | None, component: Component | None) -> list[Finding]:
