@@ -6,7 +6,9 @@ import sys
 import tempfile
 from pathlib import Path
 
+import criteria
 import dynamic_lines
+import meshes
 import numpy as np
 import peers
 import studies
@@ -119,6 +121,28 @@ def line_dynamics() -> None:
     print(f"OC4's damage over half an hour: {'; '.join(peaks)}")
 
 
+def planes() -> None:
+    found = apart(criteria.critical_planes)
+    found.pop("peak_gb")
+    for name, own in found.items():
+        print(
+            f"{name}: {own['ratio']:,.0f} x FLife's rate, {own['seconds_for_100000']:.1f} s for 100,000 nodes", end="; "
+        )
+        print(f"{own['share_agreeing']:.0%} of nodes within 0.5% of FLife, and at most {own['most_below']:.1%} below")
+
+
+def mesh() -> None:
+    runs = {nodes: apart(meshes.spectra, nodes, "von_mises", "TB") for nodes in (100_000, 400_000)}
+    for nodes, found in runs.items():
+        _against_floor(f"{nodes:,} nodes and 20 modes by von Mises and TB (first run {found['cold_s']:.1f} s)", found)
+    small, large = (found["seconds"] / found["floor"] for found in runs.values())
+    print(f"Four times the nodes: {large / small:.2f} x the time")
+    _against_floor(
+        "100,000 nodes by the defaults, spectra", apart(meshes.spectra, 100_000, "critical_plane", "learned", 1)
+    )
+    _against_floor("100,000 nodes by the defaults, 6,000 samples", apart(meshes.histories, 100_000, "RFC"))
+
+
 def cracks() -> None:
     _against_floor("200,000 crack histories", apart(studies.cracks))
 
@@ -127,7 +151,7 @@ SECTIONS = {
     section.__name__: section
     for section in (
         *(grid, command, counting, spectral, assess, site, monopile),
-        *(floating, lines, turbine, line_dynamics, cracks),
+        *(floating, lines, turbine, line_dynamics, planes, mesh, cracks),
     )
 }
 
