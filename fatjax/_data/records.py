@@ -103,6 +103,15 @@ def stretch(record: Record, start: int, end: int) -> Record:
     return dataclasses.replace(record, values=record.values[start:end], start_s=start_s, _measured=None)
 
 
+def measured_together(records: Sequence[Record]) -> Float[np.ndarray, "record sample"] | None:
+    """The samples before resampling, if the records were all resampled from the same times."""
+    measured = [record._measured for record in records if record._measured is not None]
+    has_same_gaps = all(gaps_of(record) == gaps_of(records[0]) for record in records)
+    if len(measured) < len(records) or len({own.size for own in measured}) > 1 or not has_same_gaps:
+        return None
+    return np.array(measured)
+
+
 def _read_as(records: Sequence[Record]) -> str:
     channels: dict[str, list[str]] = {}
     for record in records:
@@ -114,10 +123,9 @@ def combined_records(
     records: Sequence[Record], weights: Float[np.ndarray, "hot_spot record"], hot_spots: Sequence[HotSpot]
 ) -> list[Record]:
     """A weighted sum for each hot spot, of records that have the same times."""
-    first, measured = records[0], [counted_samples(record) for record in records]
+    first, measured = records[0], measured_together(records)
     values = weights @ np.array([record.values for record in records])
-    is_alike = all(gaps_of(record) == gaps_of(first) for record in records) and len({own.size for own in measured}) == 1
-    as_measured = weights @ np.array(measured) if first._measured is not None and is_alike else [None] * len(hot_spots)
+    as_measured = [None] * len(hot_spots) if measured is None else weights @ measured
     notes = tuple(dict.fromkeys(note for record in records for note in record.notes))
     return [
         dataclasses.replace(

@@ -11,7 +11,8 @@ from jaxtyping import Float
 from fatjax import _arrays as ar
 from fatjax._data.load_spectra import LoadSpectra
 from fatjax._data.meshes import StressField
-from fatjax._data.records import Record, counted_samples
+from fatjax._data.records import Record, measured_together
+from fatjax._data.simultaneous import simultaneous
 from fatjax._data.unit_loads import by_load, channels_of, unit_loads_in
 from fatjax._errors import InputError, naming
 from fatjax._findings import Code, Finding, as_findings, located, some_of
@@ -90,25 +91,12 @@ def _factors(field: StressField, channels: Sequence[str], units: Sequence[str | 
     return np.array([unit_loads_in(*load) for load in zip(channels, units, field.per, strict=True)])
 
 
-def _require_same_times(records: Sequence[Record]) -> None:
-    first = records[0]
-    for record in records:
-        ends = abs(record.start_s - first.start_s), abs(record.duration_s - first.duration_s)
-        if record.values.size != first.values.size or max(ends) > 0.01 * first.dt:
-            times = (f"{own.values.size:,} samples from {own.start_s:g} s at {own.dt:g} s" for own in (first, record))
-            raise InputError(
-                f"{first.channel} has {next(times)}, and {record.channel} {next(times)}. Sample them alike."
-            )
-
-
 def _of_records(field: StressField, given: Sequence[Record], segment_s: float | None) -> Case:
-    records = [given[at] for at in _positions(field, [record.channel for record in given])]
-    _require_same_times(records)
+    records = simultaneous([given[at] for at in _positions(field, [record.channel for record in given])])
     first, channels, units = records[0], [record.channel for record in records], [record.unit for record in records]
     factors = _factors(field, channels, units)[:, None]
     history = samples = factors * [record.values for record in records]
-    measured = [counted_samples(record) for record in records]
-    if measured[0] is not first.values and len({own.size for own in measured}) == 1:
+    if (measured := measured_together(records)) is not None:
         samples = factors * measured
     findings = []
     for record in records:
