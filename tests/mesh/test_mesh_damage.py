@@ -29,7 +29,7 @@ def records(values, names="abcd", unit=None):
 
 
 def field(stress, **options):
-    return StressField(stress, "a b c d".split()[: np.shape(stress)[2]], unit="MPa", per=1, **options)
+    return StressField(stress, ["a", "b", "c", "d"][: np.shape(stress)[2]], unit="MPa", per=1, **options)
 
 
 def counted(history, effective=lambda span, mean: span):
