@@ -22,6 +22,7 @@ _METOCEAN_UNIT = re.compile(
 )
 _METOCEAN_SUFFIX = re.compile(r".+?[_ ,](degrees?_true|degreeT|degT|degC|hPa|kW/m|mm/h|m s-1)")
 _BRACKETED = re.compile(r"\[([^][]*)\]|\(((?:[^()]|\([^()]*\))*)\)")
+_NAME_AND_UNIT = re.compile(r"[^][()/^*²]*\w\s*[\[(].*(\^2|²|\*\*2).*[])]")  # as A [kN^2/Hz], which is no unit itself
 _SUFFIX = re.compile(r"(.+?)(?:\s*[_/,]\s*|\s+in\s+|\s+)(kN|MN|kNm|MNm|Nm|MPa|kPa|Pa|s|ms|min|Hz|m)", re.IGNORECASE)
 _TIME = re.compile(
     r"(simulation|sim|elapsed|valid)?(t|time|times|zeit|tid|temps|tiempo|tempo|date|datum|datetime|timestamp)"
@@ -71,7 +72,8 @@ def is_unit_row(cells: Sequence[str], below_headings: bool = True) -> bool:
     """With no headings above it, a row of words such as meter and K is itself the headings."""
     known = spells_unit if below_headings else is_unit
     filled = [cell for cell in cells if cell]
-    return 2 * sum(cell == "-" or bool(_BRACKETED.fullmatch(cell)) or known(cell) for cell in filled) > len(filled)
+    bare = [cell for cell in filled if not _NAME_AND_UNIT.fullmatch(cell)]
+    return 2 * sum(cell == "-" or bool(_BRACKETED.fullmatch(cell)) or known(cell) for cell in bare) > len(filled)
 
 
 def split_unit(heading: str) -> Channel:

@@ -191,3 +191,10 @@ def test_tabulated_spectra(read, header, per_hz, options):
 def test_a_frequency_needs_its_unit(read):
     with pytest.raises(fj.InputError, match="frequency_unit=Hz"):
         read("omega,Tension\n0.1,1\n0.2,1\n")
+
+
+def test_headings_with_squared_units_are_no_row_of_units(tmp_path):
+    path = tmp_path / "psd.csv"
+    path.write_text("f [Hz],A [kN^2/Hz],B (MPa²/Hz)\n0.1,1,2\n0.2,3,4\n0.3,1,1\n", encoding="utf-8")
+    loads = fj.read(path, "*")
+    assert [(load.channel, load.unit, load.psd.density[1]) for load in loads] == [("A", "kN", 3), ("B", "MPa", 4)]

@@ -197,7 +197,7 @@ ONE, WITH_MEAN = [[[1.0]]], fj.component("custom", slope=3.0, intercept=1e12, me
         (lambda: assess_mesh(tube(), records([SINE] * 2, ["bend", "twist"], "kN"), STEEL), "per 1 MN m"),
         (lambda: assess_mesh(field(ONE), records([SINE] * 2), STEEL), "no stress field for b"),
         (lambda: assess_mesh(field(np.ones((1, 1, 2))), records([SINE]), STEEL), "load b has no channel"),
-        (lambda: assess_mesh(field(np.ones((1, 1, 2))), records([SINE, SINE[1:]]), STEEL), "Sample them alike"),
+        (lambda: assess_mesh(field(np.ones((1, 1, 2))), records([SINE, SINE[:20]]), STEEL), "the same times"),
         (lambda: assess_mesh(field(ONE), records([SINE]), STEEL, criterion="von_mises"), "is for spectra"),
         (lambda: assess_mesh(field(ONE), records([SINE]), STEEL, weights=[1, 2]), "2 weights"),
         (lambda: assess_mesh(field(ONE), records([SINE]), STEEL, exclude=[1]), "from 0 to 0"),

@@ -16,7 +16,7 @@ from fatjax._io import names
 from fatjax._io.formats import open_table
 from fatjax._io.meshes import spectra
 from fatjax._io.records import Reading, records_of
-from fatjax._io.spectra import frequency_among, frequency_column
+from fatjax._io.spectra import frequency_column
 from fatjax._io.table import Table
 from fatjax._spectra.cross import CrossPSD
 
@@ -30,16 +30,6 @@ def _unused_findings(unused: Sequence[str], paired: bool) -> tuple[Finding, ...]
         return (Finding(Code.COLUMNS_SKIPPED, "note", what),)
     cure = "Give them fields, or confirm the others by naming them, as in 'fields={CHANNEL:FIELD}'."
     return (Finding(Code.STRESS_FIELD, "serious", what, cure),)
-
-
-def _with_headings(table: Table) -> Table:
-    """Headings that mostly end in a squared unit, as `A [kN^2/Hz]` does, pass for a row of units."""
-    headings = [names.split_unit(channel.unit or "") for channel in table.channels]
-    if frequency_column(table) is not None and table.named:
-        return table
-    if frequency_among(headings) is None or not all(heading.name for heading in headings):
-        return table
-    return dataclasses.replace(table, channels=headings, named=True)
 
 
 def _holds_spectra(table: Table, options: Reading) -> bool:
@@ -82,7 +72,7 @@ def loads_in(
     with naming(file):
         if os.path.isfile(file) and spectra.holds_matrices(file):
             read = spectra.from_matrices(file, loads, options)
-        elif _holds_spectra(table := _with_headings(open_table(file, options)), options):
+        elif _holds_spectra(table := open_table(file, options), options):
             read = spectra.from_table(table, loads, options, correlation)
         elif correlation is not None or means is not None:
             raise InputError("It holds histories, which have their own means and correlation. Drop those keys.")
