@@ -13,10 +13,11 @@ from fatjax._resistance import units
 _SIZE = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*([^\W\d].*|°|)")
 _FOOT, _INCH, _POUND = 0.3048, 0.0254, units.UNITS["lbf"].factor
 _OTHER_UNITS = {
-    "moment": {"Nmm": 1e-3, "kNmm": 1.0, "lbfin": _POUND * _INCH, "lbfft": _POUND * _FOOT},
+    "moment": {"Nmm": 1e-3, "kNmm": 1.0, "lbfin": _POUND * _INCH, "lbfft": _POUND * _FOOT}
+    | {"kipin": 1e3 * _POUND * _INCH, "kipft": 1e3 * _POUND * _FOOT},
     "length": {"m": 1.0, "cm": 1e-2, "mm": 1e-3, "ft": _FOOT, "in": _INCH},
     "angle": {"rad": 1.0, "deg": math.pi / 180, "°": math.pi / 180},
-    "acceleration": {"m/s2": 1.0, "mm/s2": 1e-3},
+    "acceleration": {"m/s2": 1.0, "mm/s2": 1e-3, "g": 9.80665},
 }
 
 
@@ -82,7 +83,7 @@ def unit_loads_in(channel: str, unit: str | None, per: UnitLoad) -> float:
         raise InputError(
             f"{channel} has no unit, but its stresses are per {per}. Give unit=, or put it in the heading."
         )
-    cure = f"Give the load that caused them, as in 'per={{{channel}:1 {unit}}}'."
+    cure = f"Convert the load that caused them to {unit}, and give it as in 'per={{{channel}:SIZE {unit}}}'."
     raise InputError(f"{channel} is in {unit}, but its stresses are per {per}. {cure}")
 
 

@@ -12,6 +12,7 @@ from fatjax._io.table import Channel, Column, Table
 
 _FREQUENCY = re.compile(r"(angular|circular|wave)?(f|freq|frequency|frequenz|omega|w|ω)(hz|rads)?")
 PER_HZ = {"hz": 1.0, "1/s": 1.0, "rad/s": 2 * math.pi, "rad/sec": 2 * math.pi}
+_SQUARED_MOMENT = re.compile(r"([kM]?N)(?:\^2|²|\*\*2)[ *·.]?m")  # what kN^2 m^2 leaves
 _DENSITY = re.compile(r"\(?(.+?)\)?\s*(?:\^2|²|\*\*2|2)\s*[*·. ]?(/\s*hz|/\s*\(?rad/s\)?|s/rad|s)", re.IGNORECASE)
 
 
@@ -51,8 +52,8 @@ def density_unit(text: str | None, of_frequency: float) -> tuple[str | None, flo
         if text is not None:
             raise InputError(f"{text!r} is not the unit of a PSD. Write it as MPa^2/Hz or kN^2 s/rad.")
         return None, of_frequency
-    per = found[2].casefold()
-    return found[1], of_frequency if per == "s" else 1.0 if "hz" in per else 2 * math.pi
+    per, moment = found[2].casefold(), _SQUARED_MOMENT.fullmatch(found[1])
+    return f"{moment[1]} m" if moment else found[1], of_frequency if per == "s" else 1.0 if "hz" in per else 2 * math.pi
 
 
 def require_numbers(table: Table, indices: Sequence[int], columns: Sequence[Column]) -> None:

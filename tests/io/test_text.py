@@ -195,6 +195,6 @@ def test_a_frequency_needs_its_unit(read):
 
 def test_headings_with_squared_units_are_no_row_of_units(tmp_path):
     path = tmp_path / "psd.csv"
-    path.write_text("f [Hz],A [kN^2/Hz],B (MPa²/Hz)\n0.1,1,2\n0.2,3,4\n0.3,1,1\n", encoding="utf-8")
+    path.write_text("f [Hz],A [kN^2/Hz],B (kN² m²/Hz)\n0.1,1,2\n0.2,3,4\n0.3,1,1\n", encoding="utf-8")
     loads = fj.read(path, "*")
-    assert [(load.channel, load.unit, load.psd.density[1]) for load in loads] == [("A", "kN", 3), ("B", "MPa", 4)]
+    assert [(load.channel, load.unit, load.psd.density[1]) for load in loads] == [("A", "kN", 3), ("B", "kN m", 4)]

@@ -142,16 +142,16 @@ def test_the_default_finds_a_fast_stress_across_a_larger_slow_one():
     assert unsearched["annual_damage"][[0, -1]] == pytest.approx([counted(21 * SINE), counted(18 * fast)], rel=1e-3)
 
 
-def test_the_search_finds_a_rare_case_that_the_likely_plane_misses():
-    stress = np.zeros((12, 3, 2))
-    stress[:, 0, 0], stress[:, 1, 1] = np.linspace(10, 11, 12), np.roll(np.linspace(39, 40, 12), 6)
-    cases, shares = [records([SINE, 0 * SINE]), records([0 * SINE, SINE])], [0.96, 0.04]
-    outcome = assess_mesh(field(stress), cases, STEEL, probabilities=shares).outcome
-    assert outcome.governing == "point 5" and outcome.annual_damage == pytest.approx(0.04 * counted(40 * SINE), 1e-3)
-    unsearched = assess_mesh(field(stress), cases, STEEL, probabilities=shares, criterion="max_normal")
-    assert unsearched.outcome.annual_damage < 0.6 * outcome.annual_damage and "criterion" in codes(
-        unsearched, "serious"
-    )
+def test_the_search_finds_a_rare_burst_that_the_likely_plane_misses():
+    stress, steps = np.zeros((12, 3, 2)), np.arange(SAMPLES)
+    stress[:, 0, 0], stress[:, 1, 1] = np.linspace(10, 10.4, 12), np.roll(np.linspace(39, 40, 12), 6)
+    burst = np.sin(2 * np.pi * steps / 40) * (abs(steps - 420) <= 20)
+    result = assess_mesh(field(stress), records([SINE, burst]), STEEL)
+    assert result.outcome.governing == "point 5" and "criterion" in codes(result, "caution")
+    assert result.outcome.annual_damage == pytest.approx(counted(40 * burst), 1e-3)
+    unsearched = assess_mesh(field(stress), records([SINE, burst]), STEEL, criterion="max_normal")
+    assert unsearched.outcome.annual_damage < 0.6 * result.outcome.annual_damage
+    assert "criterion" in codes(unsearched, "serious")
 
 
 def test_a_criterion_that_is_blind_or_flips_its_sign_is_a_serious_finding():
@@ -214,3 +214,37 @@ def test_too_much_work_is_refused_before_it_starts(monkeypatch):
     monkeypatch.setattr("fatjax._studies.mesh.survey.MOST_SAMPLES", 10 * SAMPLES)
     with pytest.raises(fj.InputError, match=r"11 places x 801 samples are over the limit.*method=TB"):
         assess_mesh(field(np.ones((11, 1, 1))), records([SINE]), STEEL)
+
+
+@pytest.mark.parametrize("preload", [150, -150])
+def test_a_preload_chooses_the_plane_at_every_place(preload):
+    stress, static, (load,) = np.zeros((60, 6, 1)), np.zeros((60, 6)), 5 * noise(1, 1)
+    stress[:, 3, 0], static[40:, 3] = np.linspace(4, 3, 60), preload
+    swt = fj.component("custom", slope=3.0, intercept=1e12, mean_stress=fj.MeanStress("swt"))
+    result = assess_mesh(field(stress, static=static), records([load]), swt)
+
+    def effective(span, mean):
+        return np.sqrt(max(2 * mean + span, 0) * span)
+
+    expected = [counted(np.sign(preload) * (shear * load + preload), effective) for shear in stress[40:, 3, 0]]
+    assert result["annual_damage"][40:] == pytest.approx(expected, rel=0.01) and result.outcome.hot_spots[0].index == 40
+
+
+def test_a_rare_storm_on_another_plane_counts_at_every_place():
+    stress, (first, second) = np.zeros((60, 6, 2)), noise(2, 2)
+    stress[:, 0, 0], stress[40:, 1, 1] = np.linspace(4, 3, 60), 1
+    cases = [records([2.5 * first, 0.01 * second]), records([2.5 * first, 65 * second])]
+    result = assess_mesh(field(stress), cases, STEEL, probabilities=[0.99, 0.01])
+    assert result["annual_damage"][40:] == pytest.approx(0.01 * counted(65 * second), rel=0.01)
+
+
+def test_gaps_in_different_channels_do_not_shift_the_loads(tmp_path):
+    loads = np.tile(SINE, (2, 1))
+    loads[0, 105:115] = loads[1, 705:715] = np.nan
+    path = tmp_path / "run.csv"
+    np.savetxt(path, np.c_[DT * np.arange(SAMPLES), loads.T], delimiter=",", header="Time [s],a,b", comments="")
+    both = field(np.ones((1, 1, 2)))
+    filled = assess_mesh(both, fj.read(path, "*", gaps="interpolate"), STEEL)
+    assert filled.outcome.annual_damage == pytest.approx(counted(2 * SINE), rel=1e-6)
+    with pytest.raises(fj.InputError, match="gaps=interpolate"):
+        assess_mesh(both, fj.read(path, "*", gaps="join"), STEEL)

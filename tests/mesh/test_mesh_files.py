@@ -71,6 +71,22 @@ def apart(form, names, values=STRESS):
         (apart("Fx_S{}", "11 22 33 12 13 23") | apart("Fx_LE{}", "11 22 33 12 13 23"), "", None, STRESS),
         (apart("S{} Fx", "X Y Z XY YZ XZ", AS_VTK), "", None, STRESS),
         (apart("sigma_{}_Fx", "xx yy xy", STRESS[:, [0, 1, 3]]), "", None, PLANE),
+        ({"Fx": STRESS}, "SIXX SIYY SIZZ SIXY SIXZ SIYZ", None, STRESS),
+        (
+            apart("Fx Normal Stress {}", "X Y Z", STRESS[:, :3])
+            | apart("Fx Shear Stress {}", "XY XZ YZ", STRESS[:, 3:]),
+            "",
+            None,
+            STRESS,
+        ),
+        (
+            apart("Fx {} Normal Stress", "X Y Z", STRESS[:, :3])
+            | apart("Fx {} Shear Stress", "XY ZX YZ", STRESS[:, 3:]),
+            "",
+            None,
+            STRESS,
+        ),
+        ({"S Fx": NINE, "ME": NINE}, "", None, STRESS),
         ({"Fx": PLANE}, "", None, PLANE),
         ({"stress_Fx": STRESS[:, [0, 1, 3]]}, "", "plane", PLANE),
         ({"stress_Fx [MPa]": STRESS[:, 0]}, "", None, STRESS * [1, 0, 0, 0, 0, 0]),
@@ -94,6 +110,9 @@ def test_every_layout_gives_the_same_stress(arrays, columns, order, expected):
         ({"Fx": np.hstack([STRESS, STRESS[:, :3]])}, "", {}, "not a symmetric tensor"),
         ({"S_Mises": STRESS[:, 0]}, "", {}, "von Mises stress will not do"),
         (apart("SEQV_{}", "a b", STRESS[:, :2]), "", {"fields": "SEQV*", "order": "scalar"}, "not linear"),
+        ({"S1": STRESS[:, 0]}, "", {}, "von Mises stress will not do"),
+        ({"Maximum Shear Stress": STRESS[:, 0]}, "", {"fields": "Max*"}, "not linear"),
+        ({"sigma_v": STRESS[:, 0]}, "", {"fields": "sigma_v"}, "not linear"),
         ({"Fx": NINE}, "", {"stress_unit": None}, "Give stress_unit="),
         ({"Fx [Pa]": NINE}, "", {}, "is in Pa, not in MPa"),
         ({"Fx": NINE}, "", {"per": None}, "load that caused each field"),

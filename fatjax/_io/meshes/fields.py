@@ -14,14 +14,22 @@ _STRESS_WORDS = {"stress", "stresses", "sigma", "sig", "s", "cauchy"}
 _FILLERS = _STRESS_WORDS | {"nodal", "tensor"}
 _OTHER_WORDS = {"u", "ur", "e", "le", "pe", "ee", "eps", "epsilon", "epel", "epto", "disp", "solution", "normals"}
 _OTHER_STEMS = re.compile(r"strain|displacement|deformation")
-_NOT_LINEAR = re.compile(r"mises|tresca|eqv|equiv|intensity|magnitude|princ|(?<![a-z])(s?vm|sint)(?![a-z])")
-_PREFIX = r"(?:stress|sigma|sig|s)[_ .:]?"
+_NOT_LINEAR = re.compile(
+    r"mises|tresca|eqv|equiv|intensity|magnitude|princ"
+    r"|(?<![a-z])(s?vm|sint|sig(ma)?_?v|max(imum)?|min(imum)?|smax|smin)(?![a-z])"
+    r"|(?<![a-z0-9])(s|sig|sigma_?)[123](?![a-z0-9])"
+)
+_PREFIX = r"(?:stress|sigma|sig|si|s)[_ .:]?"
 _COMPONENT = re.compile(
-    rf"(?<![a-z0-9])(?:(?:{_PREFIX}|tau[_ .:]?|t)?([xyz]{{2}})|(?:{_PREFIX}|tau[_ .:]?)([123]{{2}})|{_PREFIX}([xyz]))"
+    rf"(?<![a-z0-9])(?:(?:{_PREFIX}|tau[_ .:]?|t)?([xyz]{{2}})|(?:{_PREFIX}|tau[_ .:]?)([123]{{2}})|{_PREFIX}([xyz])"
+    r"|([xyz])(?= normal stress))"
     r"(?![a-z0-9])",
     re.IGNORECASE,
 )
 _AXES = str.maketrans("123", "xyz")
+
+Members = list[tuple[str, MeshArray]]
+"""A tensor's components, each with its array."""
 
 
 class Field(NamedTuple):
@@ -54,7 +62,7 @@ class Field(NamedTuple):
     def is_something_else(self) -> bool:
         """Whether its name says that it is a strain or a displacement."""
         words = set(_words(self.name))
-        is_other = bool(_OTHER_STEMS.search(self.name.casefold()) or words & _OTHER_WORDS)
+        is_other = bool(_OTHER_STEMS.search(self.name.casefold()) or words & _OTHER_WORDS) or words == {"me"}
         return is_other and not _says_stress(self.name)
 
     @property
@@ -122,6 +130,17 @@ def _tensor(name: str, members: Sequence[tuple[str, MeshArray]]) -> Field:
     return Field(name, tuple(by_component[component] for component in components), components)
 
 
+def _without_kinds(tensors: dict[tuple[str, str], Members]) -> dict[tuple[str, str], Members]:
+    """Normal Stress X and Shear Stress XY are of one tensor. A load that is called shear has normal stresses too."""
+    joined: dict[tuple[str, str], Members] = {}
+    for (name, on), members in tensors.items():
+        kinds = {"normal" if component[0] == component[1] else "shear" for component, _ in members}
+        if len(kinds) == 1:
+            name = " ".join(re.sub(rf"(?i)\b{kinds.pop()}\b( stress)?", "", name).split())
+        joined.setdefault((name, on), []).extend(members)
+    return joined
+
+
 def fields_of(arrays: Sequence[MeshArray]) -> list[Field]:
     """Every array as a field, with those that are components of one tensor together."""
     fields, tensors = [], {}
@@ -131,9 +150,10 @@ def fields_of(arrays: Sequence[MeshArray]) -> list[Field]:
         if found is None or whole.is_something_else or _is_a_count(array, found, arrays):
             fields.append(whole)
             continue
-        before, after = array.name[: found.start()], array.name[found.end() :]
-        name = f"{before}S{after}".strip()
-        tensors.setdefault((name, array.on), []).append((_component(next(filter(None, found.groups()))), array))
+        name = f"{array.name[: found.start()]}S{array.name[found.end() :]}".strip()
+        component = _component(next(filter(None, found.groups())))
+        tensors.setdefault((name, array.on), []).append((component, array))
+    tensors = _without_kinds(tensors)
     whole_tensors = {(field.load, field.on) for field in stress_fields(fields) if not field.is_scalar}
     in_parts = [_tensor(name, members) for (name, _), members in tensors.items()]
     return fields + [field for field in in_parts if (field.load, field.on) not in whole_tensors]

@@ -61,6 +61,9 @@ def _require_product(name: str, stated: str | None, first: Channel, second: Chan
     (one, per_one), (other, _) = (spectra.density_unit(channel.unit, 1.0) for channel in (first, second))
     one, other = names.letters(one or ""), names.letters(other or "")
     products = [one + other, other + one, *([f"{one}2"] if one == other else [])] if one or other else ["", "1", "12"]
+    force = min(one, other, key=len)
+    if {one, other} == {force, f"{force}m"}:
+        products.append(f"{force}2m")
     endings = ("hz", "s") if per_one == 1 else ("rads", "srad")
     if names.letters(stated) not in {product + ending for product in products for ending in endings}:
         raise InputError(

@@ -59,7 +59,7 @@ def _stated(field: Field) -> tuple[str, ...] | None:
     # Beside XY, an X is a normal stress. Three of them alone are a vector.
     components = [component_in(f"S{name}" if len(name) == 1 and len(names) > 3 else name) for name in names]
     if None in components or len(set(components)) < len(components):
-        raise InputError(f"Its components are called {', '.join(names)}, which are not those of a stress.")
+        raise InputError(f"Its components are called {', '.join(names)}, which are not those of a stress, as XX is.")
     return tuple(map(str, components))
 
 
@@ -82,7 +82,7 @@ def _scalar_findings(field: Field, values: np.ndarray, confirmed: bool, alone: b
         otherwise = " For this one load, order=scalar takes it as it is." if alone and field.is_scalar else ""
         raise InputError(
             "By its name it is a von Mises, principal or other stress that is not linear in the load, so it cannot be "
-            f"scaled and added. Export the stress components.{otherwise}"
+            f"scaled and added. Export the stress components, or rename it if it is linear.{otherwise}"
         )
     if field.is_not_linear:
         what = "It has lost the stress's sign or direction, so the mean stress and the check of the planes have too."

@@ -65,6 +65,8 @@ def _complaints_refused() -> Iterator[None]:
 
 
 def _reader(path: Path) -> Any:
+    if path.is_dir():
+        raise InputError(f"It is a folder. Name its mesh files, as in {path / '*.vtu'}.")
     if not path.is_file():
         raise InputError("It is not a regular file." if path.exists() else "There is no such file.")
     require_bytes(path.stat().st_size)

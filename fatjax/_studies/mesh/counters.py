@@ -33,11 +33,11 @@ Tensors = Float[np.ndarray, "stress 6 load+1"]
 _SAMPLES_AT_ONCE, _SAMPLES_A_CALL, _SAMPLES_IN_CACHE = 2**22, 2**17, 2**15
 _VALUES_AT_ONCE = 2**20
 _CYCLES_OF_A_TABLE = 2**12
-_TENSOR = np.array([[0, 3, 4], [3, 1, 5], [4, 5, 2]])
+TENSOR = np.array([[0, 3, 4], [3, 1, 5], [4, 5, 2]])
 
 
 @contextlib.contextmanager
-def _strength_checked(component: Component) -> Iterator[None]:
+def strength_checked(component: Component) -> Iterator[None]:
     try:
         yield
     except InputError as error:
@@ -71,7 +71,7 @@ class Counter(abc.ABC):
         annual = np.zeros((len(self.cases), len(stresses)))
         for index in np.flatnonzero(self.shares).tolist():
             case, step = self.cases[index], self.at_once(self.cases[index])
-            with _strength_checked(self.component):
+            with strength_checked(self.component):
                 rates = [self.rates(case, stresses[at : at + step], criterion) for at in range(0, len(stresses), step)]
             annual[index] = YEAR_S * self.shares[index] * np.concatenate(rates)
         return annual
@@ -154,7 +154,7 @@ class BySpectrum(Counter):
             return psd if factor == 1 else with_density(psd, psd.density * factor**2)
         assert case.mean is not None
         mean = stresses @ np.append(case.mean, 1.0)
-        mean = mean if criterion is None else np.linalg.eigvalsh(mean[:, _TENSOR])[:, -1]
+        mean = mean if criterion is None else np.linalg.eigvalsh(mean[:, TENSOR])[:, -1]
         with np.errstate(all="ignore"):
             return with_density(psd, psd.density * spectral_factor(self.component, psd, mean)[:, None] ** 2)
 

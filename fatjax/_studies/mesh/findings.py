@@ -75,14 +75,18 @@ def of_means(stresses: Stresses, counter: Counter) -> list[Finding]:
 
 
 def of_search(search: Searched) -> list[Finding]:
-    if search.doubt <= _DOUBT[0]:
-        return []
     what = (
         f"Every plane was searched at {len(search.planes)} places, and had up to {damage_in_words(search.gain)} than "
-        f"the likely plane. The same at another place would give {damage_in_words(1 + search.doubt)}."
+        "the likely plane."
     )
     cure = "Assess the worst parts one at a time with region=."
-    return [Finding(Code.CRITERION, severity_of(search.doubt, _DOUBT), what, cure, size=search.doubt)]
+    if search.doubt > _DOUBT[0]:
+        what += f" The same at another place would give {damage_in_words(1 + search.doubt)}."
+        return [Finding(Code.CRITERION, severity_of(search.doubt, _DOUBT), what, cure, size=search.doubt)]
+    if search.gain > 1 + _DOUBT[1]:
+        what += " That leaves the worst place as it is, but the others' damage may be as much too low."
+        return [Finding(Code.CRITERION, "caution", what, cure)]
+    return []
 
 
 def of_check(check: Check, leader: PlaceLife, criterion: str, method: str) -> list[Finding]:

@@ -8,12 +8,12 @@ import numpy as np
 from jaxtyping import Float, Int
 
 from fatjax._data.meshes import StressField
-from fatjax._multiaxial.on_planes import MaxNormal, weights_in
 from fatjax._multiaxial.search import most_normal_stress
 from fatjax._multiaxial.tensors import ENTRIES, transformed
 from fatjax._resistance.component import Component
 from fatjax._studies.mesh.cases import Case
-from fatjax._studies.mesh.counters import Factors, Tensors
+from fatjax._studies.mesh.counters import TENSOR, Factors, Tensors
+from fatjax._studies.mesh.likely import Guess, mean_factor, normal_weights
 
 Places = Int[np.ndarray, " place"]
 
@@ -37,15 +37,25 @@ class Stresses:
         return np.stack([case.moments for case in self.cases])
 
     @cached_property
-    def _damaging_moments(self) -> Float[np.ndarray, "2 load load"]:
-        """Over all the cases. Damage grows with the moment of order 2 / slope, and that of order 2 decides ties."""
-        order = 2 / float(self.component.curve.slope)
-        return np.tensordot(self.shares, [(case.moment(order), case.moments[1]) for case in self.cases], 1)
+    def _damaging_moments(self) -> Float[np.ndarray, "case load load"]:
+        """Damage grows with the moment of order 2 / slope."""
+        return np.stack([case.moment(2 / float(self.component.curve.slope)) for case in self.cases])
+
+    @cached_property
+    def _means(self) -> Float[np.ndarray, "load+1 case"] | None:
+        """With 1 for the static stress. None if the damage does not depend on them."""
+        means = [np.append(case.mean, 1.0) for case in self.cases if case.mean is not None]
+        return np.array(means).T if self.component.depends_on_mean else None
 
     def on_likely_plane(self, tensors: Tensors) -> Factors:
-        """The normal stress on the one plane that its spectral moments make likely to have most damage."""
-        frames = most_normal_stress(transformed(self._damaging_moments, tensors[:, None, :, :-1]))
-        return np.einsum("pc,pcl->pl", weights_in(frames, MaxNormal().on_plane(frames)), tensors)
+        """The normal stress on the one plane that its spectral moments and its mean make likely to have most damage."""
+        moments = np.stack([self._damaging_moments, self._moments[:, 1]], axis=1)  # that of order 2 decides ties
+        pooled = np.tensordot(self.shares, moments, 1)
+        normals = np.asarray(most_normal_stress(transformed(pooled, tensors[:, None, :, :-1])))[:, 2]
+        if len(self.cases) > 1 or self._means is not None:
+            moments = np.stack([self._damaging_moments, self._moments[:, 0]], axis=1)
+            normals = Guess(self.component, self.shares, moments, self._means).normals(tensors, normals)
+        return np.einsum("pc,pcl->pl", normal_weights(normals), tensors)
 
     def sizes(self, tensors: Tensors) -> Float[np.ndarray, "place case 2"]:
         """The root of the moments, summed over the tensor's nine entries. No plane's normal stress has more."""
@@ -57,9 +67,13 @@ class Stresses:
     def std(self, sizes: Float[np.ndarray, "place case 2"]) -> Float[np.ndarray, " place"]:
         return np.sqrt(sizes[..., 0] ** 2 @ self.shares / self.shares.sum())
 
-    def severity(self, sizes: Float[np.ndarray, "place case 2"]) -> Float[np.ndarray, " place"]:
+    def severity(self, tensors: Tensors, sizes: Float[np.ndarray, "place case 2"]) -> Float[np.ndarray, " place"]:
         """It ranks the places as narrow-band damage does, and is blind to no kind of stress, as criteria can be."""
-        return (sizes[..., 0] ** (float(self.component.curve.slope) - 1) * sizes[..., 1]) @ self.shares
+        damage = sizes[..., 0] ** (float(self.component.curve.slope) - 1) * sizes[..., 1]
+        if self._means is not None:
+            highest = np.linalg.eigvalsh((tensors @ self._means).mT[..., TENSOR])[..., -1]
+            damage = damage * mean_factor(self.component, sizes[..., 0], highest)
+        return damage @ self.shares
 
     def non_proportionality(self, tensors: Tensors) -> Float[np.ndarray, " place"]:
         """The share of the tensor's variance that is not along its main direction."""

@@ -86,7 +86,7 @@ def survey(stresses: Stresses, counter: Counter, places: Places) -> Survey:
             some = places[start : start + step]
             tensors = stresses.tensors(some)
             sizes = stresses.sizes(tensors)
-            found.std[some], found.severity[some] = stresses.std(sizes), stresses.severity(sizes)
+            found.std[some], found.severity[some] = stresses.std(sizes), stresses.severity(tensors, sizes)
             found.damage[some] = counter.annual(*as_counted(stresses, tensors, counter.options))
             progress.update(len(some))
     if not np.isfinite(found.damage[places]).all():
