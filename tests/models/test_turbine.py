@@ -253,7 +253,7 @@ def test_a_run_that_fails_says_why():
 
 
 def test_a_float32_program_leaves_the_model_fit_for_float64(float32):
-    model = dataclasses.replace(turbine(OC3), duration=60.0, lead_in=30.0, refinements=-1)
+    model = fj.models.read_openfast(shared(f"{OC3}.fst"), duration=60.0, lead_in=30.0, refinements=-1)
     sea, noise = fj.SeaState(2.0, 9.0, wind_speed=10.0), np.random.default_rng(0).standard_normal(model.noise_size)
     program = jax.jit(lambda sea, noise: model.simulate(sea, noise)[1])
     single = np.asarray(program(sea, noise))

@@ -6,6 +6,7 @@ from importlib import resources
 
 import numpy as np
 
+from fatjax import _arrays as ar
 from fatjax._errors import check_choice
 from fatjax._models.floating.headings import turned
 from fatjax._models.floating.hydrodynamics import Hydrodynamics, solved_in, without_findings
@@ -14,8 +15,7 @@ NAMES = ("oc4", "oc3")
 
 
 @functools.cache
-def database(name: str) -> Hydrodynamics:
-    """The OC4 semisubmersible's, in deep water, or the OC3-Hywind spar's, in 320 m."""
+def _database(name: str) -> Hydrodynamics:
     check_choice("built-in database", name, *NAMES)
     content = resources.files("fatjax._models.floating").joinpath(f"{name}.npz").read_bytes()
     with np.load(io.BytesIO(content), allow_pickle=False) as stored:
@@ -26,3 +26,11 @@ def database(name: str) -> Hydrodynamics:
         for key in ("excitation", "drift"):
             fields[key] = turned(fields[key], fields["headings"])
     return solved_in(without_findings(Hydrodynamics(**fields)), depth)
+
+
+def database(name: str) -> Hydrodynamics:
+    """The OC4 semisubmersible's, in deep water, or the OC3-Hywind spar's, in 320 m.
+
+    It is a copy, so that models of different precisions share no array.
+    """
+    return ar.copied(_database(name))

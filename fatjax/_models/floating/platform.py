@@ -108,6 +108,11 @@ def oc4_mooring() -> Mooring:
 
 
 @functools.cache
-def oc4_hydrodynamics() -> Hydrodynamics:
+def _oc4_hydrodynamics() -> Hydrodynamics:
     with np.load(io.BytesIO(_shipped("oc4.npz"))) as stored:
         return Hydrodynamics(**{name: stored[name] for name in stored.files if name != "format_version"})
+
+
+def oc4_hydrodynamics() -> Hydrodynamics:
+    """A copy, so that models of different precisions share no array."""
+    return ar.copied(_oc4_hydrodynamics())
