@@ -68,7 +68,7 @@ def _analysis_topic(call: Call[MeshSettings], outcome: MeshAssessment) -> Topic:
         Fact("Critical plane", f"of the normal stress, searched for at {check.places} places by {check.method}"),
     ]
     if outcome.criterion == "critical_plane":
-        facts.append(Fact("Elsewhere", "the plane whose normal stress has the largest moment of order 2 / slope"))
+        facts.append(Fact("Elsewhere", "the plane of most damage by the single-moment method, with the mean stress"))
     if check.method == "RFC":
         facts += [call.fact("Rainflow's residue", "residue"), call.fact("Peaks", "peaks")]
     if call.settings.design_life_years is not None:

@@ -41,6 +41,9 @@ COMMANDS = {
   component.diameter_mm=76.6
   hot_spots=FILE.yaml                a component and slopes for each channel; or a list:
   'hot_spots=[{name:Root*,component:none,slopes:[10]},{name:FAIRTEN*,diameter_mm:90}]'
+  around.moments=[My,Mx]             every angle round a tube; with component=none, a load rose
+  around.axial=Fz  around.diameter_mm=6500  around.wall_mm=27  around.points=72
+  joint.axial=  joint.in_plane=  joint.out_of_plane=    a tubular joint's hot spots; --cfg lists its sizes and factors
   probabilities=[0.7,0.3]            or weights=, or the path of a table of file and value
   interpolation=linear|log           between a PSD's rows
   split=auto|HZ  methods=[TB,DK]  slopes=[3,5]  design_life_years=25""",
@@ -67,6 +70,8 @@ COMMANDS = {
   channel=PATTERN                    the hot spots among the simulations' channels, or the RAO's columns
   component=NAME  component.diameter_mm=100  component.design_fatigue_factor=5
   hot_spots=FILE.yaml                a component for each; or a list: 'hot_spots=[{name:line 2,diameter_mm:90}]'
+  around.moments=[My,Mx]  joint.axial=Fz    round a tube or at a joint, with the keys of assess
+  around.points=24                   round the monopile's mudline, or the floating tower's base
   interpolation=linear|log           between an RAO's rows
   weibull.scale=10  weibull.shape=2  the wind, in bins about the simulations' speeds
   period=tp|tz|te|tm01               if the file does not say
