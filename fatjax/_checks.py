@@ -6,7 +6,7 @@ import jax
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fatjax._arrays import is_traced, to_numpy
+from fatjax._arrays import Scalar, floats, is_traced, to_numpy
 from fatjax._errors import InputError
 
 
@@ -30,6 +30,19 @@ def require_positive(name: str, value: object) -> None:
 
 def require_not_negative(name: str, value: object) -> None:
     require(lambda v: np.isfinite(v) & (v >= 0), value, f"{name} must be finite and not negative")
+
+
+def require_moments(skewness: Scalar | None, kurtosis: Scalar | None) -> tuple[Scalar, Scalar]:
+    """A load's, of which one at least is given. With a kurtosis alone the load is symmetric."""
+    if kurtosis is None:
+        raise InputError("A skewness needs a kurtosis too. A Gaussian load's is 3.")
+    skewness = 0.0 if skewness is None else skewness
+    require(np.isfinite, skewness, "skewness must be a number")
+    require(np.isfinite, kurtosis, "kurtosis must be a number")
+    third, fourth = floats(skewness, kurtosis)
+    message = "A kurtosis is 3 for a Gaussian load, not 0. Less the squared skewness it must be at least 1"
+    require(lambda margin: margin >= 1 - 1e-6, fourth - third**2, message)
+    return skewness, kurtosis
 
 
 def require_count(name: str, value: object, least: int = 1, most: int = 2**31) -> None:

@@ -60,6 +60,7 @@ class Code(enum.StrEnum):
     UNSTEADY = enum.auto()
     SPIKES = enum.auto()
     NOT_GAUSSIAN = enum.auto()
+    MOMENTS_USED = enum.auto()
     STEP_TOO_COARSE = enum.auto()
     RECORD_TOO_SHORT = enum.auto()
     PSD_VARIANCE = enum.auto()

@@ -35,7 +35,12 @@ def _analysis(call: Call[AssessSettings]) -> list[Fact]:
     else:
         facts.append(Fact("Files count by", "their durations", default=True))
     facts.append(call.fact("Equivalent loads", "reference_hz", "ranges at {} Hz"))
-    if settings.non_gaussian is not None:
+    if settings.non_gaussian is None:
+        how = "for a Gaussian load, but learned takes each load's skewness and kurtosis"
+        facts.append(Fact("Spectral damages", how, default=True))
+    elif settings.non_gaussian == "none":
+        facts.append(Fact("Spectral damages", "for a Gaussian load"))
+    else:
         facts.append(call.fact("Spectral damages", "non_gaussian", "times the {} factor"))
     if settings.design_life_years is not None:
         facts.append(call.fact("Design life", "design_life_years", "{} years"))

@@ -221,7 +221,9 @@ class FileSettings(RecordSettings, Settings):
 @dataclass
 class AssessSettings(SectionSettings, MethodSettings, FileSettings):
     design_life_years: float | None = None
-    non_gaussian: str | None = None  # hermite or braccesi: multiplies the spectral damages
+    non_gaussian: str | None = None  # hermite or braccesi: a factor on every method; none: learned is Gaussian too
+    skewness: float | None = None  # of the load that a tabulated PSD describes
+    kurtosis: float | None = None  # likewise; a Gaussian load's is 3
     slopes: list[float] = field(default_factory=lambda: [3.0, 4.0, 5.0])  # of the equivalent loads
     reference_hz: float = 1.0
 

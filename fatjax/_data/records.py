@@ -7,7 +7,7 @@ import numpy as np
 from jaxtyping import Float
 
 from fatjax import _arrays as ar
-from fatjax._checks import require, require_positive
+from fatjax._checks import require, require_moments, require_positive
 from fatjax._data.hot_spots import HotSpot
 from fatjax._errors import InputError
 from fatjax._findings import Code, Finding, as_findings
@@ -64,13 +64,18 @@ def counted_samples(record: Record) -> Float[np.ndarray, " sample"]:
 
 @dataclasses.dataclass(frozen=True)
 class LoadSpectrum:
-    """A load known by its PSD alone, in `unit`^2/Hz, that acts for `duration_s` about `mean`."""
+    """A load known by its PSD alone, in `unit`^2/Hz, that acts for `duration_s` about `mean`.
+
+    It is Gaussian unless it has a `kurtosis`, and perhaps a `skewness`.
+    """
 
     psd: PSD
     unit: str | None
     _: dataclasses.KW_ONLY
     duration_s: float = 3600.0
     mean: float | None = None
+    skewness: float | None = None
+    kurtosis: float | None = None
     file: str = ""
     channel: str = ""
     notes: tuple[str, ...] = ()
@@ -82,6 +87,8 @@ class LoadSpectrum:
         require_positive("duration_s", self.duration_s)
         if self.mean is not None:
             require(np.isfinite, self.mean, "mean must be a number")
+        if self.skewness is not None or self.kurtosis is not None:
+            require_moments(self.skewness, self.kurtosis)
 
 
 Load = Record | LoadSpectrum

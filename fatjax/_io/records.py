@@ -39,6 +39,8 @@ class Reading(Dialect, Repairs):
     interpolation: str | None = None
     duration_s: float = 3600.0
     mean: float | None = None
+    skewness: float | None = None
+    kurtosis: float | None = None
 
     def __post_init__(self) -> None:
         Dialect.__post_init__(self)
@@ -292,6 +294,8 @@ def _spectra(table: Table, file: str, options: Reading) -> list[Load]:
             unit,
             duration_s=options.duration_s,
             mean=options.mean,
+            skewness=options.skewness,
+            kurtosis=options.kurtosis,
             file=file,
             channel=name,
             notes=tuple(dict.fromkeys(table.notes + notes + _unit_findings(channel, options.unit))),
@@ -318,6 +322,8 @@ def read_each(file: str | os.PathLike, readings: Sequence[Reading]) -> list[list
         table, loads = open_table(os.fspath(file), readings[0]), []
         for options in readings:
             is_spectrum = options.frequency_unit or _is_spectrum(table, options)
+            if not is_spectrum and (options.skewness is not None or options.kurtosis is not None):
+                raise InputError("It is a time series, with a skewness and a kurtosis of its own. Drop those keys.")
             loads.append(list((_spectra if is_spectrum else records_of)(table, os.fspath(file), options)))
         return loads
 

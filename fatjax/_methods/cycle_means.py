@@ -8,7 +8,7 @@ from jaxtyping import Float
 
 from fatjax import _arrays as ar
 from fatjax._arrays import Array
-from fatjax._methods.rainflow_fits import Dirlik
+from fatjax._methods.learned.method import Learned
 from fatjax._methods.spectrum import Spectrum
 
 _RANGES, _LARGEST_RANGE = 40, 18.0
@@ -20,7 +20,7 @@ class CycleTable(NamedTuple):
 
     ranges: Float[Array, " range"]
     counts: Float[Array, "*batch range"]
-    """By Dirlik."""
+    """By `learned`."""
     peak_counts: Float[Array, "*batch range"]
     """Of peaks at half of each range, by Rice. It is exact, since each peak is the top of one cycle."""
     pair_ranges: Float[Array, " pair"]
@@ -50,7 +50,7 @@ def _rice(spectrum: Spectrum, peaks: Float[Array, " peak"]) -> Float[Array, "*ba
 def cycle_table(spectrum: Spectrum) -> CycleTable:
     xp, reference, (nodes, weights) = spectrum.xp, spectrum.std, ar.gauss_legendre(_RANGES)
     ranges, widths = ar.like(_LARGEST_RANGE * nodes**2, reference), ar.like(weights * nodes, reference)
-    counts = xp.clip(Dirlik().distribution(spectrum, 3.0).density(ranges), 0.0, None) * widths
+    counts = Learned().distribution(spectrum, 3.0).density(ranges) * widths
     pairs = xp.asarray(np.repeat(np.arange(_RANGES), _NORMALS.size))
     normals, chances = (ar.like(np.tile(each, _RANGES), reference) for each in (_NORMALS, _CHANCES / _CHANCES.sum()))
     return CycleTable(

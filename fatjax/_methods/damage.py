@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import equinox as eqx
 import jax
@@ -11,13 +11,13 @@ from jaxtyping import Bool, Float
 
 from fatjax import _arrays as ar
 from fatjax._arrays import Array, Scalar
-from fatjax._checks import require_positive
+from fatjax._checks import require_moments, require_positive
 from fatjax._errors import InputError, OutOfRangeWarning, check_choice
 from fatjax._methods import registry
 from fatjax._methods.base import Method
 from fatjax._methods.distribution import RangeDistribution, damage_on_leg, rayleigh
-from fatjax._methods.learned.bends import OneSlope, bend_margins
-from fatjax._methods.learned.method import Learned
+from fatjax._methods.learned.interval import steepness
+from fatjax._methods.learned.method import Learned, LearnedWithMoments, half_width
 from fatjax._methods.registry import MethodLike
 from fatjax._methods.spectrum import Spectrum, Split, SplitLike, is_empty, is_still, variance_and_rate
 from fatjax._resistance.curve import SNCurve, legs
@@ -81,9 +81,7 @@ def estimate(method: Method, spectrum: Spectrum, curve: SNCurve) -> Estimate:
             values = ar.stack([ar.like(leg.slope, std) for leg in parts])
         else:
             values = method.quantity(spectrum, limit.quantity)[..., None]
-        beyond = xp.any((values < limit.low) | (values > limit.high), axis=-1)
-        margins = bend_margins(method, spectrum, curve) if isinstance(limit, OneSlope) else None
-        flags.append((beyond if margins is None else beyond | margins.too_wide) & ~failed)
+        flags.append(xp.any((values < limit.low) | (values > limit.high), axis=-1) & ~failed)
     outside = xp.stack(xp.broadcast_arrays(*(flag & ~is_still(spectrum) for flag in flags + failures)), axis=-1)
     return Estimate(damage, outside)
 
@@ -127,8 +125,27 @@ def estimate_all(methods: tuple[Method, ...], psd: PSD, curve: SNCurve, split: S
     return _estimate_all_in_jax(methods, psd, curve, split)
 
 
-def damage_rate(psd: PSD, curve: SNCurve, method: MethodLike = "TB", split: SplitLike = None) -> Float[Array, "*batch"]:
-    """The expected damage per second of a stationary Gaussian stress with the spectrum `psd`.
+def _for_moments(method: MethodLike, skewness: Scalar | None, kurtosis: Scalar | None) -> Method:
+    """The method for a load with these moments, or for a Gaussian one if there are none."""
+    method = registry.get(method)
+    if skewness is None and kurtosis is None:
+        return method
+    if not isinstance(method, Learned):
+        raise InputError(f"{method.name} takes no skewness or kurtosis. Use learned, or Hermite's damage_factor.")
+    skewness, kurtosis = require_moments(skewness, kurtosis)
+    return LearnedWithMoments(method.bound, *ar.floats(skewness, kurtosis))
+
+
+def damage_rate(
+    psd: PSD,
+    curve: SNCurve,
+    method: MethodLike = "TB",
+    split: SplitLike = None,
+    *,
+    skewness: Scalar | None = None,
+    kurtosis: Scalar | None = None,
+) -> Float[Array, "*batch"]:
+    """The expected damage per second of a stationary stress with the spectrum `psd`, by default a Gaussian one.
 
     Leaving the method's range gives an `OutOfRangeWarning`. Under a JAX transformation nothing can warn:
     use `out_of_range` there.
@@ -139,12 +156,13 @@ def damage_rate(psd: PSD, curve: SNCurve, method: MethodLike = "TB", split: Spli
         method: a method object or its abbreviation.
         split: for methods with two bands, the frequency in Hz that parts them, `"auto"` for the valley between
             the modes, or the two bands' PSDs.
+        skewness, kurtosis: of a load that is not Gaussian, for `learned`. A Gaussian load's are 0 and 3.
 
     >>> psd = PSD([0.099, 0.1, 0.101], [0.0, 1e5, 0.0])
     >>> f"{damage_rate(psd, SNCurve(slope=3.0, intercept=1.2e11), 'NB'):.3e}"
     '2.507e-08'
     """
-    method = registry.get(method)
+    method = _for_moments(method, skewness, kurtosis)
     ((rate, outside),) = estimate_all((method,), psd, curve, split)
     if not ar.is_traced(outside):
         flags = ar.to_numpy(outside).reshape(-1, outside.shape[-1])
@@ -155,51 +173,72 @@ def damage_rate(psd: PSD, curve: SNCurve, method: MethodLike = "TB", split: Spli
     return rate
 
 
-def _interval(psd: PSD, curve: SNCurve) -> tuple[Array, Array]:
+def _in_units(method: Method, spectrum: Spectrum, slope: Scalar) -> RangeDistribution:
+    distribution = method.distribution(spectrum, slope)
+    if distribution is None:
+        raise InputError(f"{method.name} gives a damage but no range distribution; learned, TB and DK give both.")
+    rate, std = _scale(spectrum)
+    failures = _failures(method, spectrum, [method.correction(spectrum, slope)])
+    failed = ar.like(failures[0] | failures[-1], rate)
+    return distribution.scaled(rate * (1 - failed), std) + rayleigh(rate * failed, std)
+
+
+def _interval(method: Learned, psd: PSD, curve: SNCurve) -> tuple[Array, Array]:
     spectrum = Spectrum(psd)
-    low, high = (estimate(Learned(bound), spectrum, curve).rate for bound in (-1.0, 1.0))
-    margins = bend_margins(Learned(), spectrum, curve)
-    if margins is None:
-        return low, high
-    return low * spectrum.xp.exp(-margins.below), high * spectrum.xp.exp(margins.above)
+    rate, steep = estimate(method, spectrum, curve).rate, steepness(_in_units(method, spectrum, 3.0), curve)
+    factor = spectrum.xp.exp(half_width(method, spectrum, steep))
+    return rate / factor, rate * factor
 
 
 _interval_in_jax = eqx.filter_jit(_interval)
 
 
-def damage_interval(psd: PSD, curve: SNCurve) -> tuple[Float[Array, "*batch"], Float[Array, "*batch"]]:
-    """The 95% interval of the damage per second by `learned`, for a stationary Gaussian stress with this PSD.
-
-    It covers the estimator's own error, which is far larger where a knee or a fatigue limit lies among a wide band's
-    damaging ranges. It does not cover the error of the PSD, or a load that is not Gaussian.
-    """
-    psd, _ = prepared((), psd, None, curve)
+def learned_interval(method: Learned, psd: PSD, curve: SNCurve) -> tuple[Array, Array]:
+    psd, _ = prepared((method,), psd, None, curve)
     if ar.namespace(psd.density) is not jax.numpy or ar.is_traced(psd.density):
         with np.errstate(all="ignore"):
-            return _interval(psd, curve)
-    return _interval_in_jax(psd, jax.tree.map(lambda leaf: ar.like(leaf, psd.density), curve))
+            return _interval(method, psd, curve)
+    return _interval_in_jax(method, psd, jax.tree.map(lambda leaf: ar.like(leaf, psd.density), curve))
 
 
-def out_of_range(psd: PSD, curve: SNCurve, method: MethodLike = "TB", split: SplitLike = None) -> Bool[Array, "*batch"]:
+def damage_interval(
+    psd: PSD, curve: SNCurve, *, skewness: Scalar | None = None, kurtosis: Scalar | None = None
+) -> tuple[Float[Array, "*batch"], Float[Array, "*batch"]]:
+    """The 95% interval of the damage per second by `learned`, on this curve. The arguments are `damage_rate`'s.
+
+    It covers the estimator's own error, and with a kurtosis how loads with the same moments differ. It does not cover
+    the error of the PSD or of the moments.
+    """
+    return learned_interval(cast(Learned, _for_moments(Learned(), skewness, kurtosis)), psd, curve)
+
+
+def out_of_range(
+    psd: PSD,
+    curve: SNCurve,
+    method: MethodLike = "TB",
+    split: SplitLike = None,
+    *,
+    skewness: Scalar | None = None,
+    kurtosis: Scalar | None = None,
+) -> Bool[Array, "*batch"]:
     """Where `damage_rate` would warn. Works under jit and vmap."""
-    ((_, outside),) = estimate_all((registry.get(method),), psd, curve, split)
+    ((_, outside),) = estimate_all((_for_moments(method, skewness, kurtosis),), psd, curve, split)
     return ar.namespace(outside).any(outside, axis=-1)
 
 
 def range_distribution(
-    psd: PSD, method: MethodLike = "TB", split: SplitLike = None, *, slope: Scalar = 3.0
+    psd: PSD,
+    method: MethodLike = "TB",
+    split: SplitLike = None,
+    *,
+    slope: Scalar = 3.0,
+    skewness: Scalar | None = None,
+    kurtosis: Scalar | None = None,
 ) -> RangeDistribution:
-    """The stress ranges that a method expects, in cycles per second.
+    """The stress ranges that a method expects, in cycles per second. The arguments are `damage_rate`'s.
 
     `slope` matters only to ZB, whose distribution is refined at a slope of 3. A method that gives only a
     damage raises an error.
     """
-    method = registry.get(method)
-    spectrum = Spectrum(*prepared((method,), psd, split, slope))
-    distribution = method.distribution(spectrum, slope)
-    if distribution is None:
-        raise InputError(f"{method.name} gives a damage but no range distribution; TB and DK give both.")
-    rate, std = _scale(spectrum)
-    failures = _failures(method, spectrum, [method.correction(spectrum, slope)])
-    failed = ar.like(failures[0] | failures[-1], rate)
-    return distribution.scaled(rate * (1 - failed), std) + rayleigh(rate * failed, std)
+    method = _for_moments(method, skewness, kurtosis)
+    return _in_units(method, Spectrum(*prepared((method,), psd, split, slope)), slope)

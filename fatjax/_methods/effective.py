@@ -58,7 +58,7 @@ def _matching(curve: SNCurve, ranges: Array, counts: Array, wanted: Array, facto
 def spectral_factor(component: Component, psd: PSD, mean: Scalar) -> Float[Array, "*batch"]:
     """One factor on a stress with this PSD that stands for `Component.effective_range`.
 
-    It gives the same damage for Dirlik's ranges, with means that scatter about the record's.
+    It gives the same damage for `learned`'s ranges, with means that scatter about the record's.
     """
     if not component.depends_on_mean:
         return ar.like(thickness_factor(component), psd.density)

@@ -17,6 +17,8 @@ from fatjax._checks import require, require_positive
 from fatjax._errors import InputError
 from fatjax._methods.base import Limit, Method
 from fatjax._methods.distribution import RangeDistribution
+from fatjax._methods.learned.format_1 import FirstLearned
+from fatjax._methods.learned.method import EDITION, Learned
 from fatjax._methods.spectrum import Spectrum
 from fatjax._storage import write_files
 
@@ -113,9 +115,18 @@ def _subclasses(parent: type) -> Iterator[type]:
         yield from _subclasses(child)
 
 
+def _learned(edition: object) -> type:
+    """With the weights that the fit was made for."""
+    if edition not in (1, EDITION):
+        raise InputError(f"It fits edition {edition!r} of learned. Update fatjax to read it.")
+    return Learned if edition == EDITION else FirstLearned
+
+
 def _method_from(content: dict[str, Any]) -> Method:
     """A file names a method, and never imports code: a user's own class must be loaded already."""
     kind = next((each for each in _subclasses(Method) if vars(each).get("name") == content["method"]), None)
+    if content["method"] == Learned.name:
+        kind = _learned(content["settings"].get("_edition", 1))
     if kind is None:
         raise InputError(
             f"It fits {content['method']!r}, which is not loaded. Import its class, or list it in methods=."

@@ -91,8 +91,31 @@ class PSD(eqx.Module):
         return ar.sqrt(1 - self.alpha(2) ** 2)
 
 
+class EstimatedPSD(PSD):
+    """The bins that `welch` or `multitaper` makes of a record, which know how long that was."""
+
+    _record_s: Float[Array, "*#batch"]
+
+    def __init__(self, frequency: Array, density: Array, record_s: Scalar) -> None:
+        super().__init__(frequency, density, interpolation="bins")
+        self._record_s = ar.like(record_s, self.density)
+
+
+def record_length(psd: EstimatedPSD) -> Float[Array, "*#batch"]:
+    """In s."""
+    return psd._record_s
+
+
+def chance_variance(psd: EstimatedPSD) -> Float[Array, "*batch"]:
+    """The relative variance, over a Gaussian load's records, of the moment that damage at a slope of 4 follows."""
+    scaled = psd.density * ar.divide(1.0, psd.moment(0.5))[..., None]
+    return PSD(psd.frequency, scaled**2, interpolation="bins").moment(1) / record_length(psd)
+
+
 def with_density(psd: PSD, density: Float[Array, "*batch frequency"]) -> PSD:
     """Other values at the same frequencies, with the same interpolation."""
+    if isinstance(psd, EstimatedPSD):
+        return EstimatedPSD(psd.frequency, density, record_length(psd))
     return PSD(psd.frequency, density, interpolation=psd.interpolation)
 
 

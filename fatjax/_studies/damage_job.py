@@ -26,7 +26,7 @@ from fatjax._methods.spectrum import Split
 from fatjax._models.base import LoadModel, Response, is_stepped, require_runnable, weighed_samples, why_not_finite
 from fatjax._resistance.component import Component, thickness_factor
 from fatjax._spectra.estimators import Prefix, prefix_density, prefix_transforms
-from fatjax._spectra.psd import PSD
+from fatjax._spectra.psd import PSD, EstimatedPSD
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
@@ -117,7 +117,7 @@ class Analyser(NamedTuple):
         return np.fft.rfftfreq(self.prefix.window.shape[0], self.dt)
 
     def _psd(self, density: Float[ar.Array, "*batch frequency"]) -> PSD:
-        return PSD(self.frequency, density, interpolation="bins")
+        return EstimatedPSD(self.frequency, density, self.prefix.effective_samples * self.dt)
 
     def _count(self, stress: Float[ar.Array, " time"], mean: Scalar) -> Array:
         length = jnp.asarray(self.prefix.length)

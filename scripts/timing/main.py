@@ -8,6 +8,7 @@ from pathlib import Path
 
 import criteria
 import dynamic_lines
+import learned
 import meshes
 import numpy as np
 import peers
@@ -56,6 +57,13 @@ def spectral() -> None:
     found = apart(peers.spectral)
     print(f"{found['methods']} methods on 10,000 PSDs: {found['ratio']:,.0f} x FLife's rate", end="; ")
     print(f"on its ten quickest methods {found['ratio_on_its_ten_quickest']:,.0f} x")
+
+
+def learned_cost() -> None:
+    found = apart(learned.costs)
+    found.pop("peak_gb")
+    for size, ratios in found.items():
+        print(f"learned over format 1's, {size}: " + "; ".join(f"{name} {ratio:.2f}" for name, ratio in ratios.items()))
 
 
 def assess() -> None:
@@ -150,7 +158,7 @@ def cracks() -> None:
 SECTIONS = {
     section.__name__: section
     for section in (
-        *(grid, command, counting, spectral, assess, site, monopile),
+        *(grid, command, counting, spectral, learned_cost, assess, site, monopile),
         *(floating, lines, turbine, line_dynamics, planes, mesh, cracks),
     )
 }

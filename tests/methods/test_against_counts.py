@@ -4,7 +4,7 @@ import functools
 
 import numpy as np
 import pytest
-from support import bells, quiet, simulated_cycles
+from support import bells, simulated_cycles
 
 import fatjax as fj
 from fatjax._methods.effective import spectral_factor
@@ -52,16 +52,14 @@ def test_deep_compression_is_reported():
         assert [finding.code for finding in result.findings] == expected
 
 
-@quiet
 @pytest.mark.parametrize("shape", ["wide", "two modes", "ripple"])
-def test_the_learned_interval_covers_knees_and_limits(shape):
+def test_learned_and_its_interval_hold_on_knees_and_limits(shape):
     psd, ranges, _, rates = counts(shape)
     for bend in (2.0, 3.0, 4.0, 5.0):
         for curve in (fj.SNCurve((3, 5), 1e7 * bend**3, knee_cycles=1e7), fj.SNCurve(3, 1, fatigue_limit=bend)):
             counted, (low, high) = rates @ curve.damage(ranges), fj.damage_interval(psd, curve)
             assert low < 1.01 * counted and 0.99 * counted < high
-            if abs(fj.damage_rate(psd, curve, "learned") / counted - 1) > 0.05:
-                assert fj.out_of_range(psd, curve, "learned")
+            assert fj.damage_rate(psd, curve, "learned") == pytest.approx(counted, rel=0.03)
 
 
 def test_a_knee_far_from_the_ranges_leaves_the_interval():

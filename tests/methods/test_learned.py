@@ -6,6 +6,7 @@ import pytest
 from support import BIMODAL, CURVE, FREQUENCY, bells, quiet, simulated_cycles
 
 import fatjax as fj
+from fatjax import reliability as rel
 
 TRIANGLES = fj.PSD(FREQUENCY, np.interp(FREQUENCY, [0.01, 0.02, 0.03, 0.06, 0.07, 0.12, 0.2], [0, 9, 0, 0, 1, 0, 0]))
 
@@ -65,4 +66,70 @@ def test_its_gradient_in_the_slope():
 
 
 def test_the_weights_are_small():
-    assert len(resources.files("fatjax._methods.learned").joinpath("weights.npz").read_bytes()) < 500_000
+    files = [file for file in resources.files("fatjax._methods.learned").iterdir() if file.name.endswith(".npz")]
+    assert len(files) == 3 and sum(len(file.read_bytes()) for file in files) < 1_000_000
+
+
+def test_a_fit_knows_its_weights(tmp_path):
+    psds = fj.PSD(FREQUENCY, np.array([BIMODAL.density, TRIANGLES.density] * 2))
+    cases = fj.Cases(psds, 1.1 * fj.damage_rate(psds, CURVE, "learned"), CURVE)
+    fj.calibrate("learned", cases, folds=2, bootstrap=0)[0].save(tmp_path / "fit.json")
+    ranges = fj.range_distribution(BIMODAL, tmp_path / "fit.json")
+    assert ranges.damage_rate(CURVE) / fj.damage_rate(BIMODAL, CURVE, "learned") == pytest.approx(1.1, rel=1e-3)
+    later = (tmp_path / "fit.json").read_text().replace('"_edition": 2', '"_edition": 3')
+    (tmp_path / "later.json").write_text(later)
+    with pytest.raises(fj.InputError, match="edition 3 of learned. Update"):
+        fj.methods.get(tmp_path / "later.json")
+
+
+@pytest.mark.parametrize("psd", [BIMODAL, TRIANGLES])
+def test_its_ranges_match_fresh_rainflow_counts(psd):
+    cycles, duration = simulated_cycles(psd, 0.25, records=24)
+    levels = np.sqrt(psd.variance) * np.array([0.5, 1, 2, 3, 4, 5, 6])
+    counted = [cycles.count[cycles.range > level].sum() / (24 * duration) for level in levels]
+    assert fj.range_distribution(psd, "learned").exceedance(levels) == pytest.approx(counted, rel=0.05)
+
+
+def test_a_crack_grows_as_under_counted_cycles():
+    cycles, duration = simulated_cycles(BIMODAL, 0.25, records=24)
+    crack = rel.Crack(rel.CrackLaw(5.21e-13, 3.0, threshold=63.0), 0.5, 20.0)
+    by_ranges = rel.Loading.from_distribution(fj.range_distribution(BIMODAL, "learned"))
+    assert crack.life(by_ranges) == pytest.approx(crack.life(rel.Loading.from_cycles(cycles, 24 * duration)), rel=0.02)
+
+
+def test_any_psd_has_positive_ranges_with_a_gaussians_tail():
+    random = np.random.default_rng(0)
+    psd = fj.PSD(np.geomspace(0.01, 1, 40), random.random((200, 40)) ** random.uniform(1, 30, (200, 1)))
+    psd, levels = fj.PSD(psd.frequency, psd.density / psd.variance[:, None]), np.linspace(0.01, 20, 60)
+    ranges = fj.range_distribution(psd, "learned")
+    assert (ranges.density(levels) > 0).all() and (np.diff(ranges.exceedance(levels)) < 0).all()
+    assert ranges.rate == pytest.approx(psd.zero_crossing_rate / psd.alpha(2), rel=0.1)  # a cycle for each peak
+    over_rayleigh = ranges.exceedance(levels) / fj.range_distribution(psd, "NB").exceedance(levels)
+    assert 1e-3 < over_rayleigh[:, levels > 8].min() and over_rayleigh[:, levels > 8].max() < 1.2
+
+
+def test_a_narrow_bands_ranges_are_rayleighs():
+    psd = bells((1, 0.2, 0.0005))
+    levels = np.array([0.5, 2, 5, 9])
+    exceedance = fj.range_distribution(psd, "learned").exceedance(levels * np.sqrt(psd.variance))
+    assert exceedance == pytest.approx(0.2 * np.exp(-(levels**2) / 8), rel=2e-3)
+
+
+def test_the_chance_in_a_short_records_psd_is_taken_out():
+    """Damage is convex in the PSD, so the mean over short records would be too high."""
+    curve, noise = fj.SNCurve(5.0, 1.0), np.random.default_rng(0).standard_normal(2**22)
+    estimates = fj.welch(fj.synthesise(BIMODAL, noise, 0.5).reshape(-1, 4096), 0.5, 2048, overlap=0.75)
+    as_true = fj.PSD(estimates.frequency, estimates.density, interpolation="bins")
+    long_term = fj.damage_rate(fj.PSD(as_true.frequency, as_true.density.mean(axis=0)), curve, "learned")
+    assert fj.damage_rate(estimates, curve, "learned").mean() / long_term == pytest.approx(1, abs=0.015)
+    assert fj.damage_rate(as_true, curve, "learned").mean() / long_term > 1.04
+
+
+def test_its_gradient_in_the_knee_and_the_load():
+    def damage(sizes):
+        curve = fj.SNCurve((3.0, 5.0), 1e7 * sizes[0] ** 3, knee_cycles=1e7)
+        return jax.numpy.log(fj.damage_rate(fj.PSD(FREQUENCY, BIMODAL.density ** sizes[1]), curve, "learned"))
+
+    at, run = np.array([20.0, 1.0]), jax.jit(damage)
+    differences = [(run(at + step) - run(at - step)) / 2e-5 for step in 1e-5 * np.eye(2)]
+    assert np.asarray(jax.jit(jax.grad(damage))(at)) == pytest.approx(np.array(differences), rel=1e-4)

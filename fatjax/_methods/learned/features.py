@@ -10,6 +10,7 @@ from fatjax._arrays import Array
 from fatjax._methods.spectrum import Spectrum, unscaled_psd, variance_and_rate
 from fatjax._spectra.bands import variance_below
 
+_BANDS = 49
 _EDGES = np.linspace(-5.0, 3.0, 101)
 _LIMITS = np.concatenate([[0.0], np.exp(_EDGES[1:-1]), [1e12]])
 _CENTRES = (_EDGES[1:] + _EDGES[:-1]) / 2
@@ -17,7 +18,7 @@ _CENTRES = (_EDGES[1:] + _EDGES[:-1]) / 2
 
 def _filters() -> Float[np.ndarray, "cell feature"]:
     """From the variance in each cell to smooth bands, all below a frequency, and all above it."""
-    offset = _CENTRES[:, None] - np.linspace(-4.8, 2.8, 49)
+    offset = _CENTRES[:, None] - np.linspace(-4.8, 2.8, _BANDS)
     # At a slope of 3 a band does damage as its variance times f^(2/3).
     damage = np.exp(2 / 3 * _CENTRES)[:, None]
     step = 1 / (1 + np.exp(offset[:, ::2] / 0.1))
@@ -32,6 +33,11 @@ class Features(NamedTuple):
     values: Float[Array, "*batch feature"]
     width: Float[Array, "*batch"]
     """From 0 for a line to 1 for a wide spectrum."""
+
+
+def outline(seen: Features) -> Float[Array, "*batch coarse"]:
+    """A few of the features, which leave out the detail of the bands."""
+    return ar.namespace(seen.values).concat([seen.values[..., _BANDS::2], seen.width[..., None]], axis=-1)
 
 
 def _variance_in_cells(spectrum: Spectrum, reference: Array) -> Float[Array, "*batch cell"]:

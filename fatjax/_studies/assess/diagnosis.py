@@ -6,7 +6,7 @@ import numpy as np
 from jaxtyping import Float
 
 from fatjax._counting.peaks import parabolic_peaks
-from fatjax._data.records import Load, Record, counted_samples
+from fatjax._data.records import Load, LoadSpectrum, Record, counted_samples
 from fatjax._findings import Code, Finding
 from fatjax._resistance.component import Component
 from fatjax._spectra.psd import PSD
@@ -85,12 +85,29 @@ def _spikes(record: Record) -> Finding | None:
     return Finding(Code.SPIKES, "caution", what, "Remove them if they are not real.", size=spikes.size)
 
 
+def _is_far_from_gaussian(statistics: Statistics) -> bool:
+    return abs(statistics.skewness) > 0.5 or abs(statistics.kurtosis - 3) > 0.7
+
+
 def _not_gaussian(statistics: Statistics) -> Finding | None:
-    skewness, kurtosis = statistics.skewness, statistics.kurtosis
-    if abs(skewness) <= 0.5 and abs(kurtosis - 3) <= 0.7:
+    if not _is_far_from_gaussian(statistics):
         return None
-    what = f"It is not Gaussian (skewness {skewness:.2f}, kurtosis {kurtosis:.2f}), as spectral methods assume."
-    return Finding(Code.NOT_GAUSSIAN, "note", what, "Trust rainflow.", size=abs(kurtosis - 3))
+    moments = f"skewness {statistics.skewness:.2f}, kurtosis {statistics.kurtosis:.2f}"
+    what = f"It is not Gaussian ({moments}), as the published spectral methods assume."
+    return Finding(Code.NOT_GAUSSIAN, "note", what, "Trust rainflow.", size=abs(statistics.kurtosis - 3))
+
+
+def of_moments(load: Load, statistics: Statistics, factor: float | None) -> list[Finding]:
+    """`factor` is what the skewness and the kurtosis did to `learned`'s damage, or None if it was not used."""
+    is_given = isinstance(load, LoadSpectrum) and load.kurtosis is not None
+    moments = f"a skewness of {statistics.skewness:.2f} and a kurtosis of {statistics.kurtosis:.2f}"
+    if factor is None and is_given:
+        what = f"It has {moments}, which none of these methods takes. Their damages are a Gaussian load's."
+        return [Finding(Code.NOT_GAUSSIAN, "serious", what, "Add learned to methods, or pass non_gaussian=hermite.")]
+    if factor is None or not (is_given or _is_far_from_gaussian(statistics)):
+        return []
+    what = f"With {moments}, learned gives {factor:.2f} times a Gaussian load's damage. The other methods ignore them."
+    return [Finding(Code.MOMENTS_USED, "note", what, "non_gaussian=none leaves them out.", size=abs(factor - 1))]
 
 
 def of_record(record: Record, statistics: Statistics) -> list[Finding]:

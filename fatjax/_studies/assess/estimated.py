@@ -1,5 +1,6 @@
 """A user's load by the spectral methods."""
 
+import itertools
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -11,8 +12,9 @@ from fatjax._data.records import Load, LoadSpectrum, Record
 from fatjax._errors import InputError
 from fatjax._methods.base import Method
 from fatjax._methods.combined import bands_of, combined_spectrum
-from fatjax._methods.damage import Estimate, checks, damage_interval, estimate_all
+from fatjax._methods.damage import checks, estimate_all, learned_interval
 from fatjax._methods.effective import is_unsure, spectral_factor
+from fatjax._methods.learned.method import Learned, LearnedWithMoments
 from fatjax._resistance.component import Component
 from fatjax._resistance.curve import SNCurve
 from fatjax._spectra.estimators import multitaper, welch
@@ -42,6 +44,8 @@ class ByMethods(NamedTuple):
     """The effective stress for each unit of the load."""
     estimates: dict[str, tuple[float, list[str]]]
     """Each method's damage per second, and the checks that it failed."""
+    learned_with_moments: tuple[float, list[str]] | None
+    """The same, where `learned` is among the methods."""
 
 
 class Estimated(NamedTuple):
@@ -50,6 +54,8 @@ class Estimated(NamedTuple):
     damage: dict[str, float]
     out_of_range: dict[str, list[str]]
     non_gaussian_factors: dict[str, float]
+    learned: Learned
+    """As it was used."""
     learned_interval: tuple[float, float] | None
     combined_spectrum: dict[str, CombinedSpectrum] | None
 
@@ -64,7 +70,8 @@ def _welch(record: Record, options: Options) -> PSD:
 def describe(load: Load, options: Options) -> Described:
     if isinstance(load, LoadSpectrum):
         psd = jax.tree.map(lambda part: np.asarray(ar.to_numpy(part), float), load.psd)
-        statistics = Statistics(np.nan if load.mean is None else load.mean, float(np.sqrt(psd.variance)), 0.0, 3.0)
+        mean, std = np.nan if load.mean is None else load.mean, float(np.sqrt(psd.variance))
+        statistics = Statistics(mean, std, load.skewness or 0.0, load.kurtosis or 3.0)
     else:
         psd = _welch(load, options) if options.psd == "welch" else multitaper(load.values, load.dt)
         statistics = Statistics.of(load.values)
@@ -105,11 +112,14 @@ def _routes(record: Record, factor: float, by_welch: PSD, split: float, curve: S
     }
 
 
-def _of_one_load(methods: tuple[Method, ...], estimates: Sequence[Estimate]) -> dict[str, tuple[float, list[str]]]:
-    return {
-        method.name: (float(rate), [check for check, failed in zip(checks(method), outside, strict=True) if failed])
-        for method, (rate, outside) in zip(methods, estimates, strict=True)
-    }
+def _with_moments(learned: Learned, statistics: Sequence[Statistics]) -> LearnedWithMoments:
+    """One for the whole batch. A constant load has no moments, and counts as Gaussian."""
+    moments = np.array([(own.skewness, own.kurtosis) if own.std > 0 else (0.0, 3.0) for own in statistics])
+    return LearnedWithMoments(learned.bound, *moments.squeeze().T)
+
+
+def _learned_among(methods: Sequence[Method]) -> Learned | None:
+    return next((method for method in methods if isinstance(method, Learned)), None)
 
 
 def by_methods(
@@ -117,40 +127,55 @@ def by_methods(
 ) -> list[ByMethods]:
     """Of loads with the same frequencies. As one batch they cost little more than one."""
     factors = [_effective_stress_per_unit(load, own, component) for load, own in zip(loads, described, strict=True)]
-    if len(loads) == 1:
-        estimates = estimate_all(methods, _scaled(described[0].psd, factors[0]), component.curve, described[0].split)
-        return [ByMethods(factors[0], _of_one_load(methods, estimates))]
     density = np.array([own.psd.density * factor**2 for own, factor in zip(described, factors, strict=True)])
     splits = np.array([own.split for own in described])
-    batch = estimate_all(methods, with_density(described[0].psd, density), component.curve, splits)
-    return [
-        ByMethods(factor, _of_one_load(methods, [Estimate(rate[at], outside[at]) for rate, outside in batch]))
-        for at, factor in enumerate(factors)
-    ]
+    if len(loads) == 1:
+        density, splits = density[0], splits[0]
+    learned, run = _learned_among(methods), methods
+    if learned is not None:
+        run = (*methods, _with_moments(learned, [own.statistics for own in described]))
+    batch = estimate_all(run, with_density(described[0].psd, density), component.curve, splits)
+
+    def of_load(at: int) -> ByMethods:
+        results = []
+        for method, (rate, outside) in zip(run, batch, strict=True):
+            flags = np.reshape(outside, (len(loads), -1))[at]
+            results.append((float(np.ravel(rate)[at]), list(itertools.compress(checks(method), flags))))
+        by_name = {method.name: result for method, result in zip(methods, results, strict=False)}
+        return ByMethods(factors[at], by_name, None if learned is None else results[-1])
+
+    return [of_load(at) for at in range(len(loads))]
 
 
 def estimate(
     load: Load, described: Described, component: Component, by_method: ByMethods, options: Options, in_full: bool
 ) -> Estimated:
-    factor, curve = by_method.factor, component.curve
+    factor, curve, estimates = by_method.factor, component.curve, dict(by_method.estimates)
     psd = _scaled(described.psd, factor)
     factors = {}
-    if in_full or options.non_gaussian is not None:
+    if in_full or options.non_gaussian in ("hermite", "braccesi"):
         factors = _non_gaussian_factors(described.statistics, governing_slope(curve, described.statistics.std * factor))
-    applied = 1.0 if options.non_gaussian is None else factors[options.non_gaussian]
+    applied = factors.get(options.non_gaussian or "none", 1.0)
     if not np.isfinite(applied):
         raise InputError(f"It is too far from Gaussian for non_gaussian={options.non_gaussian}. Drop that key.")
+    learned = Learned()
+    if by_method.learned_with_moments is not None:
+        gaussian = estimates["learned"][0]
+        factors["learned"] = by_method.learned_with_moments[0] / gaussian if gaussian > 0 else 1.0
+        if options.non_gaussian is None:
+            estimates["learned"] = by_method.learned_with_moments
+            learned = _with_moments(learned, [described.statistics])
 
-    damage = {name: rate * applied * load.duration_s for name, (rate, _) in by_method.estimates.items()}
-    out_of_range = {name: failed for name, (_, failed) in by_method.estimates.items() if failed}
+    damage = {name: rate * applied * load.duration_s for name, (rate, _) in estimates.items()}
+    out_of_range = {name: failed for name, (_, failed) in estimates.items() if failed}
     if is_unsure(component, described.psd, described.statistics.mean):
         out_of_range = {name: [*out_of_range.get(name, []), _IN_COMPRESSION] for name in damage}
     interval = None
     if in_full and "learned" in damage:
-        low, high = (float(rate) * applied * load.duration_s for rate in damage_interval(psd, curve))
+        low, high = (float(rate) * applied * load.duration_s for rate in learned_interval(learned, psd, curve))
         interval = low, high
     routes = None
     if in_full and isinstance(load, Record):
         by_welch = psd if options.psd == "welch" else _scaled(_welch(load, options), factor)
         routes = _routes(load, factor, by_welch, described.split, curve)
-    return Estimated(psd, damage, out_of_range, factors, interval, routes)
+    return Estimated(psd, damage, out_of_range, factors, learned, interval, routes)

@@ -108,6 +108,8 @@ def _assessed(
     estimated = None
     if component is not None and by_method is not None:
         estimated = estimate(load, described, component, by_method, options, in_full)
+        if options.non_gaussian is None:
+            findings += diagnosis.of_moments(load, described.statistics, estimated.non_gaussian_factors.get("learned"))
     if isinstance(load, LoadSpectrum) and component is not None and estimated is not None:
         findings += psd_table_findings(estimated.psd, component.curve)
     outcome = _bare_outcome(load, described, findings)
@@ -118,7 +120,7 @@ def _assessed(
         return AssessedLoad(outcome, findings, drawn, described.psd, described.split, cycles)
 
     if in_full:
-        drawn |= pictures.of_methods(estimated.psd, component.curve, load.duration_s, cycles)
+        drawn |= pictures.of_methods(estimated.psd, component.curve, estimated.learned, load.duration_s, cycles)
     outcome = _with_damage(outcome, counted, estimated)
     return AssessedLoad(outcome, findings, drawn, estimated.psd, described.split, cycles)
 

@@ -22,7 +22,7 @@ class Options:
     segment_s: float | None = None
     residue: Residue = "half"
     peaks: Peaks = "sampled"
-    non_gaussian: Literal["hermite", "braccesi"] | None = None
+    non_gaussian: Literal["hermite", "braccesi", "none"] | None = None
     slopes: Sequence[float] = USUAL_SLOPES
     reference_hz: float = 1.0
 
@@ -33,7 +33,7 @@ class Options:
         check_choice("residue", self.residue, "half", "repeat")
         check_choice("peaks", self.peaks, "sampled", "parabolic")
         if self.non_gaussian is not None:
-            check_choice("non_gaussian", self.non_gaussian, "hermite", "braccesi")
+            check_choice("non_gaussian", self.non_gaussian, "hermite", "braccesi", "none")
         if self.segment_s is not None:
             require_positive("segment_s", self.segment_s)
         require_positive("slopes", self.slopes)

@@ -5,13 +5,14 @@ import numpy as np
 from fatjax._arrays import Scalar
 from fatjax._counting.cycles import Cycles
 from fatjax._data.records import Record
+from fatjax._methods.base import Method
 from fatjax._methods.damage import range_distribution
 from fatjax._resistance.curve import SNCurve
 from fatjax._spectra.bands import variance_below
 from fatjax._spectra.psd import PSD, without_steps
 from fatjax._studies.result import Labelled
 
-DISTRIBUTIONS = ("NB", "TB", "DK", "ZB", "JP")
+DISTRIBUTIONS = ("NB", "TB", "DK", "ZB", "JP", "learned")
 
 _SIZES = {"stretch": 600, "band": 200, "level": 80, "range_bin": 32, "mean_bin": 32, "distribution": len(DISTRIBUTIONS)}
 _AXES = {
@@ -68,8 +69,11 @@ def of_record(record: Record, cycles: Cycles, effective: Cycles) -> dict[str, La
     )
 
 
-def of_methods(psd: PSD, curve: SNCurve, duration: float, counted: Cycles | None) -> dict[str, Labelled]:
+def of_methods(
+    psd: PSD, curve: SNCurve, learned: Method, duration: float, counted: Cycles | None
+) -> dict[str, Labelled]:
     levels = _levels(7 * np.sqrt(psd.variance) if counted is None else float(counted.range.max(initial=0)))
     with np.errstate(all="ignore"):
-        rates = [range_distribution(psd, name, slope=curve.slope).exceedance(levels) for name in DISTRIBUTIONS]
+        methods = [learned if name == learned.name else name for name in DISTRIBUTIONS]
+        rates = [range_distribution(psd, method, slope=curve.slope).exceedance(levels) for method in methods]
     return _labelled(range_level=levels, expected_exceedance=duration * np.array(rates))

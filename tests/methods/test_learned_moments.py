@@ -1,0 +1,92 @@
+"""`learned` for loads with a skewness and a kurtosis."""
+
+from pathlib import Path
+
+import jax
+import numpy as np
+import pytest
+from scipy import stats
+from support import BIMODAL, CURVE, bells, shared
+
+import fatjax as fj
+
+STEEL = fj.Component(CURVE)
+
+
+def gaussian_record(psd, samples=2**19):
+    return fj.synthesise(psd, np.random.default_rng(0).standard_normal(samples), 0.25) / np.sqrt(psd.variance)
+
+
+@pytest.mark.parametrize("psd", [BIMODAL, bells((1, 0.1, 0.01))])
+@pytest.mark.parametrize("shape", [lambda x: np.exp(0.25 * x), lambda x: np.sinh(0.5 * x), lambda x: np.tanh(0.3 * x)])
+def test_it_matches_the_rainflow_count_of_a_transformed_load(psd, shape):
+    load = shape(gaussian_record(psd))
+    counted, own = fj.miner(fj.rainflow(load, peaks="parabolic"), CURVE) / 2**17, fj.welch(load, 0.25)
+    moments = {"skewness": stats.skew(load), "kurtosis": stats.kurtosis(load, fisher=False)}
+    error, (low, high) = fj.damage_rate(own, CURVE, "learned", **moments) / counted - 1, fj.damage_interval(own, CURVE, **moments)
+    assert abs(error) < 0.04 and low < counted < high
+    assert fj.range_distribution(own, "learned", **moments).damage_rate(CURVE) == pytest.approx(counted * (1 + error))
+
+
+def test_a_gaussians_moments_change_nothing_and_the_sign_of_the_skewness_neither():
+    plain = fj.damage_rate(BIMODAL, CURVE, "learned")
+    rates = fj.damage_rate(BIMODAL, CURVE, "learned", skewness=np.array([0, 0.6, -0.6]), kurtosis=np.array([3, 5, 5]))
+    assert rates[0] / plain == pytest.approx(1) and rates[1] == rates[2] > 1.1 * plain
+
+
+def test_its_gradient_in_the_kurtosis():
+    damage = jax.jit(lambda kurtosis: 1e9 * fj.damage_rate(BIMODAL, CURVE, "learned", skewness=0.3, kurtosis=kurtosis))
+    assert float(jax.grad(damage)(4.0)) == pytest.approx(float(damage(4.001) - damage(3.999)) / 0.002, rel=1e-4)
+
+
+@pytest.mark.parametrize(("skewness", "kurtosis", "name"), [(0, 30, "kurtosis"), (0, 1.5, "kurtosis"), (2.5, 11, "skewness")])
+def test_moments_beyond_its_training_are_flagged(skewness, kurtosis, name):
+    with pytest.warns(fj.OutOfRangeWarning, match=name):
+        assert 0 < fj.damage_rate(BIMODAL, CURVE, "learned", skewness=skewness, kurtosis=kurtosis) < np.inf
+
+
+@pytest.mark.parametrize(
+    ("method", "moments", "message"),
+    [
+        ("learned", {"kurtosis": 0.4}, "3 for a Gaussian load, not 0"),
+        ("learned", {"skewness": 0.4}, "needs a kurtosis"),
+        ("learned", {"skewness": 2.0, "kurtosis": 3.0}, "Less the squared skewness"),
+        ("learned", {"kurtosis": np.nan}, "must be a number"),
+        ("TB", {"kurtosis": 4.0}, "TB takes no skewness or kurtosis"),
+    ],
+)
+def test_bad_moments_are_refused(method, moments, message):
+    with pytest.raises(fj.InputError, match=message):
+        fj.damage_rate(BIMODAL, CURVE, method, **moments)
+
+
+def test_assess_uses_a_records_moments_and_says_so():
+    record = fj.Record(20 * np.sinh(0.6 * gaussian_record(BIMODAL, 2**17)), 0.25, "MPa")
+    results = [fj.assess(record, STEEL, methods="learned", non_gaussian=how) for how in (None, "none", "hermite")]
+    used, plain, hermite = (result.outcome.records[0] for result in results)
+    assert used.damage["learned"] == pytest.approx(used.damage["RFC"], rel=0.05)
+    assert plain.damage["learned"] < 0.85 * used.damage["RFC"]
+    for outcome, name in ((used, "learned"), (hermite, "hermite")):
+        assert outcome.damage["learned"] / plain.damage["learned"] == pytest.approx(used.non_gaussian_factor[name])
+    said = [any(finding.code == "moments_used" for finding in result.findings) for result in results]
+    assert said == [True, False, False]
+
+
+def test_a_psd_tables_moments_are_used_or_missed_aloud(cli):
+    np.savetxt("psd.csv", np.c_[BIMODAL.frequency, BIMODAL.density][::5], delimiter=",", comments="", header="f [Hz],S [MPa^2/Hz]")
+    words = ["assess", "psd.csv", "component=custom", "component.slope=3", "component.intercept=1.2e11", "kurtosis=5"]
+    summary = cli(*words, "methods=[learned]").summary
+    expected = 3600 * fj.damage_rate(BIMODAL, CURVE, "learned", kurtosis=5.0)
+    assert summary["records"][0]["damage"]["learned"] == pytest.approx(expected, rel=2e-3)
+    assert "moments_used" in {finding["code"] for finding in summary["findings"]}
+    missed = fj.assess(fj.read("psd.csv", kurtosis=5.0), STEEL, methods="TB").findings
+    assert ("not_gaussian", "serious") in {(finding.code, finding.severity) for finding in missed}
+    Path("run.csv").write_text("Time [s],S [MPa]\n" + "".join(f"{t},{t % 3}\n" for t in range(50)))
+    with pytest.raises(fj.InputError, match="a skewness and a kurtosis of its own"):
+        fj.read("run.csv", kurtosis=5.0)
+
+
+def test_it_is_within_five_percent_on_simos_lines():
+    records = fj.read(shared("timeseries/simo_p_out.ts"), "Tension_*_qs", unit="kN", start_s=200)
+    found = fj.assess(records, fj.component("stud_chain", diameter_mm=76.6), methods="learned").outcome.records
+    assert len(found) == 10 and np.mean([abs(own.damage["learned"] / own.damage["RFC"] - 1) for own in found]) < 0.05
