@@ -27,7 +27,7 @@ SEAS = [
 
 def turbine_lines(file: str) -> list[fj.Record]:
     model, random, records = fj.models.read_openfast(data(file), dt=DT, duration=DURATION), np.random.default_rng(0), []
-    simulate = jax.jit(model.simulate)
+    simulate = jax.jit(lambda sea, noise: model.simulate(sea, noise))
     for sea, noise in zip(SEAS, random.standard_normal((len(SEAS), model.noise_size)), strict=True):
         for line, tension in enumerate(np.asarray(simulate(sea, noise)[1]), 1):
             records.append(fj.Record(tension, DT, "N", file=f"{sea.hs:g} m from {sea.direction:g}", channel=str(line)))

@@ -1,10 +1,12 @@
 """Estimates of a PSD from a record, and of cross-spectra from several: Welch's and Thomson's."""
 
 import functools
+import math
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
+import scipy.fft
 from jaxtyping import Complex, Float, Int
 
 from fatjax import _arrays as ar
@@ -12,7 +14,7 @@ from fatjax._arrays import Array, ArrayLike, Scalar
 from fatjax._checks import require, require_positive
 from fatjax._errors import InputError
 from fatjax._spectra.cross import CrossPSD
-from fatjax._spectra.psd import PSD, EstimatedPSD
+from fatjax._spectra.psd import PSD, EstimatedPSD, bin_edges
 from fatjax._time_axis import signal
 
 _LONGEST_EXACT_TAPER = 2**16
@@ -198,6 +200,18 @@ def multitaper(
     count = _checked_tapers(x.shape[-1], bandwidth, tapers)
     powers = map(_power, _tapered_transforms(x, bandwidth, count))
     return _one_sided(ar.add_up(powers) / count, x.shape[-1], dt, x.shape[-1])
+
+
+def periodogram(x: Float[np.ndarray, " time"], dt: float) -> PSD:
+    """With no window, so that every sample weighs the same. The record is mirrored, so its ends make no step.
+
+    High harmonics are pooled into bins 0.2% wide.
+    """
+    variances = scipy.fft.dct(x - x.mean(), norm="ortho") ** 2 / x.size
+    harmonics = np.append(0, np.unique(np.geomspace(1, x.size, round(500 * math.log(x.size)) + 2).round()))
+    edges, hertz = bin_edges(harmonics), 1 / (2 * x.size * dt)
+    below = np.interp(edges, np.arange(x.size) + 0.5, variances.cumsum())
+    return PSD(harmonics * hertz, np.diff(below).clip(0) / np.diff(edges * hertz), interpolation="bins")
 
 
 def _checked_loads(x: ArrayLike, dt: float) -> Float[Array, "*batch load time"]:

@@ -138,6 +138,19 @@ def floored(random: Generator) -> Shape:
     return lambda f: base(f) + level * (f < top)
 
 
+def gusty(random: Generator) -> Shape:
+    """A mixture on a red background that reaches down to zero frequency."""
+    base, x = mixed(random), np.geomspace(1e-2, 5e3, 3000)
+    variance, knee = np.trapezoid(base(x), x), log_uniform(random, 0.03, 2)
+    sharpness, decay, top = random.uniform(0.8, 2), random.uniform(1.3, 3), log_uniform(random, 3, 40)
+
+    def background(f: np.ndarray) -> np.ndarray:
+        return (1 + (f / knee) ** sharpness) ** (-decay / sharpness) / (1 + (f / top) ** 6)
+
+    size = variance * log_uniform(random, 0.1, 30) / np.trapezoid(background(x), x)
+    return lambda f: base(f) + size * background(f)
+
+
 def raised_cosines(random: Generator) -> Shape:
     def mode(random: Generator) -> Shape:
         half = log_uniform(random, 0.05, 0.95)
@@ -262,15 +275,85 @@ def tendon(random: Generator) -> Shape:
     return _sum(shapes, centres, np.exp(random.normal([-1, 0, -2], 1.2)))
 
 
+def jacket(random: Generator) -> Shape:
+    """Morison's inertia, and his drag with its third harmonic, through a sway mode and a brace's."""
+    sea, sway, brace = wave(random), random.uniform(2.5, 7), random.uniform(1.6, 3)
+    rise, damping, share = random.uniform(0, 2.5), random.uniform(0.015, 0.05), random.uniform(-0.5, 0.5)
+    shapes = [lambda x: sea(x) * x**rise, lambda x: np.exp(-((x - 1) ** 2) / 0.1)]
+    loads = _sum(shapes, np.array([1, 3.3]), np.array([1, log_uniform(random, 0.003, 0.1)]))
+    return lambda f: loads(f) * abs(oscillator(f / sway, damping) + share * oscillator(f / sway / brace, damping)) ** 2
+
+
+def vehicle(random: Generator) -> Shape:
+    """A road's roughness under two axles, through the body's bounce and the wheels' hop."""
+    waviness, delay, hop = random.uniform(1.8, 2.8), random.uniform(0.05, 0.5), random.uniform(6, 12)
+    dampings = random.uniform([0.1, 0.15], [0.4, 0.5])
+
+    def shape(f: np.ndarray) -> np.ndarray:
+        force = f**2 * oscillator(f, dampings[0]) * (1 + 2j * dampings[0] * f) * oscillator(f / hop, dampings[1])
+        return (0.1 + f) ** -waviness * abs(force) ** 2 * (0.1 + np.cos(np.pi * delay * f) ** 2) * (f < 2 * hop)
+
+    return shape
+
+
+def gearbox(random: Generator) -> Shape:
+    """A wandering torque, the shaft's torsional mode, and a meshing tone with its sidebands."""
+    mesh, spacing, sides = log_uniform(random, 8, 40), random.uniform(0.03, 0.12), np.arange(-2, 3)[:, None]
+    fall, damping = random.uniform(0.1, 0.7), random.uniform(0.02, 0.1)
+    shapes = [
+        lambda x: np.exp(-x),
+        lambda x: abs(oscillator(x, damping)) ** 2 * _between(x, 0.3, 2),
+        lambda x: np.sum(fall ** abs(sides) * np.exp(-(((x - 1 - spacing * sides) / 0.012) ** 2)), axis=0),
+    ]
+    return _sum(shapes, np.array([1, random.uniform(2, 6), mesh]), np.exp(random.normal([0, -1, -2.5], 1.1)))
+
+
+def chimney(random: Generator) -> Shape:
+    """Davenport's gusts through Vickery's admittance, and shed vortices, through the first mode."""
+    mode, damping, size = log_uniform(random, 6, 40), random.uniform(0.008, 0.04), log_uniform(random, 3, 30)
+    shapes = [
+        lambda x: x / (1 + x**2) ** (4 / 3) / (1 + (x / size) ** (4 / 3)) ** 2,
+        lambda x: np.exp(-(((x - 1) / 0.2) ** 2)),
+    ]
+    loads = _sum(shapes, np.array([1, mode * random.uniform(0.3, 1.1)]), np.array([1, log_uniform(random, 0.003, 0.5)]))
+    return lambda f: loads(f) * abs(oscillator(f / mode, damping)) ** 2
+
+
+def earthquake(random: Generator) -> Shape:
+    """Clough and Penzien's ground motion, through a shear building's first three modes."""
+    soil, first, damping = random.uniform(0.3, 0.8), log_uniform(random, 0.15, 2), random.uniform(0.02, 0.1)
+    shares = np.array([1, random.uniform(-0.5, 0.5), random.uniform(-0.3, 0.3)])
+
+    def shape(f: np.ndarray) -> np.ndarray:
+        ground = (1 + 2j * soil * f) * oscillator(f, soil) * (10 * f) ** 2 * oscillator(10 * f, 0.6)
+        building = sum(share * oscillator(f / (at * first), damping) for share, at in zip(shares, (1, 3, 5), strict=True))
+        return abs(ground * building) ** 2 * (f < 10)
+
+    return shape
+
+
+def power_cable(random: Generator) -> Shape:
+    """Curvature: the floater's offset, its pitch, and waves that stand along the cable."""
+    sea, travel, echo = wave(random), random.uniform(1, 5), random.uniform(0.2, 0.8)
+    shapes = [
+        lambda x: 1 / (1 + x**4),
+        lambda x: np.exp(-(((x - 1) / 0.15) ** 2)),
+        lambda x: sea(x) * x / abs(1 - echo * np.exp(2j * np.pi * travel * x)) ** 2,
+    ]
+    centres = np.array([1 / log_uniform(random, 8, 20), random.uniform(0.25, 0.5), 1])
+    return _sum(shapes, centres, np.exp(random.normal([-0.5, -1.5, 0], 1.2)))
+
+
 def _by_name(*families: Family) -> dict[str, Family]:
     return {family.__name__: family for family in families}
 
 
-TRAINING = _by_name(mixed, rippled, two_modes, filtered, rough, scattered, floored)
+TRAINING = _by_name(mixed, rippled, two_modes, filtered, rough, scattered, floored, gusty)
 # Left out of training. Every choice is made on them, and they set the width of the intervals.
 CALIBRATION = _by_name(raised_cosines, staircase, modal_response, triangles, ochi_hubble, turbine, moored)
+CALIBRATION |= _by_name(riser, blade, hull_girder, vibration_test, tendon)
 # Left out of both. A change that is made after looking at them needs new ones.
-TEST = _by_name(riser, blade, hull_girder, vibration_test, tendon)
+TEST = _by_name(jacket, vehicle, gearbox, chimney, earthquake, power_cable)
 
 
 def generator(family: str, number: int, purpose: int = 0) -> Generator:

@@ -28,6 +28,7 @@ SPECTRA = {
     "rough": 12_000,
     "scattered": 6_000,
     "floored": 4_000,
+    "gusty": 12_000,
 }
 PRECISE_SPECTRA = 120
 

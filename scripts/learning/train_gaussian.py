@@ -22,7 +22,7 @@ from fatjax._methods.spectrum import Spectrum
 
 WIDTHS = (SIZE, 176, 176, 176, 176, OUTPUTS)
 STEPS, BATCH, RATE, DECAY = 4000, 768, 1.5e-2, 0.1
-_SPECTRA_AT_ONCE, _COVERED = 40, 0.955
+_SPECTRA_AT_ONCE, _COVERED = 40, 0.96
 
 
 class Cases(NamedTuple):

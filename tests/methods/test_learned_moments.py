@@ -23,7 +23,10 @@ def test_it_matches_the_rainflow_count_of_a_transformed_load(psd, shape):
     load = shape(gaussian_record(psd))
     counted, own = fj.miner(fj.rainflow(load, peaks="parabolic"), CURVE) / 2**17, fj.welch(load, 0.25)
     moments = {"skewness": stats.skew(load), "kurtosis": stats.kurtosis(load, fisher=False)}
-    error, (low, high) = fj.damage_rate(own, CURVE, "learned", **moments) / counted - 1, fj.damage_interval(own, CURVE, **moments)
+    error, (low, high) = (
+        fj.damage_rate(own, CURVE, "learned", **moments) / counted - 1,
+        fj.damage_interval(own, CURVE, **moments),
+    )
     assert abs(error) < 0.04 and low < counted < high
     assert fj.range_distribution(own, "learned", **moments).damage_rate(CURVE) == pytest.approx(counted * (1 + error))
 
@@ -39,7 +42,9 @@ def test_its_gradient_in_the_kurtosis():
     assert float(jax.grad(damage)(4.0)) == pytest.approx(float(damage(4.001) - damage(3.999)) / 0.002, rel=1e-4)
 
 
-@pytest.mark.parametrize(("skewness", "kurtosis", "name"), [(0, 30, "kurtosis"), (0, 1.5, "kurtosis"), (2.5, 11, "skewness")])
+@pytest.mark.parametrize(
+    ("skewness", "kurtosis", "name"), [(0, 30, "kurtosis"), (0, 1.5, "kurtosis"), (2.5, 11, "skewness")]
+)
 def test_moments_beyond_its_training_are_flagged(skewness, kurtosis, name):
     with pytest.warns(fj.OutOfRangeWarning, match=name):
         assert 0 < fj.damage_rate(BIMODAL, CURVE, "learned", skewness=skewness, kurtosis=kurtosis) < np.inf
@@ -66,14 +71,30 @@ def test_assess_uses_a_records_moments_and_says_so():
     used, plain, hermite = (result.outcome.records[0] for result in results)
     assert used.damage["learned"] == pytest.approx(used.damage["RFC"], rel=0.05)
     assert plain.damage["learned"] < 0.85 * used.damage["RFC"]
-    for outcome, name in ((used, "learned"), (hermite, "hermite")):
-        assert outcome.damage["learned"] / plain.damage["learned"] == pytest.approx(used.non_gaussian_factor[name])
+    factors = used.non_gaussian_factor
+    assert used.damage["learned"] / plain.damage["learned"] == pytest.approx(factors["learned"], rel=0.05)
+    assert hermite.damage["learned"] / plain.damage["learned"] == pytest.approx(factors["hermite"])
     said = [any(finding.code == "moments_used" for finding in result.findings) for result in results]
     assert said == [True, False, False]
 
 
+def test_a_storm_at_the_start_of_a_record_counts_as_one_in_its_middle():
+    """Welch's windows would all but miss it."""
+    calm = gaussian_record(bells((1, 0.1, 0.02)), 2**14)
+    for start in (0, 7000):
+        load = calm * np.where((np.arange(calm.size) - start) // 2000 == 0, 2.0, 1.0)
+        (found,) = fj.assess(fj.Record(load, 0.25, "MPa"), STEEL, methods="learned").outcome.records
+        assert found.damage["learned"] == pytest.approx(found.damage["RFC"], rel=0.05, abs=0)
+
+
 def test_a_psd_tables_moments_are_used_or_missed_aloud(cli):
-    np.savetxt("psd.csv", np.c_[BIMODAL.frequency, BIMODAL.density][::5], delimiter=",", comments="", header="f [Hz],S [MPa^2/Hz]")
+    np.savetxt(
+        "psd.csv",
+        np.c_[BIMODAL.frequency, BIMODAL.density][::5],
+        delimiter=",",
+        comments="",
+        header="f [Hz],S [MPa^2/Hz]",
+    )
     words = ["assess", "psd.csv", "component=custom", "component.slope=3", "component.intercept=1.2e11", "kurtosis=5"]
     summary = cli(*words, "methods=[learned]").summary
     expected = 3600 * fj.damage_rate(BIMODAL, CURVE, "learned", kurtosis=5.0)

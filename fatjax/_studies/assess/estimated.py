@@ -1,6 +1,5 @@
 """A user's load by the spectral methods."""
 
-import itertools
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -12,9 +11,9 @@ from fatjax._data.records import Load, LoadSpectrum, Record
 from fatjax._errors import InputError
 from fatjax._methods.base import Method
 from fatjax._methods.combined import bands_of, combined_spectrum
-from fatjax._methods.damage import checks, estimate_all, learned_interval
+from fatjax._methods.damage import Estimate, checks, estimate_all, learned_interval
 from fatjax._methods.effective import is_unsure, spectral_factor
-from fatjax._methods.learned.method import Learned, LearnedWithMoments
+from fatjax._methods.learned.method import Learned
 from fatjax._resistance.component import Component
 from fatjax._resistance.curve import SNCurve
 from fatjax._spectra.estimators import multitaper, welch
@@ -25,6 +24,7 @@ from fatjax._studies.assess.counted import governing_slope, stress_per_unit
 from fatjax._studies.assess.diagnosis import Statistics
 from fatjax._studies.assess.options import Options
 from fatjax._studies.assess.outcome import CombinedSpectrum
+from fatjax._studies.assess.with_moments import WithMoments, even_psd, has_moments, with_moments
 
 _SEGMENT_S, _LONGEST_SEGMENT = 2048.0, 2**18
 _MOST_SAMPLES_FOR_ROUTES = 2**20
@@ -44,8 +44,8 @@ class ByMethods(NamedTuple):
     """The effective stress for each unit of the load."""
     estimates: dict[str, tuple[float, list[str]]]
     """Each method's damage per second, and the checks that it failed."""
-    learned_with_moments: tuple[float, list[str]] | None
-    """The same, where `learned` is among the methods."""
+    with_moments: WithMoments | None
+    """Where `learned` is among the methods."""
 
 
 class Estimated(NamedTuple):
@@ -54,8 +54,8 @@ class Estimated(NamedTuple):
     damage: dict[str, float]
     out_of_range: dict[str, list[str]]
     non_gaussian_factors: dict[str, float]
-    learned: Learned
-    """As it was used."""
+    learned: tuple[Learned, PSD]
+    """As it was used, and what it saw."""
     learned_interval: tuple[float, float] | None
     combined_spectrum: dict[str, CombinedSpectrum] | None
 
@@ -112,14 +112,24 @@ def _routes(record: Record, factor: float, by_welch: PSD, split: float, curve: S
     }
 
 
-def _with_moments(learned: Learned, statistics: Sequence[Statistics]) -> LearnedWithMoments:
-    """One for the whole batch. A constant load has no moments, and counts as Gaussian."""
-    moments = np.array([(own.skewness, own.kurtosis) if own.std > 0 else (0.0, 3.0) for own in statistics])
-    return LearnedWithMoments(learned.bound, *moments.squeeze().T)
+def _of_one_load(methods: tuple[Method, ...], estimates: Sequence[Estimate]) -> dict[str, tuple[float, list[str]]]:
+    return {
+        method.name: (float(rate), [check for check, failed in zip(checks(method), outside, strict=True) if failed])
+        for method, (rate, outside) in zip(methods, estimates, strict=True)
+    }
 
 
-def _learned_among(methods: Sequence[Method]) -> Learned | None:
-    return next((method for method in methods if isinstance(method, Learned)), None)
+def _estimates(
+    stresses: Sequence[PSD], splits: Sequence[float], curve: SNCurve, methods: tuple[Method, ...]
+) -> list[dict[str, tuple[float, list[str]]]]:
+    if len(stresses) == 1:
+        return [_of_one_load(methods, estimate_all(methods, stresses[0], curve, splits[0]))]
+    together = with_density(stresses[0], np.array([psd.density for psd in stresses]))
+    batch = estimate_all(methods, together, curve, np.array(splits))
+    return [
+        _of_one_load(methods, [Estimate(rate[at], outside[at]) for rate, outside in batch])
+        for at in range(len(stresses))
+    ]
 
 
 def by_methods(
@@ -127,24 +137,17 @@ def by_methods(
 ) -> list[ByMethods]:
     """Of loads with the same frequencies. As one batch they cost little more than one."""
     factors = [_effective_stress_per_unit(load, own, component) for load, own in zip(loads, described, strict=True)]
-    density = np.array([own.psd.density * factor**2 for own, factor in zip(described, factors, strict=True)])
-    splits = np.array([own.split for own in described])
-    if len(loads) == 1:
-        density, splits = density[0], splits[0]
-    learned, run = _learned_among(methods), methods
+    stresses = [_scaled(own.psd, factor) for own, factor in zip(described, factors, strict=True)]
+    estimates = _estimates(stresses, [own.split for own in described], component.curve, methods)
+    learned = next((method for method in methods if isinstance(method, Learned)), None)
+    by_moments = [None] * len(loads)
     if learned is not None:
-        run = (*methods, _with_moments(learned, [own.statistics for own in described]))
-    batch = estimate_all(run, with_density(described[0].psd, density), component.curve, splits)
-
-    def of_load(at: int) -> ByMethods:
-        results = []
-        for method, (rate, outside) in zip(run, batch, strict=True):
-            flags = np.reshape(outside, (len(loads), -1))[at]
-            results.append((float(np.ravel(rate)[at]), list(itertools.compress(checks(method), flags))))
-        by_name = {method.name: result for method, result in zip(methods, results, strict=False)}
-        return ByMethods(factors[at], by_name, None if learned is None else results[-1])
-
-    return [of_load(at) for at in range(len(loads))]
+        even = [
+            _scaled(even_psd(load, own.psd), factor)
+            for load, own, factor in zip(loads, described, factors, strict=True)
+        ]
+        by_moments = with_moments(learned, even, [own.statistics for own in described], component.curve)
+    return [ByMethods(*own) for own in zip(factors, estimates, by_moments, strict=True)]
 
 
 def estimate(
@@ -158,13 +161,11 @@ def estimate(
     applied = factors.get(options.non_gaussian or "none", 1.0)
     if not np.isfinite(applied):
         raise InputError(f"It is too far from Gaussian for non_gaussian={options.non_gaussian}. Drop that key.")
-    learned = Learned()
-    if by_method.learned_with_moments is not None:
-        gaussian = estimates["learned"][0]
-        factors["learned"] = by_method.learned_with_moments[0] / gaussian if gaussian > 0 else 1.0
-        if options.non_gaussian is None:
-            estimates["learned"] = by_method.learned_with_moments
-            learned = _with_moments(learned, [described.statistics])
+    learned, learned_psd = Learned(), psd
+    if (moments := by_method.with_moments) is not None:
+        factors["learned"] = moments.factor
+        if options.non_gaussian is None and has_moments(load):
+            learned, learned_psd, estimates["learned"] = moments.method, moments.psd, (moments.rate, moments.failed)
 
     damage = {name: rate * applied * load.duration_s for name, (rate, _) in estimates.items()}
     out_of_range = {name: failed for name, (_, failed) in estimates.items() if failed}
@@ -172,10 +173,10 @@ def estimate(
         out_of_range = {name: [*out_of_range.get(name, []), _IN_COMPRESSION] for name in damage}
     interval = None
     if in_full and "learned" in damage:
-        low, high = (float(rate) * applied * load.duration_s for rate in learned_interval(learned, psd, curve))
+        low, high = (float(rate) * applied * load.duration_s for rate in learned_interval(learned, learned_psd, curve))
         interval = low, high
     routes = None
     if in_full and isinstance(load, Record):
         by_welch = psd if options.psd == "welch" else _scaled(_welch(load, options), factor)
         routes = _routes(load, factor, by_welch, described.split, curve)
-    return Estimated(psd, damage, out_of_range, factors, learned, interval, routes)
+    return Estimated(psd, damage, out_of_range, factors, (learned, learned_psd), interval, routes)

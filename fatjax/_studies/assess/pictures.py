@@ -70,10 +70,10 @@ def of_record(record: Record, cycles: Cycles, effective: Cycles) -> dict[str, La
 
 
 def of_methods(
-    psd: PSD, curve: SNCurve, learned: Method, duration: float, counted: Cycles | None
+    psd: PSD, curve: SNCurve, learned: tuple[Method, PSD], duration: float, counted: Cycles | None
 ) -> dict[str, Labelled]:
     levels = _levels(7 * np.sqrt(psd.variance) if counted is None else float(counted.range.max(initial=0)))
     with np.errstate(all="ignore"):
-        methods = [learned if name == learned.name else name for name in DISTRIBUTIONS]
-        rates = [range_distribution(psd, method, slope=curve.slope).exceedance(levels) for method in methods]
+        used = [learned if name == "learned" else (name, psd) for name in DISTRIBUTIONS]
+        rates = [range_distribution(seen, method, slope=curve.slope).exceedance(levels) for method, seen in used]
     return _labelled(range_level=levels, expected_exceedance=duration * np.array(rates))

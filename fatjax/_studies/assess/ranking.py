@@ -37,7 +37,7 @@ def recommended(ranking: dict[str, MethodError]) -> list[str]:
     return sorted(usable, key=lambda name: ranking[name].mean_abs_error)
 
 
-def advice(ranking: dict[str, MethodError], records: Sequence[RecordOutcome]) -> str:
+def advice(ranking: dict[str, MethodError], records: Sequence[RecordOutcome], with_moments: bool) -> str:
     if not ranking:
         return "With no rainflow damage to compare with, choose by the table in docs/methods.md: learned, then TB."
 
@@ -52,6 +52,8 @@ def advice(ranking: dict[str, MethodError], records: Sequence[RecordOutcome]) ->
         sentences.append(f"Of the spectral methods within their range, the closest to it are {closest}.")
     if safe:
         sentences.append(f"The closest that is never below it is {with_error(safe[0])}.")
+    if with_moments and "learned" in usable[:3]:
+        sentences.append("Here learned also has each record's periodogram, skewness and kurtosis.")
     if any(record.warnings for record in records):
         sentences.append("On loads with findings, a method may be close only because two errors cancel.")
     noise = np.sqrt(1 / sum(record.scatter**-2 for record in _damaged(records) if record.scatter))

@@ -151,7 +151,7 @@ class Batch:
             lead_method=lead,
             methods=errors,
             failures=self._failures,
-            advice=ranking.advice(errors, ranked),
+            advice=ranking.advice(errors, ranked, with_moments=self.options["*"].non_gaussian is None),
             reference_hz=self.options["*"].reference_hz,
         )
         findings = [*findings, *total_findings, *grouped(self._findings), *ranking.range_findings(ranked, lead)]
