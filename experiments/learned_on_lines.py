@@ -36,11 +36,13 @@ def turbine_lines(file: str) -> list[fj.Record]:
 
 def row(name: str, records: list[fj.Record], slope: float) -> list[str]:
     component = fj.Component(fj.SNCurve(slope, 1e12), area_mm2=1e4)
-    found = fj.assess(records, component, methods=["learned", "TB"]).outcome.records
-    counted, learned, by_tb = (np.array([own.damage[method] for own in found]) for method in ("RFC", "learned", "TB"))
+    found = fj.assess(records, component, methods="learned").outcome.records
+    counted, learned = (np.array([own.damage[method] for own in found]) for method in ("RFC", "learned"))
     gaussian = learned / [own.non_gaussian_factor["learned"] for own in found]
-    hermite = gaussian * np.nan_to_num([own.non_gaussian_factor["hermite"] for own in found], nan=1.0)
-    errors = np.array([learned, hermite, gaussian, by_tb]) / counted - 1
+    plain = fj.assess(records, component, methods="learned", non_gaussian="none").outcome.records
+    by_welch = np.array([own.damage["learned"] for own in plain])
+    hermite = np.nan_to_num([own.non_gaussian_factor["hermite"] for own in found], nan=1.0)
+    errors = np.array([learned, hermite * by_welch, hermite * gaussian, by_welch]) / counted - 1
     low, high = np.array([own.learned_interval or (np.nan, np.nan) for own in found]).T
     if slope == 3:
         targets.check(name, abs(errors[0]).mean(), 0.05)
@@ -57,7 +59,7 @@ jax.config.update("jax_enable_x64", True)
 targets = Targets()
 sets = {"simo_p_out.ts": fj.read(data("timeseries/simo_p_out.ts"), "Tension_*_qs", unit="kN", start_s=200)}
 sets |= {name: turbine_lines(file) for name, file in DESIGNS.items()}
-headings = ["lines", "slope", "records", "kurtosis", "learned", "with Hermite", "as Gaussian", "TB"]
+headings = ["lines", "slope", "records", "kurtosis", "learned", "Hermite", "Hermite, periodogram", "as Gaussian"]
 rows = [row(name, records, slope) for slope in (3.0, 5.0) for name, records in sets.items()]
 show([*headings, "extremes", "in the interval", "flagged"], *rows)
 targets.finish()

@@ -1,4 +1,4 @@
-"""Where the error of `learned` on the rm3 benchmark comes from. It takes two minutes.
+"""Where the error of `learned` on the rm3 benchmark comes from. It takes a minute.
 
 Each row changes one thing in the estimate or in the rainflow reference, on the same records. Those are periodic, so
 their periodogram is exactly their PSD, and their peaks can be found exactly by resampling.

@@ -4,9 +4,8 @@ from common import data, show
 
 import fatjax as fj
 
+CHAIN = fj.component("stud_chain", diameter_mm=76.6)
 RECORDS = [
-    ("simo_p_out.ts", "Tension_1_qs", {"unit": "kN", "start_s": 200}),
-    ("simo_p_out.ts", "Tension_4_qs", {"unit": "kN", "start_s": 200}),
     ("n_elmfor.bin", "ML01_1_1_axial", {"unit": "kN"}),
     ("pcrunch_Test1.outb", "Fair2Ten", {}),
     ("pcrunch_Test2.outb", "Fair2Ten", {}),
@@ -20,9 +19,12 @@ RECORDS = [
 rows = []
 for name, channel, options in RECORDS:
     loads = fj.read(data(f"timeseries/{name}"), channel, **options)
-    (row,) = fj.assess(loads, fj.component("stud_chain", diameter_mm=76.6)).summary["records"]
-    ratios = [row["damage"][method] / row["damage"]["RFC"] for method in ("learned", "TB", "NB")]
-    ratios.insert(1, ratios[0] * (row["non_gaussian_factor"]["hermite"] or float("nan")))
+    (row,) = fj.assess(loads, CHAIN).summary["records"]
+    (plain,) = fj.assess(loads, CHAIN, non_gaussian="none").summary["records"]
+    damages = row["damage"]["learned"], *(plain["damage"][method] for method in ("learned", "TB", "NB"))
+    flagged = "yes" if "learned" in row.get("out_of_range", {}) else "no"
     sizes = f"{row['duration_s']:,.0f}", f"{row['cycles']:.0f}", f"{row['kurtosis']:.1f}"
-    rows.append([f"{name} {channel}", *sizes, *(f"{ratio - 1:+.0%}".replace("+nan%", "-") for ratio in ratios)])
-show(["record", "s", "cycles", "kurtosis", "learned", "with Hermite", "TB", "NB"], *rows)
+    rows.append(
+        [f"{name} {channel}", *sizes, *(f"{each / row['damage']['RFC'] - 1:+.0%}" for each in damages), flagged]
+    )
+show(["record", "s", "cycles", "kurtosis", "learned", "as Gaussian", "TB", "NB", "flagged"], *rows)

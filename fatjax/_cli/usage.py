@@ -45,7 +45,7 @@ COMMANDS = {
   around.axial=Fz  around.diameter_mm=6500  around.wall_mm=27  around.points=72
   joint.axial=  joint.in_plane=  joint.out_of_plane=    a tubular joint's hot spots; --cfg lists its sizes and factors
   probabilities=[0.7,0.3]            or weights=, or the path of a table of file and value
-  interpolation=linear|log           between a PSD's rows
+  interpolation=linear|log           between a PSD's rows; skewness= and kurtosis= if its load is not Gaussian
   split=auto|HZ  methods=[TB,DK]  slopes=[3,5]  design_life_years=25""",
         "run.outb channel=FAIRTEN1 component.diameter_mm=76.6",
     ),

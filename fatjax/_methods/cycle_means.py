@@ -36,8 +36,8 @@ def _scatter_of_means(spectrum: Spectrum, ranges: Float[Array, " range"]) -> Flo
     sqrt(1 - alpha2^2). The largest are nearly centred. The constants are fitted to rainflow counts of seeded spectra.
     """
     alpha2, alpha075 = spectrum.alpha2[..., None], spectrum.alpha075[..., None]
-    riding, width = (7.0 * ar.power(alpha2 * (1 - alpha075), 0.8)) ** 1.8, 1 - alpha2**2
-    return ar.sqrt(0.16**2 * ar.power(width, 0.25) + width * riding / (riding + ranges**1.8))
+    riding, width = (10.4 * alpha2 * ar.power(1 - alpha075, 0.75)) ** 2.8, 1 - alpha2**2
+    return ar.sqrt(0.215**2 * ar.power(width, 0.25) + width * riding / (riding + ranges**2.8))
 
 
 def _rice(spectrum: Spectrum, peaks: Float[Array, " peak"]) -> Float[Array, "*batch peak"]:

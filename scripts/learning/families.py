@@ -326,7 +326,9 @@ def earthquake(random: Generator) -> Shape:
 
     def shape(f: np.ndarray) -> np.ndarray:
         ground = (1 + 2j * soil * f) * oscillator(f, soil) * (10 * f) ** 2 * oscillator(10 * f, 0.6)
-        building = sum(share * oscillator(f / (at * first), damping) for share, at in zip(shares, (1, 3, 5), strict=True))
+        building = sum(
+            share * oscillator(f / (at * first), damping) for share, at in zip(shares, (1, 3, 5), strict=True)
+        )
         return abs(ground * building) ** 2 * (f < 10)
 
     return shape

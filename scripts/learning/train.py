@@ -1,6 +1,6 @@
 """Make the weights of `learned` from seeded simulations: python scripts/learning/train.py
 
-It takes about 45 minutes on two cores, and 10 once outputs/learning holds the simulations. Fits and checkpoints belong
+It takes about 35 minutes on two cores, and one once outputs/learning holds the simulations. Fits and checkpoints belong
 to the weights that they were made with: raise `EDITION` before other weights are released, and keep these.
 """
 

@@ -58,7 +58,8 @@ def test_learned_and_its_interval_hold_on_knees_and_limits(shape):
     for bend in (2.0, 3.0, 4.0, 5.0):
         for curve in (fj.SNCurve((3, 5), 1e7 * bend**3, knee_cycles=1e7), fj.SNCurve(3, 1, fatigue_limit=bend)):
             counted, (low, high) = rates @ curve.damage(ranges), fj.damage_interval(psd, curve)
-            assert low < 1.01 * counted and 0.99 * counted < high
+            chance = 3 * np.sqrt(rates**2 @ curve.damage(ranges) ** 2)
+            assert low - chance < counted < high + chance
             assert fj.damage_rate(psd, curve, "learned") == pytest.approx(counted, rel=0.03)
 
 

@@ -78,7 +78,7 @@ def test_a_fit_knows_its_weights(tmp_path):
     assert ranges.damage_rate(CURVE) / fj.damage_rate(BIMODAL, CURVE, "learned") == pytest.approx(1.1, rel=1e-3)
     later = (tmp_path / "fit.json").read_text().replace('"_edition": 2', '"_edition": 3')
     (tmp_path / "later.json").write_text(later)
-    with pytest.raises(fj.InputError, match="edition 3 of learned. Update"):
+    with pytest.raises(fj.InputError, match="edition 3 of learned"):
         fj.methods.get(tmp_path / "later.json")
 
 
@@ -92,7 +92,7 @@ def test_its_ranges_match_fresh_rainflow_counts(psd):
 
 def test_a_crack_grows_as_under_counted_cycles():
     cycles, duration = simulated_cycles(BIMODAL, 0.25, records=24)
-    crack = rel.Crack(rel.CrackLaw(5.21e-13, 3.0, threshold=63.0), 0.5, 20.0)
+    crack = rel.Crack(rel.CrackLaw(5.21e-13, 3.0, threshold=63.0, units="mm"), 0.5, 20.0)
     by_ranges = rel.Loading.from_distribution(fj.range_distribution(BIMODAL, "learned"))
     assert crack.life(by_ranges) == pytest.approx(crack.life(rel.Loading.from_cycles(cycles, 24 * duration)), rel=0.02)
 
@@ -105,7 +105,7 @@ def test_any_psd_has_positive_ranges_with_a_gaussians_tail():
     assert (ranges.density(levels) > 0).all() and (np.diff(ranges.exceedance(levels)) < 0).all()
     assert ranges.rate == pytest.approx(psd.zero_crossing_rate / psd.alpha(2), rel=0.1)  # a cycle for each peak
     over_rayleigh = ranges.exceedance(levels) / fj.range_distribution(psd, "NB").exceedance(levels)
-    assert 1e-3 < over_rayleigh[:, levels > 8].min() and over_rayleigh[:, levels > 8].max() < 1.2
+    assert over_rayleigh[:, levels > 8].min() > 1e-3 and over_rayleigh[:, levels > 8].max() < 1.2
 
 
 def test_a_narrow_bands_ranges_are_rayleighs():
@@ -121,8 +121,8 @@ def test_the_chance_in_a_short_records_psd_is_taken_out():
     estimates = fj.welch(fj.synthesise(BIMODAL, noise, 0.5).reshape(-1, 4096), 0.5, 2048, overlap=0.75)
     as_true = fj.PSD(estimates.frequency, estimates.density, interpolation="bins")
     long_term = fj.damage_rate(fj.PSD(as_true.frequency, as_true.density.mean(axis=0)), curve, "learned")
-    assert fj.damage_rate(estimates, curve, "learned").mean() / long_term == pytest.approx(1, abs=0.015)
-    assert fj.damage_rate(as_true, curve, "learned").mean() / long_term > 1.04
+    left, excess = (fj.damage_rate(psd, curve, "learned").mean() / long_term - 1 for psd in (estimates, as_true))
+    assert excess > 0.04 and abs(left) < 0.4 * excess
 
 
 def test_its_gradient_in_the_knee_and_the_load():

@@ -1,6 +1,6 @@
-"""Spectral mean-stress corrections, and `learned` on bent curves, against rainflow counts of 240 seeded spectra.
+"""Spectral mean-stress corrections against rainflow counts of 240 seeded spectra.
 
-The first 120 set the constants of the cycles' means, and all of them those of the interval.
+The first 120 set the constants of the cycles' means.
 """
 
 import numpy as np
@@ -65,24 +65,6 @@ def means_table(psd: fj.PSD, matrices: np.ndarray) -> None:
             )
 
 
-def bends_table(psd: fj.PSD, rates: np.ndarray) -> None:
-    bends = (np.arange(40, 301, 20) * 3.6 / 400) ** 2
-    pairs = (3, 5), (4, 5), (3, 7), (5, 9)
-    curves = [fj.SNCurve(slopes, 1e7 * at ** slopes[0], knee_cycles=1e7) for slopes in pairs for at in bends]
-    curves += [fj.SNCurve(slope, 1.0, fatigue_limit=at) for slope in (3, 5) for at in bends]
-    rows = []
-    for curve in curves:
-        exact, (low, high) = rates @ curve.damage(RANGES), fj.damage_interval(psd, curve)
-        steady = np.sqrt(rates @ curve.damage(RANGES) ** 2 / (RECORDS * SAMPLES)) < 0.05 * exact
-        error, flagged = fj.damage_rate(psd, curve, "learned") / exact - 1, fj.out_of_range(psd, curve, "learned")
-        rows.append(np.array([error, flagged, (low < exact) & (exact < high)])[:, steady])
-    error, flagged, covered = np.hstack(rows)
-    for name, own in (("in range", flagged == 0), ("out of range", flagged == 1)):
-        extremes = f"{error[own].min():+.0%} to {error[own].max():+.0%}"
-        print(name, span(error[own]), extremes, f"covered {covered[own].mean():.1%}", sep=" | ")
-
-
 if __name__ == "__main__":
     densities, matrices = map(np.array, zip(*(counted(seed, kind) for seed, kind in enumerate(KINDS)), strict=True))
     means_table(fj.PSD(FREQUENCY, densities), matrices)
-    bends_table(fj.PSD(FREQUENCY, densities), matrices.sum(axis=2))
