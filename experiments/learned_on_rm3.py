@@ -12,6 +12,7 @@ import scipy.signal
 from common import show
 
 import fatjax as fj
+from fatjax._spectra.estimators import Prefix
 from fatjax._spectra.psd import EstimatedPSD
 
 REALISATIONS, FINER, SLOPES = 50, 4, (3.0, 5.0)
@@ -33,9 +34,11 @@ def damages(records: np.ndarray, dt: float) -> dict[str, np.ndarray]:
     samples, welch = records.shape[-1], fj.welch(records, dt, 4096)
     periodogram = 2 * abs(np.fft.rfft(records - records.mean(axis=-1, keepdims=True))) ** 2 * dt / samples
     psds = {
-        "plain": fj.PSD(welch.frequency, welch.density, interpolation="bins"),
-        "welch": welch,
-        "periodogram": EstimatedPSD(np.fft.rfftfreq(samples, dt), periodogram, samples * dt),
+        "plain": welch,
+        "welch": EstimatedPSD(
+            welch.frequency, welch.density, record_s=Prefix.of(samples, samples, 4096).effective_samples * dt
+        ),
+        "periodogram": EstimatedPSD(np.fft.rfftfreq(samples, dt), periodogram, record_s=samples * dt),
     }
     fine = scipy.signal.resample(records, FINER * samples, axis=-1)
     counts = {

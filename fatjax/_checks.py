@@ -40,6 +40,10 @@ def require_moments(skewness: Scalar | None, kurtosis: Scalar | None) -> tuple[S
     require(np.isfinite, skewness, "skewness must be a number")
     require(np.isfinite, kurtosis, "kurtosis must be a number")
     third, fourth = floats(skewness, kurtosis)
+    try:
+        np.broadcast_shapes(third.shape, fourth.shape)
+    except ValueError:
+        raise InputError(f"The skewness has the shape {third.shape}, and the kurtosis {fourth.shape}.") from None
     message = "A kurtosis is 3 for a Gaussian load, not 0. Less the squared skewness it must be at least 1"
     require(lambda margin: margin >= 1 - 1e-6, fourth - third**2, message)
     return skewness, kurtosis

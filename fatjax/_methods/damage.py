@@ -125,15 +125,32 @@ def estimate_all(methods: tuple[Method, ...], psd: PSD, curve: SNCurve, split: S
     return _estimate_all_in_jax(methods, psd, curve, split)
 
 
-def _for_moments(method: MethodLike, skewness: Scalar | None, kurtosis: Scalar | None) -> Method:
+def _for_moments(method: MethodLike, psd: PSD, skewness: Scalar | None, kurtosis: Scalar | None) -> Method:
     """The method for a load with these moments, or for a Gaussian one if there are none."""
     method = registry.get(method)
     if skewness is None and kurtosis is None:
         return method
     if not isinstance(method, Learned):
         raise InputError(f"{method.name} takes no skewness or kurtosis. Use learned, or Hermite's damage_factor.")
-    skewness, kurtosis = require_moments(skewness, kurtosis)
-    return LearnedWithMoments(method.bound, *ar.floats(skewness, kurtosis))
+    skewness, kurtosis = ar.floats(*require_moments(skewness, kurtosis))
+    batch = tuple(psd.density.shape[:-1]) if isinstance(psd, PSD) else ()
+    try:
+        np.broadcast_shapes(batch, skewness.shape, kurtosis.shape)
+    except ValueError:
+        shape = np.broadcast_shapes(skewness.shape, kurtosis.shape)
+        raise InputError(f"The moments have the shape {shape}, which does not fit PSDs of the shape {batch}.") from None
+    return LearnedWithMoments(method.bound, skewness, kurtosis)
+
+
+def _warn(method: Method, outside: Bool[Array, "*batch check"]) -> None:
+    """At the caller of the public function."""
+    if ar.is_traced(outside):
+        return
+    flags = ar.to_numpy(outside).reshape(-1, outside.shape[-1])
+    for check, count in zip(checks(method), flags.sum(axis=0), strict=True):
+        if count:
+            share = f" for {count} of {len(flags)} PSDs" if len(flags) > 1 else ""
+            warnings.warn(f"{method.name} {check}{share}.", OutOfRangeWarning, stacklevel=3)
 
 
 def damage_rate(
@@ -162,14 +179,9 @@ def damage_rate(
     >>> f"{damage_rate(psd, SNCurve(slope=3.0, intercept=1.2e11), 'NB'):.3e}"
     '2.507e-08'
     """
-    method = _for_moments(method, skewness, kurtosis)
+    method = _for_moments(method, psd, skewness, kurtosis)
     ((rate, outside),) = estimate_all((method,), psd, curve, split)
-    if not ar.is_traced(outside):
-        flags = ar.to_numpy(outside).reshape(-1, outside.shape[-1])
-        for check, count in zip(checks(method), flags.sum(axis=0), strict=True):
-            if count:
-                share = f" for {count} of {len(flags)} PSDs" if len(flags) > 1 else ""
-                warnings.warn(f"{method.name} {check}{share}.", OutOfRangeWarning, stacklevel=2)
+    _warn(method, outside)
     return rate
 
 
@@ -209,7 +221,10 @@ def damage_interval(
     It covers the estimator's own error, and with a kurtosis how loads with the same moments differ. It does not cover
     the error of the PSD or of the moments.
     """
-    return learned_interval(cast(Learned, _for_moments(Learned(), skewness, kurtosis)), psd, curve)
+    method = cast(Learned, _for_moments(Learned(), psd, skewness, kurtosis))
+    if kurtosis is not None:
+        _warn(method, estimate_all((method,), psd, curve, None)[0].outside)
+    return learned_interval(method, psd, curve)
 
 
 def out_of_range(
@@ -222,7 +237,7 @@ def out_of_range(
     kurtosis: Scalar | None = None,
 ) -> Bool[Array, "*batch"]:
     """Where `damage_rate` would warn. Works under jit and vmap."""
-    ((_, outside),) = estimate_all((_for_moments(method, skewness, kurtosis),), psd, curve, split)
+    ((_, outside),) = estimate_all((_for_moments(method, psd, skewness, kurtosis),), psd, curve, split)
     return ar.namespace(outside).any(outside, axis=-1)
 
 
@@ -240,5 +255,7 @@ def range_distribution(
     `slope` matters only to ZB, whose distribution is refined at a slope of 3. A method that gives only a
     damage raises an error.
     """
-    method = _for_moments(method, skewness, kurtosis)
+    method = _for_moments(method, psd, skewness, kurtosis)
+    if kurtosis is not None:
+        _warn(method, estimate_all((method,), psd, SNCurve(3.0, 1.0), None)[0].outside)
     return _in_units(method, Spectrum(*prepared((method,), psd, split, slope)), slope)

@@ -31,10 +31,10 @@ class Term(eqx.Module):
 
     def _reduced(self, stress_range: Array) -> Array:
         """G at a range. The cap, far out in the tail, stands for a part of zero scale too."""
-        xp = ar.namespace(self.scale)
-        far = stress_range >= 1e3 * self.scale
+        xp, cap = ar.namespace(self.scale), 1e4 ** (1 / self.exponent)
+        far = stress_range >= cap * self.scale
         ratio = ar.divide(stress_range, xp.where(far, xp.zeros_like(self.scale), self.scale))
-        return ar.power(xp.where(far, ar.like(1e3, ratio), ratio), self.exponent)
+        return ar.power(xp.where(far, ar.like(cap, ratio), ratio), self.exponent)
 
     def share_above(self, stress_range: Array, slope: Scalar = 0.0) -> Array:
         """The share of E[range^slope] that comes from above `stress_range`."""

@@ -14,7 +14,7 @@ from fatjax._arrays import Array, ArrayLike, Scalar
 from fatjax._checks import require, require_positive
 from fatjax._errors import InputError
 from fatjax._spectra.cross import CrossPSD
-from fatjax._spectra.psd import PSD, EstimatedPSD, bin_edges
+from fatjax._spectra.psd import PSD, bin_edges
 from fatjax._time_axis import signal
 
 _LONGEST_EXACT_TAPER = 2**16
@@ -52,9 +52,8 @@ def _frequencies(size: int, dt: float, reference: Array) -> Float[Array, " frequ
     return ar.like(np.arange(size // 2 + 1) / size, reference) / dt
 
 
-def _one_sided(power: Array, size: int, dt: float, samples: Scalar) -> PSD:
-    """`samples` is how many the estimate rests on."""
-    return EstimatedPSD(_frequencies(size, dt, power), power * ar.like(_sides(size), power) * dt, samples * dt)
+def _one_sided(power: Array, size: int, dt: float) -> PSD:
+    return PSD(_frequencies(size, dt, power), power * ar.like(_sides(size), power) * dt, interpolation="bins")
 
 
 def _starts(samples: int, segment: int, overlap: float = 0.5) -> range:
@@ -116,7 +115,7 @@ def prefix_density(transforms: Complex[Array, "start frequency"], prefix: Prefix
         power = ar.add_up(_power(transforms[at]) * prefix.shares[at] for at in range(count))
     else:
         power = ar.matmul(prefix.shares, _power(transforms))
-    return _one_sided(power, prefix.window.shape[0], dt, prefix.effective_samples).density
+    return _one_sided(power, prefix.window.shape[0], dt).density
 
 
 def _checked_segments(samples: int, segment: int, overlap: float) -> tuple[int, range]:
@@ -149,9 +148,7 @@ def welch(x: Float[ArrayLike, "*batch time"], dt: float, segment: int = 4096, *,
     x = checked_record(x, dt)
     segment, starts = _checked_segments(x.shape[-1], segment, overlap)
     powers = (ar.namespace(x).sum(_power(some), axis=-2) for some in _windowed_transforms(x, segment, starts))
-    # Hann's window uses little of a segment's ends, so a segment counts as its middle half.
-    used = segment / 2 + (len(starts) - 1) * min(starts.step, segment / 2)
-    return _one_sided(ar.add_up(powers) / len(starts), segment, dt, used)
+    return _one_sided(ar.add_up(powers) / len(starts), segment, dt)
 
 
 @functools.lru_cache(maxsize=4)
@@ -199,7 +196,7 @@ def multitaper(
     x = checked_record(x, dt)
     count = _checked_tapers(x.shape[-1], bandwidth, tapers)
     powers = map(_power, _tapered_transforms(x, bandwidth, count))
-    return _one_sided(ar.add_up(powers) / count, x.shape[-1], dt, x.shape[-1])
+    return _one_sided(ar.add_up(powers) / count, x.shape[-1], dt)
 
 
 def periodogram(x: Float[np.ndarray, " time"], dt: float) -> PSD:

@@ -92,30 +92,27 @@ class PSD(eqx.Module):
 
 
 class EstimatedPSD(PSD):
-    """The bins that `welch` or `multitaper` makes of a record, which know how long that was."""
+    """A study's estimate from one of its records, of which many will be averaged."""
 
-    _record_s: Float[Array, "*#batch"]
+    record_s: Float[Array, ""]
 
-    def __init__(self, frequency: Array, density: Array, record_s: Scalar) -> None:
-        super().__init__(frequency, density, interpolation="bins")
-        self._record_s = ar.like(record_s, self.density)
+    def __init__(
+        self, frequency: Array, density: Array, *, interpolation: str | None = "bins", record_s: Scalar = np.inf
+    ) -> None:
+        super().__init__(frequency, density, interpolation=interpolation)
+        self.record_s = ar.like(record_s, self.density)
 
-
-def record_length(psd: EstimatedPSD) -> Float[Array, "*#batch"]:
-    """In s."""
-    return psd._record_s
-
-
-def chance_variance(psd: EstimatedPSD) -> Float[Array, "*batch"]:
-    """The relative variance, over a Gaussian load's records, of the moment that damage at a slope of 4 follows."""
-    scaled = psd.density * ar.divide(1.0, psd.moment(0.5))[..., None]
-    return PSD(psd.frequency, scaled**2, interpolation="bins").moment(1) / record_length(psd)
+    @property
+    def chance_variance(self) -> Float[Array, "*batch"]:
+        """The relative variance, over a Gaussian load's records, of the moment that damage at a slope of 4 follows."""
+        scaled = self.density * ar.divide(1.0, self.moment(0.5))[..., None]
+        return PSD(self.frequency, scaled**2, interpolation="bins").moment(1) / self.record_s
 
 
 def with_density(psd: PSD, density: Float[Array, "*batch frequency"]) -> PSD:
     """Other values at the same frequencies, with the same interpolation."""
     if isinstance(psd, EstimatedPSD):
-        return EstimatedPSD(psd.frequency, density, record_length(psd))
+        return EstimatedPSD(psd.frequency, density, record_s=psd.record_s)
     return PSD(psd.frequency, density, interpolation=psd.interpolation)
 
 

@@ -117,7 +117,7 @@ class Analyser(NamedTuple):
         return np.fft.rfftfreq(self.prefix.window.shape[0], self.dt)
 
     def _psd(self, density: Float[ar.Array, "*batch frequency"]) -> PSD:
-        return EstimatedPSD(self.frequency, density, self.prefix.effective_samples * self.dt)
+        return EstimatedPSD(self.frequency, density, record_s=self.prefix.effective_samples * self.dt)
 
     def _count(self, stress: Float[ar.Array, " time"], mean: Scalar) -> Array:
         length = jnp.asarray(self.prefix.length)

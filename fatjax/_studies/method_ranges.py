@@ -16,7 +16,10 @@ _LEAST_SHARE = 0.005
 def out_of_range(method: str, check: str, extent: str = "", severity: Severity = "note") -> Finding:
     """`check` is one of the method's `checks`, and `extent` says how often it failed."""
     what = f"{method} {check}, for {extent}." if extent else f"{method} {check}."
-    return Finding(Code.METHOD_OUT_OF_RANGE, severity, what, "Prefer a method within its range.", method=method)
+    cure = "Prefer a method within its range."
+    if "skewness" in check or "kurtosis" in check:
+        cure = "Count a time series by rainflow. The other methods ignore these moments, so they are no safer."
+    return Finding(Code.METHOD_OUT_OF_RANGE, severity, what, cure, method=method)
 
 
 def by_records(methods: Sequence[Method], outside: Sequence[Bool[Array, "*record check"]]) -> list[Finding]:

@@ -1,6 +1,6 @@
 """`learned` beside the published methods, on families that neither its training nor its intervals saw.
 
-It takes about three minutes. With the argument `calibration`, it runs on those families and leaves the test ones unseen.
+It takes about three minutes. With the argument `calibration`, it leaves the test families unseen.
 """
 
 import sys

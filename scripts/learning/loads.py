@@ -55,6 +55,35 @@ def modulated(random: Generator) -> np.ndarray:
     return x * np.exp(random.uniform(0, 0.45) * intensity / intensity.std())
 
 
+def _narrow(random: Generator) -> np.ndarray:
+    """A complex periodic record of one mode, with unit mean square."""
+    samples, shape = 2**16, random.choice([families.bell, families.bell, families.resonant, families.wave])(random)
+    amplitudes = np.sqrt(shape(np.arange(1, samples // 4) / samples * 48))
+    wave = np.fft.ifft(np.append(0, amplitudes * (random.normal(size=(amplitudes.size, 2)) @ [1, 1j])), samples)
+    return wave / wave.std()
+
+
+def enveloped(random: Generator) -> np.ndarray:
+    """One mode whose amplitudes are steadier than Rayleigh's, as under drag, or come in bursts."""
+    wave = _narrow(random)
+    return wave.real * abs(wave) ** random.uniform(-0.9, 1.3)
+
+
+def intermittent(random: Generator) -> np.ndarray:
+    """A load that comes and goes, as vortex-induced vibration does."""
+    x = gaussian(random) if random.uniform() < 0.4 else enveloped(random)
+    gate = np.fft.irfft(random.normal(size=(random.integers(3, 40), 2)) @ [1, 1j], x.size)
+    on = 1 + np.tanh(log_uniform(random, 0.7, 6) * (gate / gate.std() + random.uniform(-1.3, 1)))
+    return x * (on + log_uniform(random, 0.02, 2))
+
+
+def tonal(random: Generator) -> np.ndarray:
+    """A sine on a random load, as a blade's weight is on its gusts."""
+    x = gaussian(random)
+    cycles = round(x.size / log_uniform(random, 16, 250))
+    return x + log_uniform(random, 0.7, 12) * np.sin(2 * np.pi * cycles * np.arange(x.size) / x.size)
+
+
 FAMILIES: dict[str, tuple[Callable[[Generator], np.ndarray], int]] = {
     "gaussian": (gaussian, 1500),
     "cubic": (cubic, 4000),
@@ -62,6 +91,9 @@ FAMILIES: dict[str, tuple[Callable[[Generator], np.ndarray], int]] = {
     "stiffening": (stiffening, 2000),
     "morison": (morison, 1500),
     "modulated": (modulated, 500),
+    "enveloped": (enveloped, 1000),
+    "intermittent": (intermittent, 1500),
+    "tonal": (tonal, 1000),
     "quasi_static": (moorings.quasi_static, 6000),
 }
 """With the number of records of each."""

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import fitting
 import jax
+import jax.numpy as jnp
 import labels
 import loads
 import moorings
@@ -25,7 +26,7 @@ from fatjax._methods.spectrum import Spectrum
 from fatjax._studies.assess.diagnosis import Statistics
 
 HIDDEN = (48, 48)
-STEPS, BATCH, RATE, DECAY = 5000, 256, 6e-3, 0.2
+STEPS, BATCH, RATE, DECAY, PULL = 5000, 256, 6e-3, 0.2, 20.0
 _WEIGHT_OF_A_LINE = 3
 _CALIBRATION_FROM, _CALIBRATION_SHARE, _COVERED = 10**5, 0.1, 0.95
 
@@ -96,7 +97,9 @@ def train(data: Cases) -> NonGaussian:
 
     def loss(layers: Layers, batch: Cases) -> jax.Array:
         mixture = network(layers)(batch.gaussian, batch.seen, batch.away)
-        return fitting.misfit(probes.of_mixture(mixture) + 1e-6, batch.counted, 1.0, batch.noise)
+        error = fitting.misfit(probes.of_mixture(mixture) + 1e-6, batch.counted, 1.0, batch.noise)
+        # Each PSD with another's moments: where no load is like that, the network should change nothing.
+        return error + PULL * jnp.mean(network(layers).changes(batch.seen, jnp.roll(batch.away, 1, axis=0)) ** 2)
 
     start = fitting.untrained((centre.size, *HIDDEN, non_gaussian.OUTPUTS))
     return network(fitting.trained(loss, start, data, steps=STEPS, batch=BATCH, rate=RATE, decay=DECAY))

@@ -60,7 +60,7 @@ def test_learned_and_its_interval_hold_on_knees_and_limits(shape):
             counted, (low, high) = rates @ curve.damage(ranges), fj.damage_interval(psd, curve)
             chance = 3 * np.sqrt(rates**2 @ curve.damage(ranges) ** 2)
             assert low - chance < counted < high + chance
-            assert fj.damage_rate(psd, curve, "learned") == pytest.approx(counted, rel=0.03)
+            assert abs(fj.damage_rate(psd, curve, "learned") - counted) < 0.01 * counted + chance
 
 
 def test_a_knee_far_from_the_ranges_leaves_the_interval():

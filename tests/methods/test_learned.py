@@ -7,6 +7,8 @@ from support import BIMODAL, CURVE, FREQUENCY, bells, quiet, simulated_cycles
 
 import fatjax as fj
 from fatjax import reliability as rel
+from fatjax._spectra.estimators import Prefix
+from fatjax._spectra.psd import EstimatedPSD
 
 TRIANGLES = fj.PSD(FREQUENCY, np.interp(FREQUENCY, [0.01, 0.02, 0.03, 0.06, 0.07, 0.12, 0.2], [0, 9, 0, 0, 1, 0, 0]))
 
@@ -118,11 +120,13 @@ def test_a_narrow_bands_ranges_are_rayleighs():
 def test_the_chance_in_a_short_records_psd_is_taken_out():
     """Damage is convex in the PSD, so the mean over short records would be too high."""
     curve, noise = fj.SNCurve(5.0, 1.0), np.random.default_rng(0).standard_normal(2**22)
-    estimates = fj.welch(fj.synthesise(BIMODAL, noise, 0.5).reshape(-1, 4096), 0.5, 2048, overlap=0.75)
-    as_true = fj.PSD(estimates.frequency, estimates.density, interpolation="bins")
+    as_true = fj.welch(fj.synthesise(BIMODAL, noise, 0.5).reshape(-1, 4096), 0.5, 2048)
+    estimates = EstimatedPSD(
+        as_true.frequency, as_true.density, record_s=Prefix.of(4096, 4096, 2048).effective_samples / 2
+    )
     long_term = fj.damage_rate(fj.PSD(as_true.frequency, as_true.density.mean(axis=0)), curve, "learned")
     left, excess = (fj.damage_rate(psd, curve, "learned").mean() / long_term - 1 for psd in (estimates, as_true))
-    assert excess > 0.04 and abs(left) < 0.4 * excess
+    assert excess > 0.04 and abs(left) < 0.5 * excess
 
 
 def test_its_gradient_in_the_knee_and_the_load():

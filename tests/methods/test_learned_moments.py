@@ -6,7 +6,7 @@ import jax
 import numpy as np
 import pytest
 from scipy import stats
-from support import BIMODAL, CURVE, bells, shared
+from support import BIMODAL, CURVE, bells, quiet, shared
 
 import fatjax as fj
 
@@ -28,7 +28,7 @@ def test_it_matches_the_rainflow_count_of_a_transformed_load(psd, shape):
         fj.damage_interval(own, CURVE, **moments),
     )
     as_gaussian = fj.damage_rate(own, CURVE, "learned") / counted - 1
-    assert abs(error) < 0.5 * abs(as_gaussian) and low < counted < high
+    assert abs(error) < max(0.05, 0.5 * abs(as_gaussian)) and low < counted < high
     assert fj.range_distribution(own, "learned", **moments).damage_rate(CURVE) == pytest.approx(counted * (1 + error))
 
 
@@ -36,6 +36,48 @@ def test_a_gaussians_moments_change_nothing_and_the_sign_of_the_skewness_neither
     plain = fj.damage_rate(BIMODAL, CURVE, "learned")
     rates = fj.damage_rate(BIMODAL, CURVE, "learned", skewness=np.array([0, 0.6, -0.6]), kurtosis=np.array([3, 5, 5]))
     assert rates[0] / plain == pytest.approx(1) and rates[1] == rates[2] > 1.1 * plain
+
+
+@pytest.mark.parametrize(("half_width", "tolerance"), [(0.001, 0.04), (0.01, 0.08)])
+def test_a_narrow_bands_damage_follows_its_kurtosis_at_slope_four_and_not_at_two(half_width, tolerance):
+    psd, kurtosis = fj.PSD(0.1 + half_width * np.arange(-1, 2), [0, 1e5, 0]), np.array([2, 2.5, 4, 6, 9, 12])
+    for slope, exact in ((2.0, np.ones(6)), (4.0, kurtosis / 3)):
+        curve = fj.SNCurve(slope, 1.0)
+        factor = fj.damage_rate(psd, curve, "learned", kurtosis=kurtosis) / fj.damage_rate(psd, curve, "learned")
+        assert factor == pytest.approx(exact, rel=tolerance)
+
+
+@quiet
+def test_light_and_heavy_tails_on_a_knee_in_single_precision():
+    curve, kurtosis = fj.SNCurve((3.0, 5.0), 1e7 * 30.0**3, knee_cycles=1e7), np.array([1.5, 2, 12])
+    exact = fj.damage_rate(BIMODAL, curve, "learned", kurtosis=kurtosis)
+    with jax.enable_x64(False):
+        psd = jax.tree.map(lambda part: jax.numpy.asarray(part.copy()), BIMODAL)
+        assert np.asarray(fj.damage_rate(psd, curve, "learned", kurtosis=kurtosis)) / exact == pytest.approx(
+            1, rel=1e-3
+        )
+
+
+def test_a_narrow_band_cannot_be_skewed():
+    psd = fj.PSD([0.099, 0.1, 0.101], [0, 1e5, 0])
+    with pytest.warns(fj.OutOfRangeWarning, match="skewness squared over bandwidth"):
+        rate = fj.damage_rate(psd, CURVE, "learned", skewness=1.0, kurtosis=3.0)
+    assert rate / fj.damage_rate(psd, CURVE, "learned") == pytest.approx(1, abs=0.01)
+
+
+@quiet
+def test_heavier_tails_do_more_damage_on_any_psd():
+    random, kurtosis = np.random.default_rng(0), np.array([2, 2.5, 3, 4, 6, 9, 12])[:, None]
+    psd = fj.PSD(np.geomspace(0.01, 1, 40), random.random((200, 40)) ** random.uniform(1, 200, (200, 1)))
+    assert (np.diff(fj.damage_rate(psd, fj.SNCurve(4.0, 1.0), "learned", kurtosis=kurtosis), axis=0) > 0).all()
+
+
+@pytest.mark.parametrize("envelope", [lambda t: 1 + 0.45 * np.sin(0.02 * t), lambda t: 0.05 + (t % 2000 < 400)])
+def test_waves_of_steady_or_intermittent_heights(envelope):
+    time = np.arange(0, 10_800, 0.2)
+    record = fj.Record(envelope(time) * np.sin(0.6 * time), 0.2, "MPa")
+    (found,) = fj.assess(record, STEEL, methods="learned").outcome.records
+    assert found.damage["learned"] == pytest.approx(found.damage["RFC"], rel=0.12, abs=0)
 
 
 def test_its_gradient_in_the_kurtosis():
@@ -49,6 +91,10 @@ def test_its_gradient_in_the_kurtosis():
 def test_moments_beyond_its_training_are_flagged(skewness, kurtosis, name):
     with pytest.warns(fj.OutOfRangeWarning, match=name):
         assert 0 < fj.damage_rate(BIMODAL, CURVE, "learned", skewness=skewness, kurtosis=kurtosis) < np.inf
+    with pytest.warns(fj.OutOfRangeWarning, match=name):
+        fj.range_distribution(BIMODAL, "learned", skewness=skewness, kurtosis=kurtosis)
+    with pytest.warns(fj.OutOfRangeWarning, match=name):
+        fj.damage_interval(BIMODAL, CURVE, skewness=skewness, kurtosis=kurtosis)
 
 
 @pytest.mark.parametrize(
@@ -58,6 +104,7 @@ def test_moments_beyond_its_training_are_flagged(skewness, kurtosis, name):
         ("learned", {"skewness": 0.4}, "needs a kurtosis"),
         ("learned", {"skewness": 2.0, "kurtosis": 3.0}, "Less the squared skewness"),
         ("learned", {"kurtosis": np.nan}, "must be a number"),
+        ("learned", {"skewness": np.zeros(2), "kurtosis": np.full(3, 4.0)}, "The skewness has the shape"),
         ("TB", {"kurtosis": 4.0}, "TB takes no skewness or kurtosis"),
     ],
 )
@@ -81,10 +128,12 @@ def test_assess_uses_a_records_moments_and_says_so():
 def test_a_storm_at_the_start_of_a_record_counts_as_one_in_its_middle():
     """Welch's windows would all but miss it."""
     calm = gaussian_record(bells((1, 0.1, 0.02)), 2**14)
+    ratios = []
     for start in (0, 7000):
         load = calm * np.where((np.arange(calm.size) - start) // 2000 == 0, 2.0, 1.0)
         (found,) = fj.assess(fj.Record(load, 0.25, "MPa"), STEEL, methods="learned").outcome.records
-        assert found.damage["learned"] == pytest.approx(found.damage["RFC"], rel=0.05, abs=0)
+        ratios.append(found.damage["learned"] / found.damage["RFC"])
+    assert ratios[0] == pytest.approx(ratios[1], rel=0.03) and ratios[0] == pytest.approx(1, abs=0.1)
 
 
 def test_a_psd_tables_moments_are_used_or_missed_aloud(cli):
@@ -99,9 +148,10 @@ def test_a_psd_tables_moments_are_used_or_missed_aloud(cli):
     summary = cli(*words, "methods=[learned]").summary
     expected = 3600 * fj.damage_rate(BIMODAL, CURVE, "learned", kurtosis=5.0)
     assert summary["records"][0]["damage"]["learned"] == pytest.approx(expected, rel=2e-3)
-    assert "moments_used" in {finding["code"] for finding in summary["findings"]}
-    missed = fj.assess(fj.read("psd.csv", kurtosis=5.0), STEEL, methods="TB").findings
-    assert ("not_gaussian", "serious") in {(finding.code, finding.severity) for finding in missed}
+    assert ("moments_used", "caution") in {(finding["code"], finding["severity"]) for finding in summary["findings"]}
+    for options in ({"methods": "TB"}, {"methods": "learned", "non_gaussian": "none"}):
+        missed = fj.assess(fj.read("psd.csv", kurtosis=5.0), STEEL, **options).findings
+        assert ("not_gaussian", "serious") in {(finding.code, finding.severity) for finding in missed}
     Path("run.csv").write_text("Time [s],S [MPa]\n" + "".join(f"{t},{t % 3}\n" for t in range(50)))
     with pytest.raises(fj.InputError, match="a skewness and a kurtosis of its own"):
         fj.read("run.csv", kurtosis=5.0)

@@ -14,7 +14,7 @@ from fatjax._methods.learned.interval import Steepness
 from fatjax._methods.learned.mixture import Mixture
 from fatjax._methods.learned.non_gaussian import LEAST_KURTOSIS, MOST_KURTOSIS, MOST_SKEWNESS
 from fatjax._methods.spectrum import Spectrum, computed_once, unscaled_psd
-from fatjax._spectra.psd import EstimatedPSD, chance_variance
+from fatjax._spectra.psd import EstimatedPSD
 
 EDITION = 2
 
@@ -33,7 +33,7 @@ def _evaluate(spectrum: Spectrum) -> _Evaluated:
 
 def _gaussian_ranges(spectrum: Spectrum) -> Mixture:
     ranges, psd = computed_once(_evaluate, spectrum).ranges, unscaled_psd(spectrum)
-    return ranges.without_chance(chance_variance(psd)) if isinstance(psd, EstimatedPSD) else ranges
+    return ranges.without_chance(psd.chance_variance) if isinstance(psd, EstimatedPSD) else ranges
 
 
 class Learned(Method):
@@ -71,16 +71,14 @@ class Learned(Method):
 
 
 class LearnedWithMoments(Learned):
-    """`Learned` for a load with this skewness and kurtosis, which broadcast against the batch.
-
-    A record's own moments show how far it is from the long term, so the chance in its PSD is not taken out again.
-    """
+    """`Learned` for a load with this skewness and kurtosis, which broadcast against the batch."""
 
     limits = (  # pyright: ignore[reportAssignmentType]
         *Learned.limits,
         Limit("skewness", -MOST_SKEWNESS, MOST_SKEWNESS),
         Limit("kurtosis", LEAST_KURTOSIS, MOST_KURTOSIS),
         Limit("kurtosis_less_skewness_squared", low=non_gaussian.LEAST_MARGIN),
+        Limit("skewness_squared_over_bandwidth", high=non_gaussian.MOST_SKEWNESS_FOR_WIDTH),
     )
 
     skewness: Scalar = 0.0
@@ -88,7 +86,12 @@ class LearnedWithMoments(Learned):
 
     def quantity(self, spectrum: Spectrum, name: str) -> Array:
         skewness, kurtosis = ar.like(self.skewness, spectrum.std), ar.like(self.kurtosis, spectrum.std)
-        own = {"skewness": skewness, "kurtosis": kurtosis, "kurtosis_less_skewness_squared": kurtosis - skewness**2}
+        own = {
+            "skewness": skewness,
+            "kurtosis": kurtosis,
+            "kurtosis_less_skewness_squared": kurtosis - skewness**2,
+            "skewness_squared_over_bandwidth": skewness**2 / (computed_once(_evaluate, spectrum).seen.width + 1e-3),
+        }
         return own[name] if name in own else super().quantity(spectrum, name)
 
     def _ranges(self, spectrum: Spectrum) -> Mixture:

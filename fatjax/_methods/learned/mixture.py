@@ -22,15 +22,19 @@ class Mixture(NamedTuple):
         """Each part's rate times its mean range to this power."""
         return self.rate * self.scale**order * ar.gamma(1 + order / self.exponent)
 
+    def with_tails(self, heaviness: Float[Array, "*batch"]) -> "Mixture":
+        """With the exponents divided by this, and each part's mean square as it was."""
+        exponent = self.exponent / heaviness[..., None]
+        stretch = ar.sqrt(ar.like(ar.gamma(1 + 2 / self.exponent) / ar.gamma(1 + 2 / exponent), exponent))
+        return Mixture(self.rate, self.scale * stretch, exponent)
+
     def without_chance(self, variance: Float[Array, "*batch"]) -> "Mixture":
         """For a PSD whose size has this relative variance, from one record to the next.
 
         Damage grows faster than the PSD, so that scatter would raise its mean. Lighter tails take the excess out:
-        the mean fourth power of the ranges falls by that share, and their mean square stays.
+        the mean fourth power of the ranges falls by that share.
         """
-        exponent = self.exponent * (1 + ar.namespace(variance).clip(variance, None, _MOST_CHANCE)[..., None])
-        stretch = ar.sqrt(ar.like(ar.gamma(1 + 2 / self.exponent) / ar.gamma(1 + 2 / exponent), exponent))
-        return Mixture(self.rate, self.scale * stretch, exponent)
+        return self.with_tails(1 / (1 + ar.namespace(variance).clip(variance, None, _MOST_CHANCE)))
 
     def topped_up(self, peak_rate: Float[Array, "*batch"]) -> "Mixture":
         """With one cycle for every peak. Those that it lacked are ripples, too small to do damage."""

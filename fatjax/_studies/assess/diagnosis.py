@@ -98,16 +98,20 @@ def _not_gaussian(statistics: Statistics) -> Finding | None:
 
 
 def of_moments(load: Load, statistics: Statistics, factor: float | None) -> list[Finding]:
-    """`factor` is what the skewness and the kurtosis did to `learned`'s damage, or None if it was not used."""
+    """`factor` is what the skewness and the kurtosis did to `learned`'s damage, or None if it did not take them."""
     is_given = isinstance(load, LoadSpectrum) and load.kurtosis is not None
     moments = f"a skewness of {statistics.skewness:.2f} and a kurtosis of {statistics.kurtosis:.2f}"
     if factor is None and is_given:
-        what = f"It has {moments}, which none of these methods takes. Their damages are a Gaussian load's."
-        return [Finding(Code.NOT_GAUSSIAN, "serious", what, "Add learned to methods, or pass non_gaussian=hermite.")]
+        what = f"It has {moments}, which no method took. The damages are a Gaussian load's."
+        cure = "Have learned among the methods without non_gaussian=none, or pass non_gaussian=hermite."
+        return [Finding(Code.NOT_GAUSSIAN, "serious", what, cure)]
     if factor is None or not (is_given or _is_far_from_gaussian(statistics)):
         return []
     what = f"With {moments}, learned gives {factor:.2f} times a Gaussian load's damage. The other methods ignore them."
-    return [Finding(Code.MOMENTS_USED, "note", what, "non_gaussian=none leaves them out.", size=abs(factor - 1))]
+    if not is_given:
+        return [Finding(Code.MOMENTS_USED, "note", what, "non_gaussian=none leaves them out.", size=abs(factor - 1))]
+    cure = "If yours is an excess kurtosis, as SciPy, pandas and Excel give, add 3."
+    return [Finding(Code.MOMENTS_USED, "caution", what, cure, size=abs(factor - 1))]
 
 
 def of_record(record: Record, statistics: Statistics) -> list[Finding]:

@@ -20,7 +20,7 @@ from fatjax._models.base import LoadModel
 from fatjax._resistance.component import Component
 from fatjax._resistance.curve import SNCurve
 from fatjax._spectra.bands import variance_below
-from fatjax._spectra.psd import PSD, EstimatedPSD, bin_edges, record_length, without_steps
+from fatjax._spectra.psd import PSD, bin_edges, with_density, without_steps
 from fatjax._studies.assess.load import assess_load
 from fatjax._studies.assess.options import Options
 from fatjax._studies.damage_job import Analysis, SpectraJob, require_finite
@@ -157,11 +157,10 @@ def _record_cases(records: Iterable[Load], component: Component, options: Option
 def _on_one_grid(psds: Sequence[PSD]) -> PSD:
     """Records of different lengths and time steps as one batch, each keeping its variance in every band."""
     first = psds[0].frequency
-    lengths = np.array([record_length(psd) if isinstance(psd, EstimatedPSD) else np.inf for psd in psds])
     if all(psd.frequency.shape == first.shape and np.allclose(psd.frequency, first, rtol=1e-6) for psd in psds):
-        return EstimatedPSD(first, np.array([psd.density for psd in psds]), lengths)
+        return with_density(psds[0], np.array([psd.density for psd in psds]))
     lowest, highest = min(psd.frequency[1] for psd in psds), max(psd.frequency[-1] for psd in psds)
     frequency = np.append(0, np.geomspace(lowest / 2, highest, _POINTS))
     edges = bin_edges(frequency)
     variances = np.array([np.diff(variance_below(without_steps(psd), edges)).clip(0) for psd in psds])
-    return EstimatedPSD(frequency, variances / np.diff(edges), lengths)
+    return PSD(frequency, variances / np.diff(edges), interpolation="bins")
