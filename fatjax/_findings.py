@@ -61,6 +61,7 @@ class Code(enum.StrEnum):
     SPIKES = enum.auto()
     NOT_GAUSSIAN = enum.auto()
     MOMENTS_USED = enum.auto()
+    BEYOND_INTERVAL = enum.auto()
     STEP_TOO_COARSE = enum.auto()
     RECORD_TOO_SHORT = enum.auto()
     PSD_VARIANCE = enum.auto()

@@ -218,12 +218,11 @@ def damage_interval(
 ) -> tuple[Float[Array, "*batch"], Float[Array, "*batch"]]:
     """The 95% interval of the damage per second by `learned`, on this curve. The arguments are `damage_rate`'s.
 
-    It covers the estimator's own error, and with a kurtosis how loads with the same moments differ. It does not cover
-    the error of the PSD or of the moments.
+    It covers the estimator's own error, and with a kurtosis how its training loads with the same moments differ. It
+    does not cover the error of the PSD or of the moments, nor impacts such as snap loads and whipping.
     """
     method = cast(Learned, _for_moments(Learned(), psd, skewness, kurtosis))
-    if kurtosis is not None:
-        _warn(method, estimate_all((method,), psd, curve, None)[0].outside)
+    _warn(method, estimate_all((method,), psd, curve, None)[0].outside)
     return learned_interval(method, psd, curve)
 
 
@@ -241,6 +240,11 @@ def out_of_range(
     return ar.namespace(outside).any(outside, axis=-1)
 
 
+def ranges_by(method: MethodLike, psd: PSD, split: SplitLike, slope: Scalar) -> RangeDistribution:
+    method = registry.get(method)
+    return _in_units(method, Spectrum(*prepared((method,), psd, split, slope)), slope)
+
+
 def range_distribution(
     psd: PSD,
     method: MethodLike = "TB",
@@ -256,6 +260,6 @@ def range_distribution(
     damage raises an error.
     """
     method = _for_moments(method, psd, skewness, kurtosis)
-    if kurtosis is not None:
+    if isinstance(method, Learned):
         _warn(method, estimate_all((method,), psd, SNCurve(3.0, 1.0), None)[0].outside)
-    return _in_units(method, Spectrum(*prepared((method,), psd, split, slope)), slope)
+    return ranges_by(method, psd, split, slope)

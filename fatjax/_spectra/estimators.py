@@ -204,7 +204,7 @@ def periodogram(x: Float[np.ndarray, " time"], dt: float) -> PSD:
 
     High harmonics are pooled into bins 0.2% wide.
     """
-    variances = scipy.fft.dct(x - x.mean(), norm="ortho") ** 2 / x.size
+    variances = np.asarray(scipy.fft.dct(x - x.mean(), norm="ortho")) ** 2 / x.size
     harmonics = np.append(0, np.unique(np.geomspace(1, x.size, round(500 * math.log(x.size)) + 2).round()))
     edges, hertz = bin_edges(harmonics), 1 / (2 * x.size * dt)
     below = np.interp(edges, np.arange(x.size) + 0.5, variances.cumsum())

@@ -94,7 +94,7 @@ class PSD(eqx.Module):
 class EstimatedPSD(PSD):
     """A study's estimate from one of its records, of which many will be averaged."""
 
-    record_s: Float[Array, ""]
+    record_s: Scalar = np.inf
 
     def __init__(
         self, frequency: Array, density: Array, *, interpolation: str | None = "bins", record_s: Scalar = np.inf

@@ -18,7 +18,7 @@ import fatjax as fj
 from fatjax._methods.learned import non_gaussian
 from fatjax._methods.learned.features import Features, features
 from fatjax._methods.learned.gaussian import Gaussian
-from fatjax._methods.learned.interval import non_gaussian_terms, steepness
+from fatjax._methods.learned.interval import LEAST_DEPARTURE, non_gaussian_terms, steepness
 from fatjax._methods.learned.mixture import Mixture
 from fatjax._methods.learned.non_gaussian import NonGaussian, departure, inputs
 from fatjax._methods.learned.perceptron import Layers
@@ -113,7 +113,7 @@ def errors_of(network: NonGaussian, cases: Cases) -> Float[np.ndarray, "record p
 
 def with_interval(network: NonGaussian, unseen: Cases) -> NonGaussian:
     """Near a Gaussian load a record's own chance outweighs the network's error, so those records are left out."""
-    unseen = jax.tree.map(lambda array: array[np.linalg.norm(unseen.away, axis=1) > 0.1], unseen)
+    unseen = jax.tree.map(lambda array: array[np.linalg.norm(unseen.away, axis=1) > LEAST_DEPARTURE], unseen)
     distribution = network(unseen.gaussian, unseen.seen, unseen.away).as_distribution()
     steepnesses = [steepness(distribution, probe.curve) for probe in probes.CURVES]
     terms = np.stack([non_gaussian_terms(steep, unseen.seen.width, unseen.away) for steep in steepnesses], axis=1)

@@ -59,6 +59,10 @@ def test_an_unfamiliar_spectrum_is_flagged():
     )
     with pytest.warns(fj.OutOfRangeWarning, match="novelty"):
         fj.damage_rate(fj.PSD(frequency, comb), CURVE, "learned")
+    with pytest.warns(fj.OutOfRangeWarning, match="novelty"):
+        fj.range_distribution(fj.PSD(frequency, comb), "learned")
+    with pytest.warns(fj.OutOfRangeWarning, match="slope"):
+        fj.damage_interval(BIMODAL, fj.SNCurve(14.0, 1.0))
     assert not fj.out_of_range(BIMODAL, CURVE, "learned")
 
 
@@ -99,6 +103,13 @@ def test_a_crack_grows_as_under_counted_cycles():
     assert crack.life(by_ranges) == pytest.approx(crack.life(rel.Loading.from_cycles(cycles, 24 * duration)), rel=0.02)
 
 
+@pytest.mark.parametrize(("sizes", "message"), [(1e12, "in MPa"), (np.ones((2, 1)), "of one PSD")])
+def test_a_loading_refuses_pascals_and_batches(sizes, message):
+    with pytest.raises(fj.InputError, match=message):
+        rel.Loading.from_distribution(fj.range_distribution(fj.PSD(FREQUENCY, sizes * BIMODAL.density), "learned"))
+
+
+@quiet
 def test_any_psd_has_positive_ranges_with_a_gaussians_tail():
     random = np.random.default_rng(0)
     psd = fj.PSD(np.geomspace(0.01, 1, 40), random.random((200, 40)) ** random.uniform(1, 30, (200, 1)))

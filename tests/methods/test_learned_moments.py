@@ -136,6 +136,17 @@ def test_a_storm_at_the_start_of_a_record_counts_as_one_in_its_middle():
     assert ratios[0] == pytest.approx(ratios[1], rel=0.03) and ratios[0] == pytest.approx(1, abs=0.1)
 
 
+def test_snap_loads_behind_a_gaussians_moments_are_reported():
+    waves, ring = (
+        gaussian_record(bells((1, 0.11, 0.02)), 2**15),
+        np.exp(-np.arange(12) / 3) * np.sin(np.arange(12) * 1.5),
+    )
+    snaps = np.convolve((waves[:-1] < -2.7) & (waves[1:] >= -2.7), 10 * ring)[: waves.size]
+    for load, expected in ((waves, False), (waves + snaps, True)):
+        result = fj.assess(fj.Record(load, 0.25, "MPa"), fj.Component(fj.SNCurve(5.0, 1e12)), methods="learned")
+        assert any(finding.code == "beyond_interval" for finding in result.findings) == expected
+
+
 def test_a_psd_tables_moments_are_used_or_missed_aloud(cli):
     np.savetxt(
         "psd.csv",
@@ -149,6 +160,8 @@ def test_a_psd_tables_moments_are_used_or_missed_aloud(cli):
     expected = 3600 * fj.damage_rate(BIMODAL, CURVE, "learned", kurtosis=5.0)
     assert summary["records"][0]["damage"]["learned"] == pytest.approx(expected, rel=2e-3)
     assert ("moments_used", "caution") in {(finding["code"], finding["severity"]) for finding in summary["findings"]}
+    by_hermite = fj.assess(fj.read("psd.csv", kurtosis=5.0), STEEL, methods="TB", non_gaussian="hermite")
+    assert any("hermite gives 1.4" in finding.text for finding in by_hermite.findings)
     for options in ({"methods": "TB"}, {"methods": "learned", "non_gaussian": "none"}):
         missed = fj.assess(fj.read("psd.csv", kurtosis=5.0), STEEL, **options).findings
         assert ("not_gaussian", "serious") in {(finding.code, finding.severity) for finding in missed}

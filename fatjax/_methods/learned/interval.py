@@ -11,6 +11,7 @@ from fatjax._methods.distribution import RangeDistribution, damage_on_leg
 from fatjax._resistance.curve import SNCurve, legs
 
 _STEP, _STEEPEST, _WIDEST = 1.02, 40.0, 5.0
+LEAST_DEPARTURE = 0.1
 
 
 class Steepness(NamedTuple):
@@ -52,8 +53,10 @@ def gaussian_terms(steep: Steepness, width: Array, novelty: Array) -> Float[Arra
 
 
 def non_gaussian_terms(steep: Steepness, width: Array, away: Float[Array, "*batch 2"]) -> Float[Array, "*batch term"]:
+    """A Gaussian's moments do not make a load Gaussian, so the interval does not close on the way to them."""
     xp = ar.namespace(width)
-    return ar.stack([*_of_curve(steep, width), width, xp.log(xp.sum(away**2, axis=-1) + 1e-18)])
+    distance = xp.clip(xp.sum(away**2, axis=-1), LEAST_DEPARTURE**2, None)
+    return ar.stack([*_of_curve(steep, width), width, xp.log(distance)])
 
 
 def half_width(terms: Float[Array, "*batch term"], coefficients: Float[Array, " term"]) -> Float[Array, "*batch"]:

@@ -1,5 +1,6 @@
 """What is wrong with a record, in plain words."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +19,7 @@ _BLOCKS = 20
 _MOST_SCATTER, _MOST_LOST = 0.15, 0.02
 _STRONGEST = {"stress": 2500.0, "breaking_load": 1.0}
 _PEAK_FACTOR = 3  # standard deviations that a Gaussian load is sure to reach
+_BEYOND_INTERVAL = 1.1
 
 
 class Statistics(NamedTuple):
@@ -97,21 +99,37 @@ def _not_gaussian(statistics: Statistics) -> Finding | None:
     return Finding(Code.NOT_GAUSSIAN, "note", what, "Trust rainflow.", size=abs(statistics.kurtosis - 3))
 
 
-def of_moments(load: Load, statistics: Statistics, factor: float | None) -> list[Finding]:
-    """`factor` is what the skewness and the kurtosis did to `learned`'s damage, or None if it did not take them."""
+def of_moments(load: Load, statistics: Statistics, factors: Mapping[str, float], chosen: str | None) -> list[Finding]:
+    """What the skewness and the kurtosis did. `chosen` is the option `non_gaussian`."""
     is_given = isinstance(load, LoadSpectrum) and load.kurtosis is not None
+    factor = factors.get(chosen or "learned")
     moments = f"a skewness of {statistics.skewness:.2f} and a kurtosis of {statistics.kurtosis:.2f}"
     if factor is None and is_given:
         what = f"It has {moments}, which no method took. The damages are a Gaussian load's."
         cure = "Have learned among the methods without non_gaussian=none, or pass non_gaussian=hermite."
         return [Finding(Code.NOT_GAUSSIAN, "serious", what, cure)]
-    if factor is None or not (is_given or _is_far_from_gaussian(statistics)):
+    if factor is None:
         return []
-    what = f"With {moments}, learned gives {factor:.2f} times a Gaussian load's damage. The other methods ignore them."
-    if not is_given:
+    what = f"With {moments}, {chosen or 'learned'} gives {factor:.2f} times a Gaussian load's damage."
+    if chosen is None:
+        what += " The other methods ignore them."
+    if is_given:
+        cure = "If yours is an excess kurtosis, as SciPy, pandas and Excel give, add 3."
+        return [Finding(Code.MOMENTS_USED, "caution", what, cure, size=abs(factor - 1))]
+    if chosen is None and _is_far_from_gaussian(statistics):
         return [Finding(Code.MOMENTS_USED, "note", what, "non_gaussian=none leaves them out.", size=abs(factor - 1))]
-    cure = "If yours is an excess kurtosis, as SciPy, pandas and Excel give, add 3."
-    return [Finding(Code.MOMENTS_USED, "caution", what, cure, size=abs(factor - 1))]
+    return []
+
+
+def of_interval(counted: float, interval: tuple[float, float], estimate: float) -> list[Finding]:
+    """Of a record's rainflow damage against `learned`'s. Impacts can hide behind a Gaussian's moments."""
+    low, high = interval
+    if not (counted > 0 and estimate > 0) or low / _BEYOND_INTERVAL <= counted <= high * _BEYOND_INTERVAL:
+        return []
+    ratio = counted / estimate
+    what = f"Rainflow gives {ratio:.2f} times the damage by learned, which is well outside that method's interval."
+    cure = "Trust rainflow, and use no PSD for loads like this one."
+    return [Finding(Code.BEYOND_INTERVAL, "note", what, cure, size=abs(float(np.log(ratio))))]
 
 
 def of_record(record: Record, statistics: Statistics) -> list[Finding]:

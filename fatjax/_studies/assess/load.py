@@ -108,9 +108,13 @@ def _assessed(
     estimated = None
     if component is not None and by_method is not None:
         estimated = estimate(load, described, component, by_method, options, in_full)
-        if options.non_gaussian in (None, "none"):
-            factor = None if options.non_gaussian else estimated.non_gaussian_factors.get("learned")
-            findings += diagnosis.of_moments(load, described.statistics, factor)
+        findings += diagnosis.of_moments(
+            load, described.statistics, estimated.non_gaussian_factors, options.non_gaussian
+        )
+        if counted is not None and estimated.learned_interval is not None and options.non_gaussian is None:
+            findings += diagnosis.of_interval(
+                float(counted.damages.sum()), estimated.learned_interval, estimated.damage["learned"]
+            )
     if isinstance(load, LoadSpectrum) and component is not None and estimated is not None:
         findings += psd_table_findings(estimated.psd, component.curve)
     outcome = _bare_outcome(load, described, findings)

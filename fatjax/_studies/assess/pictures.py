@@ -6,7 +6,7 @@ from fatjax._arrays import Scalar
 from fatjax._counting.cycles import Cycles
 from fatjax._data.records import Record
 from fatjax._methods.base import Method
-from fatjax._methods.damage import range_distribution
+from fatjax._methods.damage import ranges_by
 from fatjax._resistance.curve import SNCurve
 from fatjax._spectra.bands import variance_below
 from fatjax._spectra.psd import PSD, without_steps
@@ -75,5 +75,5 @@ def of_methods(
     levels = _levels(7 * np.sqrt(psd.variance) if counted is None else float(counted.range.max(initial=0)))
     with np.errstate(all="ignore"):
         used = [learned if name == "learned" else (name, psd) for name in DISTRIBUTIONS]
-        rates = [range_distribution(seen, method, slope=curve.slope).exceedance(levels) for method, seen in used]
+        rates = [ranges_by(method, seen, None, curve.slope).exceedance(levels) for method, seen in used]
     return _labelled(range_level=levels, expected_exceedance=duration * np.array(rates))
