@@ -130,7 +130,7 @@ def _for_moments(method: MethodLike, psd: PSD, skewness: Scalar | None, kurtosis
     method = registry.get(method)
     if skewness is None and kurtosis is None:
         return method
-    if not isinstance(method, Learned):
+    if type(method) is not Learned:  # a subclass would lose what it changed
         raise InputError(f"{method.name} takes no skewness or kurtosis. Use learned, or Hermite's damage_factor.")
     skewness, kurtosis = ar.floats(*require_moments(skewness, kurtosis))
     batch = tuple(psd.density.shape[:-1]) if isinstance(psd, PSD) else ()
@@ -195,17 +195,19 @@ def _in_units(method: Method, spectrum: Spectrum, slope: Scalar) -> RangeDistrib
     return distribution.scaled(rate * (1 - failed), std) + rayleigh(rate * failed, std)
 
 
-def _interval(method: Learned, psd: PSD, curve: SNCurve) -> tuple[Array, Array]:
+def _interval(method: Learned, psd: PSD, curve: SNCurve) -> tuple[Array, Array, Array]:
     spectrum = Spectrum(psd)
-    rate, steep = estimate(method, spectrum, curve).rate, steepness(_in_units(method, spectrum, 3.0), curve)
+    rate, outside = estimate(method, spectrum, curve)
+    steep = steepness(_in_units(method, spectrum, 3.0), curve)
     factor = spectrum.xp.exp(half_width(method, spectrum, steep))
-    return rate / factor, rate * factor
+    return rate / factor, rate * factor, outside
 
 
 _interval_in_jax = eqx.filter_jit(_interval)
 
 
-def learned_interval(method: Learned, psd: PSD, curve: SNCurve) -> tuple[Array, Array]:
+def learned_interval(method: Learned, psd: PSD, curve: SNCurve) -> tuple[Array, Array, Array]:
+    """Its two ends, and the estimate's `outside`."""
     psd, _ = prepared((method,), psd, None, curve)
     if ar.namespace(psd.density) is not jax.numpy or ar.is_traced(psd.density):
         with np.errstate(all="ignore"):
@@ -222,8 +224,9 @@ def damage_interval(
     does not cover the error of the PSD or of the moments, nor impacts such as snap loads and whipping.
     """
     method = cast(Learned, _for_moments(Learned(), psd, skewness, kurtosis))
-    _warn(method, estimate_all((method,), psd, curve, None)[0].outside)
-    return learned_interval(method, psd, curve)
+    low, high, outside = learned_interval(method, psd, curve)
+    _warn(method, outside)
+    return low, high
 
 
 def out_of_range(

@@ -103,7 +103,9 @@ def test_a_crack_grows_as_under_counted_cycles():
     assert crack.life(by_ranges) == pytest.approx(crack.life(rel.Loading.from_cycles(cycles, 24 * duration)), rel=0.02)
 
 
-@pytest.mark.parametrize(("sizes", "message"), [(1e12, "in MPa"), (np.ones((2, 1)), "of one PSD")])
+@pytest.mark.parametrize(
+    ("sizes", "message"), [(1e12, "in MPa"), (np.ones((2, 1)), "of one PSD"), (np.ones((1, 1)), "of one PSD")]
+)
 def test_a_loading_refuses_pascals_and_batches(sizes, message):
     with pytest.raises(fj.InputError, match=message):
         rel.Loading.from_distribution(fj.range_distribution(fj.PSD(FREQUENCY, sizes * BIMODAL.density), "learned"))

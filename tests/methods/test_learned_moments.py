@@ -147,6 +147,28 @@ def test_snap_loads_behind_a_gaussians_moments_are_reported():
         assert any(finding.code == "beyond_interval" for finding in result.findings) == expected
 
 
+def test_rainflow_is_not_called_the_better_figure_where_a_coarse_step_lowers_it():
+    fine = gaussian_record(bells((1, 0.12, 0.03)), 2**15)
+    result = fj.assess(fj.Record(fine[::10], 2.5, "MPa"), STEEL, methods="learned")
+    (found,), codes = result.outcome.records, {finding.code for finding in result.findings}
+    assert found.damage["learned"] == pytest.approx(fj.miner(fj.rainflow(fine), CURVE), rel=0.05, abs=0)
+    assert 1.1 * found.damage["RFC"] < found.learned_interval[0]
+    assert "step_too_coarse" in codes and "beyond_interval" not in codes
+
+
+def test_a_subclass_of_learned_is_not_swapped_for_learned():
+    class Doubled(fj.methods.Learned):
+        name = "doubled"
+
+        def correction(self, spectrum, slope):
+            return 2 * super().correction(spectrum, slope)
+
+    with pytest.raises(fj.InputError, match="doubled takes no skewness"):
+        fj.damage_rate(BIMODAL, CURVE, Doubled(), kurtosis=5.0)
+    result = fj.assess(fj.LoadSpectrum(BIMODAL, "MPa", kurtosis=5.0), STEEL, methods=[Doubled()])
+    assert ("not_gaussian", "serious") in {(finding.code, finding.severity) for finding in result.findings}
+
+
 def test_a_psd_tables_moments_are_used_or_missed_aloud(cli):
     np.savetxt(
         "psd.csv",

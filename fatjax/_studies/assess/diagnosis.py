@@ -121,9 +121,11 @@ def of_moments(load: Load, statistics: Statistics, factors: Mapping[str, float],
     return []
 
 
-def of_interval(counted: float, interval: tuple[float, float], estimate: float) -> list[Finding]:
+def of_interval(counted: float, interval: tuple[float, float], estimate: float, is_coarse: bool) -> list[Finding]:
     """Of a record's rainflow damage against `learned`'s. Impacts can hide behind a Gaussian's moments."""
     low, high = interval
+    if is_coarse and counted < low:  # rainflow misses the peaks between samples, so it is the one that is out
+        return []
     if not (counted > 0 and estimate > 0) or low / _BEYOND_INTERVAL <= counted <= high * _BEYOND_INTERVAL:
         return []
     ratio = counted / estimate

@@ -139,7 +139,7 @@ def by_methods(
     factors = [_effective_stress_per_unit(load, own, component) for load, own in zip(loads, described, strict=True)]
     stresses = [_scaled(own.psd, factor) for own, factor in zip(described, factors, strict=True)]
     estimates = _estimates(stresses, [own.split for own in described], component.curve, methods)
-    learned = next((method for method in methods if isinstance(method, Learned)), None)
+    learned = next((method for method in methods if type(method) is Learned), None)
     by_moments = [None] * len(loads)
     if learned is not None:
         even = [
@@ -173,8 +173,8 @@ def estimate(
         out_of_range = {name: [*out_of_range.get(name, []), _IN_COMPRESSION] for name in damage}
     interval = None
     if in_full and "learned" in damage:
-        low, high = (float(rate) * applied * load.duration_s for rate in learned_interval(learned, learned_psd, curve))
-        interval = low, high
+        low, high, _ = learned_interval(learned, learned_psd, curve)
+        interval = float(low) * applied * load.duration_s, float(high) * applied * load.duration_s
     routes = None
     if in_full and isinstance(load, Record):
         by_welch = psd if options.psd == "welch" else _scaled(_welch(load, options), factor)

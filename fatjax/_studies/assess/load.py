@@ -7,7 +7,7 @@ from typing import NamedTuple
 from fatjax._counting.cycles import Cycles
 from fatjax._data.records import Load, LoadSpectrum, Record, hot_spot_of
 from fatjax._errors import InputError
-from fatjax._findings import Finding, as_findings
+from fatjax._findings import Code, Finding, as_findings
 from fatjax._methods.base import Method
 from fatjax._methods.tables import psd_table_findings
 from fatjax._resistance.component import Component
@@ -112,8 +112,9 @@ def _assessed(
             load, described.statistics, estimated.non_gaussian_factors, options.non_gaussian
         )
         if counted is not None and estimated.learned_interval is not None and options.non_gaussian is None:
+            is_coarse = any(finding.code == Code.STEP_TOO_COARSE for finding in findings)
             findings += diagnosis.of_interval(
-                float(counted.damages.sum()), estimated.learned_interval, estimated.damage["learned"]
+                float(counted.damages.sum()), estimated.learned_interval, estimated.damage["learned"], is_coarse
             )
     if isinstance(load, LoadSpectrum) and component is not None and estimated is not None:
         findings += psd_table_findings(estimated.psd, component.curve)

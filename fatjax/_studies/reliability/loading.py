@@ -44,9 +44,9 @@ class Loading:
         """Of one PSD."""
         edges = np.geomspace(1e-3, 1e4, 3501)
         above = ar.to_numpy(distribution.exceedance(edges))
-        if above.size != edges.size:
+        if above.ndim > 1:
             raise InputError(f"A loading is of one PSD, not of a batch of the shape {above.shape[:-1]}.")
-        if above.ravel()[-1] > 1e-9 * above.ravel()[0]:
+        if above[-1] > 1e-9 * above[0]:
             raise InputError(f"The ranges pass {edges[-1]:,.0f} MPa. Give the PSD of a stress, in MPa^2/Hz.")
         counts = -np.diff(above)
         return cls(np.sqrt(edges[1:] * edges[:-1]), YEAR_S * counts.clip(0), mean)
