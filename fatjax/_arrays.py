@@ -18,6 +18,7 @@ import numpy as np
 from jaxtyping import Float
 
 from fatjax._errors import InputError
+from fatjax._platform import by_platform
 
 
 class _ConvertsToNumPy(Protocol):
@@ -47,6 +48,9 @@ if TYPE_CHECKING:
     """An argument that `floats`, `like` or `as_array` makes an `Array` of before it is used."""
 else:
     Array = Number = Scalar = ArrayLike = Any
+
+_PLAIN = frozenset((np.ndarray, float, int, np.float64, type(None)))
+_MOST_PRODUCTS = 12
 
 Tree = TypeVar("Tree")
 SomeArray = TypeVar("SomeArray", bound=Array)
@@ -80,25 +84,31 @@ def is_traced(value: object) -> bool:
     return isinstance(value, jax.core.Tracer)  # pyright: ignore[reportAttributeAccessIssue]
 
 
-def _is_foreign(value: object) -> TypeGuard[Array]:
+def is_foreign(value: object) -> TypeGuard[Array]:
+    if type(value) in _PLAIN:  # most calls end here, many times sooner
+        return False
     return is_traced(value) or (compat.is_array_api_obj(value) and not compat.is_numpy_array(value))
 
 
 def namespace(*values: object) -> Namespace:
     """The array library of `values`. NumPy arrays, lists and numbers give way to any other library."""
-    foreign = [value for value in values if _is_foreign(value)]
-    if any(is_traced(value) or compat.is_jax_array(value) for value in foreign):
+    foreign = [value for value in values if is_foreign(value)]
+    if not foreign:
+        library = np
+    elif any(isinstance(value, jax.Array) or is_traced(value) for value in foreign):
         library = jax.numpy
     else:
-        library = compat.array_namespace(*foreign) if foreign else np
+        library = compat.array_namespace(*foreign)
     return cast(Namespace, library)
 
 
 def as_array(value: ArrayLike) -> Array:
     """`value` if it is an array; otherwise its values (a list's, a pandas Series') in NumPy."""
+    if type(value) is np.ndarray:
+        return value
     if np.ma.is_masked(value):
         raise InputError("The array has masked values. Fill or cut them first: fatjax bridges no gaps.")
-    return value if _is_foreign(value) else np.asarray(value)
+    return value if is_foreign(value) else np.asarray(value)
 
 
 @overload
@@ -108,7 +118,7 @@ def like(value: ArrayLike, reference: Array) -> Array: ...
 def like(value: ArrayLike, reference: Array) -> Array:
     """`value` as an array of the library, precision and device of `reference`."""
     xp = namespace(reference)
-    if _is_foreign(value):
+    if is_foreign(value):
         return xp.astype(value, reference.dtype, copy=False)
     if xp is jax.numpy or xp is np:
         return xp.asarray(value, dtype=reference.dtype)
@@ -117,6 +127,8 @@ def like(value: ArrayLike, reference: Array) -> Array:
 
 def floats(*values: ArrayLike) -> list[Array]:
     """`values` as floating-point arrays of one library and precision."""
+    if all(type(value) is np.ndarray and value.dtype == np.float64 for value in values):
+        return cast(list[Array], list(values))
     xp = namespace(*values)
     arrays = [as_array(value) for value in values if not is_number(value)]
     arrays = arrays or [np.asarray(value) for value in values if isinstance(value, np.floating)]
@@ -157,9 +169,11 @@ def constant(x: Array) -> Array:
 
 
 def to_numpy(value: object) -> np.ndarray:
+    if type(value) in _PLAIN:
+        return np.asarray(value)
     if compat.is_torch_array(value):
         return value.detach().cpu().numpy()
-    if _is_foreign(value) and not compat.is_jax_array(value):
+    if is_foreign(value) and not compat.is_jax_array(value):
         return np.from_dlpack(value)
     return np.asarray(value)
 
@@ -231,9 +245,19 @@ def divide(numerator: Scalar, denominator: Array) -> Array:
     return xp.where(zero, xp.zeros_like(quotient), quotient)
 
 
+def _whole_power(base: np.ndarray, exponent: int) -> np.ndarray:
+    """By squaring. NumPy's own power calls pow(), which takes ten times as long."""
+    if exponent == 1:
+        return base
+    result = _whole_power(base * base, exponent // 2)
+    return result * base if exponent % 2 else result
+
+
 def power(base: Array, exponent: Scalar) -> Array:
     """`base ** exponent`, or zero (with zero gradient) where the base is not positive."""
     xp = namespace(base)
+    if xp is np and is_number(exponent) and exponent in range(1, _MOST_PRODUCTS + 1):
+        return np.asarray(_whole_power(np.maximum(base, 0), int(exponent)))
     flat = base <= 0
     safe = xp.where(flat, xp.ones_like(base), base)
     if not is_number(exponent):
@@ -279,7 +303,7 @@ def _unfused(function: Callable[..., Array], *arrays: Array) -> Array:
     def fenced(*arrays: Array) -> Array:  # XLA drops a plain barrier before it fuses, but keeps a branch
         return jax.lax.cond(jax.lax.optimization_barrier(True), function, nothing, *arrays)
 
-    return jax.lax.platform_dependent(*arrays, cpu=fenced, default=function)
+    return by_platform(*arrays, cpu=fenced, accelerator=function)
 
 
 def unfused(function: Callable[..., SomeArray], *arrays: Array) -> SomeArray:

@@ -12,14 +12,14 @@ from fatjax._errors import InputError
 
 def require(holds: Callable[[np.ndarray], ArrayLike], value: object, message: str) -> None:
     """Raise unless `holds(value)` everywhere. Values inside a JAX transformation cannot be checked."""
-    if not any(is_traced(leaf) for leaf in jax.tree.leaves(value)):
+    if type(value) is np.ndarray or not any(is_traced(leaf) for leaf in jax.tree.leaves(value)):
         values = to_numpy(value)
         try:
-            good = np.broadcast_to(holds(values), values.shape)
+            good = np.asarray(holds(values))
         except TypeError:
             raise InputError(f"{message}, got {value!r}.") from None
-        if not good.all():
-            place = np.argwhere(~good)[0].tolist() if values.ndim else []
+        if values.size and not good.all():
+            place = np.argwhere(~np.broadcast_to(good, values.shape))[0].tolist() if values.ndim else []
             where = f" at index {', '.join(map(str, place))}" if place else ""
             raise InputError(f"{message}, got {values[tuple(place)]}{where}.")
 

@@ -1,8 +1,6 @@
 """Rainflow damage without the list of cycles, which is what makes it fast."""
 
 import functools
-import os
-from concurrent.futures import ThreadPoolExecutor
 
 import equinox as eqx
 import jax
@@ -14,15 +12,14 @@ from fatjax import _arrays as ar
 from fatjax._arrays import Array, ArrayLike
 from fatjax._checks import require
 from fatjax._counting.cycles import miner
+from fatjax._counting.host import damage_on_host
 from fatjax._counting.peaks import parabolic_peaks
-from fatjax._counting.rainflow import Peaks, Residue, from_its_maximum, rainflow
+from fatjax._counting.rainflow import Peaks, Residue, checked_length, from_its_maximum, rainflow
 from fatjax._counting.stack import ranges_by_stack
 from fatjax._errors import check_choice
+from fatjax._platform import by_platform
 from fatjax._resistance.curve import SNCurve, cycle_damage
 from fatjax._time_axis import signal
-
-_SAMPLES_A_CALL = 2**19
-_WORTH_COMPILING = 2**22
 
 
 def _from_cycles(x: Array, curve: SNCurve, residue: Residue, peaks: Peaks) -> Array:
@@ -40,10 +37,10 @@ def _from_ranges(x: Array, curve: SNCurve, residue: Residue, peaks: Peaks) -> Ar
 
 @eqx.filter_custom_jvp
 def _record_damage(x: Float[Array, " time"], curve: SNCurve, *, residue: Residue, peaks: Peaks) -> Array:
-    cpu, default = (
+    cpu, accelerator = (
         functools.partial(way, curve=curve, residue=residue, peaks=peaks) for way in (_from_ranges, _from_cycles)
     )
-    return jax.lax.platform_dependent(x, cpu=cpu, default=default)
+    return by_platform(x, cpu=cpu, accelerator=accelerator)
 
 
 @_record_damage.def_jvp
@@ -60,32 +57,7 @@ def _batch_damage(x: Float[Array, "record time"], curve: SNCurve, residue: Resid
     if len(x) == 1:
         return one(x[0])[None]
     # A CPU takes one record at a time, which then stays in its cache.
-    return jax.lax.platform_dependent(x, cpu=functools.partial(jax.lax.map, one), default=jax.vmap(one))
-
-
-def _turning_samples(x: Float[np.ndarray, " time"]) -> Float[np.ndarray, " turn"]:
-    """A far shorter record with the same cycles, which spares the stack most of its memory."""
-    require(np.isfinite, x, "A record must be finite")
-    rises = x[1:] > x[:-1]
-    turns = x[np.flatnonzero(rises[1:] != rises[:-1]) + 1]
-    return np.concatenate([x[:1], turns, np.full(2**18 - (turns.size + 1) % 2**18, x[-1])])
-
-
-def _on_host(x: Float[np.ndarray, "record time"], curve: SNCurve, residue: Residue, peaks: Peaks) -> np.ndarray:
-    """On every core, in the array's own precision."""
-    if len(x) == 1 and peaks == "sampled":
-        x = _turning_samples(x[0])[None]
-    rows, devices = min(len(x), max(1, _SAMPLES_A_CALL // x.shape[1])), jax.local_devices()
-
-    def damage(start: int) -> np.ndarray:
-        start = min(start, len(x) - rows)  # the last call overlaps, so that all have one shape
-        with jax.enable_x64(True), jax.core.eval_context():  # pyright: ignore[reportAttributeAccessIssue]
-            part = jax.device_put(x[start : start + rows], devices[start // rows % len(devices)], may_alias=True)
-            return np.asarray(_batch_damage(part, curve, residue, peaks))
-
-    with ThreadPoolExecutor(2 * (os.cpu_count() or 1)) as pool:
-        *parts, last = pool.map(damage, range(0, len(x), rows))
-    return np.concatenate([*parts, last[-((len(x) - 1) % rows + 1) :]])
+    return by_platform(x, cpu=functools.partial(jax.lax.map, one), accelerator=jax.vmap(one))
 
 
 def rainflow_damage(
@@ -94,23 +66,18 @@ def rainflow_damage(
     """`miner(rainflow(x, residue, peaks=peaks), curve)`, several times faster on a CPU and with little memory."""
     check_choice("residue", residue, "half", "repeat")
     check_choice("peaks", peaks, "sampled", "parabolic")
-    x, parameters = signal(x), jax.tree.leaves(curve)
+    x, parameters = checked_length(signal(x)), jax.tree.leaves(curve)
     xp = ar.namespace(x, *parameters)
-    large = xp is np and x.size >= _WORTH_COMPILING
-    if (
-        not (xp is jnp or large)
-        or x.ndim == 0
-        or x.shape[-1] < 4
-        or x.dtype not in (np.float32, np.float64)
-        or not x.size
-        or any(map(np.ndim, parameters))
-    ):
+    is_usual = x.shape[-1] >= 4 and x.size and x.dtype in (np.float32, np.float64) if xp in (np, jnp) else False
+    if not is_usual or any(map(np.ndim, parameters)):
         return _from_cycles(x, curve, residue, peaks)
-    records = x.reshape(-1, x.shape[-1])
-    if large:
-        damage = _on_host(np.asarray(records), curve, residue, peaks)
-    else:
-        damage = _batch_damage(records, curve, residue, peaks)
+    if xp is np:
+        repeat, refine = residue == "repeat", peaks == "parabolic"
+        if repeat and refine:
+            require(np.isfinite, x, "A record must be finite")
+            x, refine = parabolic_peaks(x), False
+        return damage_on_host(np.asarray(x), curve, repeat, refine)
+    damage = _batch_damage(x.reshape(-1, x.shape[-1]), curve, residue, peaks)
     if not ar.is_traced(damage) and not np.isfinite(damage).all():
         require(np.isfinite, x, "A record must be finite")
     return damage.reshape(x.shape[:-1])

@@ -16,16 +16,24 @@ from fatjax import _arrays as ar
 from fatjax._arrays import Array, ArrayLike
 from fatjax._checks import require
 from fatjax._counting.cycles import Cycles
+from fatjax._counting.host import pair_on_host
 from fatjax._counting.peaks import parabolic_peaks
 from fatjax._counting.stack import pair_by_stack
 from fatjax._counting.wide import pair_in_rounds
 from fatjax._errors import InputError, check_choice
+from fatjax._platform import by_platform
 from fatjax._time_axis import signal
 
 Residue = Literal["half", "repeat"]
 Peaks = Literal["sampled", "parabolic"]
 
 _MOST_SAMPLES = 2**30
+
+
+def checked_length(x: Array) -> Array:
+    if x.ndim == 0 or x.shape[-1] > _MOST_SAMPLES:
+        raise InputError(f"A record needs a time axis of at most {_MOST_SAMPLES} samples, got shape {x.shape}.")
+    return x
 
 
 def from_its_maximum(x: Array) -> tuple[jax.Array, jax.Array]:
@@ -36,10 +44,10 @@ def from_its_maximum(x: Array) -> tuple[jax.Array, jax.Array]:
 
 def _pair_record(x: jax.Array, repeat: bool) -> tuple[jax.Array, jax.Array, jax.Array]:
     size, (x, top) = x.size, from_its_maximum(x) if repeat else (x, 0)
-    start, end, half = jax.lax.platform_dependent(
+    start, end, half = by_platform(
         x,
         cpu=functools.partial(pair_by_stack, closed=repeat),
-        default=functools.partial(pair_in_rounds, closed=repeat),
+        accelerator=functools.partial(pair_in_rounds, closed=repeat),
     )
     used = end > 0
     if repeat:
@@ -53,17 +61,6 @@ def _pair(x: jax.Array, repeat: bool) -> tuple[jax.Array, ...]:
     """Each cycle's two samples, and its count in halves."""
     pairs = jax.vmap(lambda record: _pair_record(record, repeat))(x.reshape(-1, x.shape[-1]))
     return tuple(field.reshape(*x.shape[:-1], -1) for field in pairs)
-
-
-def _pair_on_host(x: np.ndarray, repeat: bool) -> tuple[np.ndarray, ...]:
-    """`_pair` in the array's own precision, up to the last cycle. Lengths share a few compilations."""
-    size = x.shape[-1]
-    room = max(1024, 1 << (size - 1).bit_length()) if size <= 2**20 else -(-size // 2**19) * 2**19
-    padded = np.pad(x, [(0, 0)] * (x.ndim - 1) + [(0, room - size)], mode="edge")  # a plateau is no cycle
-    with jax.enable_x64(True), jax.core.eval_context():  # pyright: ignore[reportAttributeAccessIssue]
-        start, end, halves = (np.asarray(field) for field in _pair(padded, repeat))
-    used = np.count_nonzero(halves.any(axis=tuple(range(x.ndim - 1))))
-    return np.minimum(start[..., :used], size - 1), np.minimum(end[..., :used], size - 1), halves[..., :used]
 
 
 def _read_cycles(x: Array, start: Array, end: Array, halves: Array) -> Cycles:
@@ -116,9 +113,7 @@ def rainflow(x: Real[ArrayLike, "*batch time"], residue: Residue = "half", *, pe
     """
     check_choice("residue", residue, "half", "repeat")
     check_choice("peaks", peaks, "sampled", "parabolic")
-    x = signal(x)
-    if x.ndim == 0 or x.shape[-1] > _MOST_SAMPLES:
-        raise InputError(f"A record needs a time axis of at most {_MOST_SAMPLES} samples, got shape {x.shape}.")
+    x = checked_length(signal(x))
     require(np.isfinite, x, "A record must be finite")
     xp, repeat, parabolic = ar.namespace(x), residue == "repeat", peaks == "parabolic"
     if parabolic or xp is not jnp or not jnp.issubdtype(x.dtype, jnp.integer):
@@ -129,5 +124,5 @@ def rainflow(x: Real[ArrayLike, "*batch time"], residue: Residue = "half", *, pe
     if xp is jnp:
         return _count_in_jax(x, repeat, parabolic)
     x = parabolic_peaks(x) if parabolic else x
-    pairs = (xp.asarray(field, dtype=xp.int64, device=x.device) for field in _pair_on_host(ar.to_numpy(x), repeat))
+    pairs = (xp.asarray(field, dtype=xp.int64, device=x.device) for field in pair_on_host(ar.to_numpy(x), repeat))
     return jax.tree.map(lambda field: _padded(field, x.shape[-1] - 1), _read_cycles(x, *pairs))

@@ -21,11 +21,11 @@ from fatjax._counting.peaks import vertex
 _WORD = 32
 
 
-def _get(array: Array, index: Array) -> Array:
+def get(array: Array, index: Array) -> Array:
     return lax.dynamic_index_in_dim(array, index, keepdims=False, allow_negative_indices=False)
 
 
-def _put(array: Array, index: Array, value: ar.Array) -> Array:
+def put(array: Array, index: Array, value: ar.Array) -> Array:
     return lax.dynamic_update_index_in_dim(array, value, index, 0, allow_negative_indices=False)
 
 
@@ -56,15 +56,15 @@ def _reversals(x: Real[Array, " time"]) -> tuple[Int[Array, " time"], Int[Array,
 
     def seek(state: tuple[Array, ...]) -> tuple[Array, ...]:
         at, count, indices = state
-        ahead = _get(masks, (at >> 5) * 2 + (count & 1)) >> (at & 31).astype(jnp.uint32)
+        ahead = get(masks, (at >> 5) * 2 + (count & 1)) >> (at & 31).astype(jnp.uint32)
         found = ahead != 0
         at = jnp.where(found, at + _trailing_zeros(ahead), (at | 31) + 1)
-        return at, count + found, _put(indices, count, at)
+        return at, count + found, put(indices, count, at)
 
     start = (jnp.int32(0), jnp.int32(1), jnp.zeros(x.size, jnp.int32))
     _, count, indices = lax.while_loop(lambda state: state[0] < x.size - 1, seek, start)
     moves = (falls | rises)[first_word] != 0
-    return _put(indices, count, jnp.int32(x.size - 1)), count + moves
+    return put(indices, count, jnp.int32(x.size - 1)), count + moves
 
 
 def _pair(x: Real[Array, " time"], closed: bool) -> tuple[Array, Array, Array]:
@@ -72,20 +72,20 @@ def _pair(x: Real[Array, " time"], closed: bool) -> tuple[Array, Array, Array]:
 
     def read(state: tuple[Array, ...]) -> tuple[Array, ...]:
         at, depth, found, last, before, stack, starts, ends = state
-        new = _get(reversals, at)
-        a, b, c = _get(x, before), _get(x, last), _get(x, new)
+        new = get(reversals, at)
+        a, b, c = get(x, before), get(x, last), get(x, new)
         closes = (depth >= 2) & jnp.where(b > a, c <= a, c >= a)
         half = closes & (depth == 2) & (not closed)
-        stack = _put(stack, jnp.where(half, 0, depth), jnp.where(half, last, new))
+        stack = put(stack, jnp.where(half, 0, depth), jnp.where(half, last, new))
         depth = jnp.where(closes, depth - 2 + half, depth + 1)
-        starts = _put(starts, found, jnp.where(half, ~before, before))  # the sign marks a half cycle
-        ends = _put(ends, found, jnp.where(closes, last, 0))
+        starts = put(starts, found, jnp.where(half, ~before, before))  # the sign marks a half cycle
+        ends = put(ends, found, jnp.where(closes, last, 0))
         return (
             at + ~closes,
             depth,
             found + closes,
-            _get(stack, depth - 1),
-            _get(stack, depth - 2),
+            get(stack, depth - 1),
+            get(stack, depth - 2),
             stack,
             starts,
             ends,
@@ -96,7 +96,7 @@ def _pair(x: Real[Array, " time"], closed: bool) -> tuple[Array, Array, Array]:
     _, depth, found, _, _, stack, starts, ends = lax.while_loop(lambda state: state[0] < count, read, state)
 
     def drain(at: Array, state: tuple[Array, Array]) -> tuple[Array, Array]:
-        return _put(state[0], found + at, ~_get(stack, at)), _put(state[1], found + at, _get(stack, at + 1))
+        return put(state[0], found + at, ~get(stack, at)), put(state[1], found + at, get(stack, at + 1))
 
     starts, ends = lax.fori_loop(zero, depth - 1, drain, (starts, ends))
     return jnp.where(starts < 0, ~starts, starts), ends, starts < 0
@@ -116,28 +116,28 @@ def _ranges(x: Float[Array, " time"], closed: bool, refine: bool) -> Float[Array
     reversals, count = _reversals(x)
 
     def height(at: Array, heights: Array) -> Array:
-        index = _get(reversals, at)
-        around = (_get(x, jnp.clip(index + offset, 0, x.size - 1)) for offset in (-2, -1, 0, 1))
-        return _put(heights, at, vertex(*around) if refine else _get(x, index))
+        index = get(reversals, at)
+        around = (get(x, jnp.clip(index + offset, 0, x.size - 1)) for offset in (-2, -1, 0, 1))
+        return put(heights, at, vertex(*around) if refine else get(x, index))
 
     zero, empty = jnp.int32(0), jnp.zeros_like(x)
     heights = lax.fori_loop(zero, count, height, empty)
 
     def read(state: tuple[Array, ...]) -> tuple[Array, ...]:
         at, depth, found, b, a, stack, ranges = state
-        c = _get(heights, at)
+        c = get(heights, at)
         closes = (depth >= 2) & jnp.where(b > a, c <= a, c >= a)
         half = closes & (depth == 2) & (not closed)
-        stack = _put(stack, jnp.where(half, 0, depth), jnp.where(half, b, c))
-        ranges = _put(ranges, found, jnp.where(closes, jnp.where(half, -abs(b - a), abs(b - a)), 0))
+        stack = put(stack, jnp.where(half, 0, depth), jnp.where(half, b, c))
+        ranges = put(ranges, found, jnp.where(closes, jnp.where(half, -abs(b - a), abs(b - a)), 0))
         depth = jnp.where(closes, depth - 2 + half, depth + 1)
-        return at + ~closes, depth, found + closes, _get(stack, depth - 1), _get(stack, depth - 2), stack, ranges
+        return at + ~closes, depth, found + closes, get(stack, depth - 1), get(stack, depth - 2), stack, ranges
 
     state = (zero, zero, zero, x[0], x[0], empty, empty)
     _, depth, found, _, _, stack, ranges = lax.while_loop(lambda state: state[0] < count, read, state)
 
     def drain(at: Array, ranges: Array) -> Array:
-        return _put(ranges, found + at, -abs(_get(stack, at + 1) - _get(stack, at)))
+        return put(ranges, found + at, -abs(get(stack, at + 1) - get(stack, at)))
 
     return lax.fori_loop(zero, depth - 1, drain, ranges)
 

@@ -113,7 +113,7 @@ class SNCurve(eqx.Module):
 def aligned(curve: SNCurve, value: Array) -> Array:
     """`value` in the curve's array library, where that is not NumPy: the curve may be what is traced."""
     parameters = (*curve.slopes, *curve.log10_intercepts, curve.fatigue_limit)
-    return ar.floats(value, *(each for each in parameters if each is not None and ar.namespace(each) is not np))[0]
+    return ar.floats(value, *(each for each in parameters if ar.is_foreign(each)))[0]
 
 
 def legs(curve: SNCurve, reference: Array) -> list[Leg]:

@@ -42,10 +42,10 @@ def _grid_records() -> np.ndarray:
 
     @jax.jit
     def records(sea: fj.SeaState, key: jax.Array) -> jax.Array:
-        noise = jax.random.normal(key, (50, study["model"].noise_size))
-        return jax.vmap(lambda each: study["model"](sea, each).fluctuation)(noise)
+        noise = jax.random.normal(key, (50, study.model.noise_size))
+        return jax.vmap(lambda each: study.model(sea, each).fluctuation)(noise)
 
-    seas = [fj.SeaState(hs, tp) for hs, tp in zip(study["sea_states"].hs, study["sea_states"].tp, strict=True)]
+    seas = [fj.SeaState(hs, tp) for hs, tp in zip(study.sea_states.hs, study.sea_states.tp, strict=True)]
     return np.concatenate([records(sea, jax.random.key(at)) for at, sea in enumerate(seas)]) / 1e3
 
 

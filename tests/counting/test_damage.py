@@ -5,7 +5,7 @@ import pytest
 from support import CURVE
 
 import fatjax as fj
-from fatjax._counting import damage
+from fatjax._counting import host
 
 BILINEAR = fj.SNCurve((3.0, 4.7), 1e3, knee_cycles=50, fatigue_limit=0.5)
 RANDOM = np.random.default_rng(0)
@@ -22,8 +22,8 @@ def test_it_equals_the_sum_over_cycles(residue, peaks, monkeypatch):
     np.testing.assert_allclose(
         fj.rainflow_damage(jnp.asarray(RECORDS), BILINEAR, residue, peaks=peaks), expected, rtol=1e-12
     )
-    monkeypatch.setattr(damage, "_WORTH_COMPILING", 0)
-    monkeypatch.setattr(damage, "_SAMPLES_A_CALL", 1500)
+    monkeypatch.setattr(host, "_FEW_REVERSALS", 8)
+    monkeypatch.setattr(host, "_SAMPLES_A_BLOCK", 1500)
     np.testing.assert_allclose(fj.rainflow_damage(RECORDS, BILINEAR, residue, peaks=peaks), expected, rtol=1e-12)
     singly = [fj.rainflow_damage(record, BILINEAR, residue, peaks=peaks) for record in RECORDS]
     np.testing.assert_allclose(singly, expected, rtol=1e-12)
