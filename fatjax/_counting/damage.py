@@ -18,6 +18,7 @@ from fatjax._counting.rainflow import Peaks, Residue, checked_length, from_its_m
 from fatjax._counting.stack import ranges_by_stack
 from fatjax._errors import check_choice
 from fatjax._platform import by_platform
+from fatjax._resistance.component import numbers_as_arrays
 from fatjax._resistance.curve import SNCurve, cycle_damage
 from fatjax._time_axis import signal
 
@@ -77,7 +78,7 @@ def rainflow_damage(
             require(np.isfinite, x, "A record must be finite")
             x, refine = parabolic_peaks(x), False
         return damage_on_host(np.asarray(x), curve, repeat, refine)
-    damage = _batch_damage(x.reshape(-1, x.shape[-1]), curve, residue, peaks)
+    damage = _batch_damage(x.reshape(-1, x.shape[-1]), numbers_as_arrays(curve), residue, peaks)
     if not ar.is_traced(damage) and not np.isfinite(damage).all():
         require(np.isfinite, x, "A record must be finite")
     return damage.reshape(x.shape[:-1])

@@ -12,6 +12,7 @@ from jax.sharding import Mesh, PartitionSpec
 from jaxtyping import Array, Float, PyTree, UInt32
 
 from fatjax import _arrays as ar
+from fatjax._resistance.component import numbers_as_arrays
 
 
 class Job(eqx.Module):
@@ -101,7 +102,10 @@ def program(
 
 
 def split_job(job: Job) -> tuple[list[Any], tuple[tuple[Any, ...], Any]]:
-    """The job's arrays, which are the program's arguments, and the rest, which is compiled in."""
-    leaves, structure = jax.tree.flatten(job)
+    """The job's arrays, which are the program's arguments, and the rest, which is compiled in.
+
+    A component's sizes and intercepts count as arrays, so that other ones need no new program.
+    """
+    leaves, structure = jax.tree.flatten(numbers_as_arrays(job))
     arrays = [leaf if eqx.is_array(leaf) else None for leaf in leaves]
     return arrays, (tuple(None if eqx.is_array(leaf) else leaf for leaf in leaves), structure)

@@ -1,9 +1,11 @@
 """A component: how a load becomes the stress that its S-N curve takes."""
 
 import math
-from typing import Literal
+from typing import Any, Literal
 
 import equinox as eqx
+import jax
+import numpy as np
 
 from fatjax import _arrays as ar
 from fatjax._arrays import Array, ArrayLike, Scalar
@@ -166,6 +168,25 @@ def thickness_factor(component: Component) -> Scalar:
     ratio = component.thickness_mm / component.reference_thickness_mm
     ratio = max(ratio, 1.0) if ar.is_number(ratio) else ar.namespace(ratio).clip(ratio, 1.0, None)
     return ratio**component.thickness_exponent
+
+
+def numbers_as_arrays(tree: ar.Tree) -> ar.Tree:
+    """With arrays for the numbers of its components and curves, which `jit` then takes as arguments.
+
+    The slopes stay numbers: a whole one is a few multiplications, and many methods have a table by slope.
+    """
+
+    def as_arrays(node: Any) -> Any:
+        if isinstance(node, SNCurve):
+            return eqx.tree_at(lambda curve: curve.slopes, jax.tree.map(as_arrays, node), node.slopes)
+        if isinstance(node, Component):
+            return jax.tree.map(as_arrays, node, is_leaf=lambda part: isinstance(part, SNCurve))
+        return np.asarray(node, float) if ar.is_number(node) else node
+
+    def is_resistance(node: Any) -> bool:
+        return isinstance(node, (Component, SNCurve))
+
+    return jax.tree.map(lambda node: as_arrays(node) if is_resistance(node) else node, tree, is_leaf=is_resistance)
 
 
 def scaled(component: Component, field: str, factor: Scalar) -> Component:

@@ -11,7 +11,8 @@ import numpy as np
 from jaxtyping import Array, Float
 
 from fatjax import _arrays as ar
-from fatjax._engine.engine import Engine, Grid, Timing
+from fatjax._engine.engine import Engine, Timing
+from fatjax._engine.runner import Grid
 from fatjax._environment.sea import SeaState, listed
 from fatjax._errors import InputError
 from fatjax._findings import Code, Finding, as_findings

@@ -12,7 +12,7 @@ import fatjax as fj
 from fatjax._cli import config
 from fatjax._cli.grids import GridStudy, grid_study
 from fatjax._cli.main import main
-from fatjax._engine.engine import Grid
+from fatjax._engine.runner import Grid
 from fatjax._methods.registry import get_all
 from fatjax._studies.benchmark.errors import Errors
 from fatjax._studies.damage_job import DamageJob

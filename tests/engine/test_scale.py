@@ -15,7 +15,8 @@ import xarray as xr
 from scipy import stats
 
 import fatjax as fj
-from fatjax._engine.engine import Grid, chunk_for
+from fatjax._engine.runner import Grid
+from fatjax._engine.sizing import chunk_for
 from fatjax._engine.program import noise, program
 from fatjax._methods.registry import get_all
 from fatjax._studies.damage_job import DamageJob

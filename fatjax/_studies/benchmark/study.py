@@ -8,7 +8,8 @@ import numpy as np
 from jaxtyping import Float
 
 from fatjax._checks import require_positive
-from fatjax._engine.engine import Engine, Grid
+from fatjax._engine.engine import Engine
+from fatjax._engine.runner import Grid
 from fatjax._environment.sea import SeaState, listed
 from fatjax._errors import InputError
 from fatjax._findings import Code, Finding

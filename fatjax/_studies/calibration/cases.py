@@ -11,7 +11,8 @@ from jaxtyping import Float, Int
 from fatjax._checks import require_not_negative
 from fatjax._data.file_order import order_findings
 from fatjax._data.records import Load, Record
-from fatjax._engine.engine import Engine, Grid
+from fatjax._engine.engine import Engine
+from fatjax._engine.runner import Grid
 from fatjax._environment.sea import SeaState, listed
 from fatjax._errors import InputError
 from fatjax._findings import Finding, grouped, located

@@ -11,7 +11,8 @@ from jaxtyping import Array, Float
 from scipy.special import ndtr, ndtri
 
 from fatjax._checks import require_count, require_positive
-from fatjax._engine.engine import Engine, Grid
+from fatjax._engine.engine import Engine
+from fatjax._engine.runner import Grid
 from fatjax._environment.sea import SeaState, listed, picked
 from fatjax._errors import InputError
 from fatjax._findings import Code, Finding

@@ -4,7 +4,8 @@ import dataclasses
 
 from fatjax._checks import require_count, require_positive
 from fatjax._data.sites import Site
-from fatjax._engine.engine import MOST_RECORDS, Engine
+from fatjax._engine.engine import Engine
+from fatjax._engine.runner import MOST_RECORDS
 from fatjax._errors import InputError
 from fatjax._findings import Finding
 from fatjax._methods.base import Method

@@ -5,10 +5,9 @@ from typing import TypeVar
 
 import equinox as eqx
 import jax
-import jax.numpy as jnp
 import numpy as np
 
-from fatjax._arrays import is_traced
+from fatjax._arrays import is_traced, namespace
 from fatjax._resistance.component import Component
 from fatjax._studies.hot_spots import Detail
 
@@ -55,4 +54,5 @@ def joined(groups: Sequence[Group], parts: Sequence[Tree], axis: int) -> Tree:
     if len(groups) == 1:
         return parts[0]
     order = np.argsort([row for group in groups for row in group.rows])
-    return jax.tree.map(lambda *leaves: jnp.take(jnp.concatenate(leaves, axis), order, axis), *parts)
+    xp = namespace(*jax.tree.leaves(parts))
+    return jax.tree.map(lambda *leaves: xp.take(xp.concat(leaves, axis=axis), order, axis=axis), *parts)

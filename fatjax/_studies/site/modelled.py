@@ -8,7 +8,7 @@ import numpy as np
 from jaxtyping import Bool, Float, Int
 
 from fatjax._data.sites import Site, binned
-from fatjax._engine.engine import Grid, Runner
+from fatjax._engine.runner import in_rounds
 from fatjax._environment.sea import SeaState, picked
 from fatjax._findings import Code, Finding
 from fatjax._models.base import LoadModel, cheaper, require_runnable
@@ -23,13 +23,16 @@ from fatjax._studies.site import chronology, correction, sensitivities
 from fatjax._studies.site.case import SiteCase
 from fatjax._studies.site.counting import Counted, CountingJob
 from fatjax._studies.site.damage import HotSpotDamage, SiteDamage, SlowCycles
+from fatjax._studies.site.expected import Survey
 from fatjax._studies.site.groups import groups_of
 from fatjax._studies.site.sampling import Goal, Population, Sampled, sample
 from fatjax._studies.site.sensitivities import Sensitivities
-from fatjax._studies.site.spectral import Expected, Quadrature, SpectralJob
+from fatjax._studies.site.spectral import Expected, SpectralJob
 from fatjax._studies.site.tabled import caveats_at, sampled_for
 
 BATCH, PILOT_STATES = 32, 96
+LARGE_ROUND = 32
+"""Batches. Few rounds draw more, so an accelerator would spend more on padding than it gains."""
 ROUGH_CONTROL = "coarse lines"
 PILOT = 2**31  # the first realisation of the pilot, which the estimate never uses
 
@@ -77,7 +80,7 @@ class _Sampler:
             self.factors = np.ones_like(self.factors)
         on_records = () if counts_only or knows_spectra(model) else self.methods
         self._job = CountingJob(model, self.groups, on_records, case.analysis, case.ranges)
-        self._runner = Runner(case.engine, self._job, batch, 1)
+        self._runner = in_rounds(case.engine, self._job, batch, min(case.most_records, LARGE_ROUND * batch))
 
     def count(self, sea: SeaState, states: States, numbers: States, stress: float = 1.0) -> Counted:
         """A record's noise follows from its sea state and its number."""
@@ -86,14 +89,12 @@ class _Sampler:
         require_finite(counted.damages.rainflow, picked(sea, states), self.model)
         return jax.tree.map(lambda leaf: leaf.astype(float) if leaf.dtype.kind == "f" else leaf, counted)
 
-    def expected(self) -> tuple[Expected, Quadrature]:
+    def expected(self) -> tuple[Expected, Survey]:
         sea, analysis = self.site.sea_states, self.case.analysis
-        quadrature = Quadrature.of(self.model, sea.hs.size)
-        split = None if analysis.spectra == "known" else analysis.split
-        job = SpectralJob(self.model, self.groups, self.methods, quadrature, split)
-        expected: Expected = jax.tree.map(lambda leaf: leaf[:, 0], Grid(self.case.engine, job, sea, 1).run())
+        survey, split = Survey(self.model, sea.hs.size, self.case.engine), None if analysis.spectra == "known" else analysis.split
+        expected = survey.expected(SpectralJob(self.model, self.groups, self.methods, survey.quadrature, split), sea)
         require_finite(expected.rates, sea, self.model)
-        return expected, quadrature
+        return expected, survey
 
     def slow_cycles(self, control: _Control) -> list[SlowCycles]:
         extremes = zip(np.swapaxes(control.extremes, 0, 1), self.details, strict=True)
@@ -137,9 +138,9 @@ class _Sampler:
         return sensitivities.by_differences(self.model, self.site, usual, again)
 
 
-def _control_from_spectra(expected: Expected, quadrature: Quadrature, site: Site) -> _Control:
+def _control_from_spectra(expected: Expected, survey: Survey, site: Site) -> _Control:
     def of_records(states: States, counted: Counted) -> np.ndarray:
-        basis = quadrature.basis(np.asarray(counted.parameters))
+        basis = survey.quadrature.basis(np.asarray(counted.parameters))
         return np.sum(expected.first_at_nodes[states] * basis[:, None], axis=-1)
 
     crossings = expected.crossing_rate * chronology.step_s(site.time)
@@ -218,7 +219,7 @@ def modelled_damage(model: LoadModel, case: SiteCase) -> SiteDamage:
         if spectra is None:
             slopes = drawing.differences(*drawn, every=1 if rough_model is None else 2)
         else:
-            slopes = sensitivities.by_gradients(model, site, sampler.groups, case.control)
+            slopes = sensitivities.by_spectra(model, case, sampler.groups, spectra[1])
 
     hot_spots, names = [], [method.name for method in sampler.methods]
     for row, detail in enumerate(sampler.details):

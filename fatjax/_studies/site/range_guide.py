@@ -9,7 +9,8 @@ import numpy as np
 from jaxtyping import Array, Float, Int
 
 from fatjax._data.sites import Site
-from fatjax._engine.engine import Engine, Grid
+from fatjax._engine.engine import Engine
+from fatjax._engine.runner import Grid
 from fatjax._engine.program import Job
 from fatjax._environment.sea import SeaState
 from fatjax._models.base import LoadModel

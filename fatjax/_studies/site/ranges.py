@@ -10,7 +10,7 @@ import numpy as np
 from jaxtyping import Float, Int
 
 from fatjax._data.sites import binned
-from fatjax._engine.engine import Runner
+from fatjax._engine.runner import in_rounds
 from fatjax._environment.sea import SeaState, picked
 from fatjax._findings import Code, Finding
 from fatjax._models.base import LoadModel, cheaper
@@ -23,7 +23,7 @@ from fatjax._studies.site.case import SiteCase
 from fatjax._studies.site.counting import CountingJob
 from fatjax._studies.site.damage import HotSpotDamage, SiteDamage
 from fatjax._studies.site.groups import groups_of
-from fatjax._studies.site.modelled import BATCH, PILOT, PILOT_STATES, modelled_damage
+from fatjax._studies.site.modelled import BATCH, LARGE_ROUND, PILOT, PILOT_STATES, modelled_damage
 from fatjax._studies.site.range_sampling import RangeGoal, SampledRanges, sample_ranges
 
 _PLAIN_SLOPE = 3.0
@@ -80,7 +80,8 @@ def _cubes(plain: HotSpotDamage, tolerance: float) -> float | None:
 
 def _sampled(model: LoadModel, case: SiteCase, damage: SiteDamage, goal: RangeGoal) -> SampledRanges:
     site, groups = case.site, groups_of([own.detail for own in damage.hot_spots])
-    runner = Runner(case.engine, CountingJob(model, groups, (), case.analysis, True), BATCH, 1)
+    job = CountingJob(model, groups, (), case.analysis, True)
+    runner = in_rounds(case.engine, job, BATCH, min(case.most_records, LARGE_ROUND * BATCH))
 
     def count_in(sea: SeaState, first: int) -> tuple[np.ndarray, np.ndarray]:
         """A record's noise follows from its number, and not from its sea state's row."""

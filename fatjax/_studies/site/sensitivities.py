@@ -1,22 +1,22 @@
 """d ln(damage) / d ln(quantity) at each hot spot of a load model."""
 
+import dataclasses
 from collections.abc import Callable
 
 import equinox as eqx
-import jax
-import jax.numpy as jnp
 import numpy as np
-from jaxtyping import Array, Float
+from jaxtyping import Float
 
 from fatjax._data.sites import Site, binned
-from fatjax._methods.base import Method
 from fatjax._models.base import LoadModel
 from fatjax._resistance.component import Component, scaled
-from fatjax._studies.site.groups import Group, hot_spot_count
-from fatjax._studies.site.spectral import annual_damages
+from fatjax._studies.site.case import SiteCase
+from fatjax._studies.site.expected import Survey
+from fatjax._studies.site.groups import Group
+from fatjax._studies.site.spectral import SpectralJob
 
-_GRADIENT_STATES = 2000
-_STEP = 0.02
+_MOST_STATES = 2000
+_STEP, _TINY_STEP = 0.02, 1e-6
 
 Sensitivities = dict[str, Float[np.ndarray, " hot_spot"]]
 
@@ -25,22 +25,36 @@ def _quantities(model: LoadModel) -> list[str]:
     return ["hs", "tp", "stress", "wind_speed"] if "wind_speed" in model.uses else ["hs", "tp", "stress"]
 
 
-def by_gradients(model: LoadModel, site: Site, groups: tuple[Group, ...], control: Method) -> Sensitivities:
-    """Of the control's damage, for a model that knows its spectra."""
-    sea, cell = binned(site, model.uses, _GRADIENT_STATES)
-    coarse = Site(sea, np.bincount(cell, site.probability))
+def _log_slopes(lower: np.ndarray, usual: np.ndarray, higher: np.ndarray) -> np.ndarray:
+    """Central differences. Where a model jumps at a sea state, as between classes of Hs, the smooth side's."""
+    down, up = usual - lower, higher - usual
+    jumps = abs(up - down) > 0.01 * (abs(up) + abs(down))
+    return np.where(jumps, np.where(abs(up) < abs(down), up, down), (up + down) / 2) / _TINY_STEP
 
-    def log_damages(factors: dict[str, Array]) -> Float[Array, " hot_spot"]:
-        climate = coarse.shifted(**{name: factor for name, factor in factors.items() if name != "stress"})
-        stressed = [scaled(group.component, "stress_concentration", factors["stress"]) for group in groups]
-        changed = eqx.tree_at(lambda tree: [group.component for group in tree], groups, stressed)
-        return jnp.log(annual_damages(model, climate, changed, control))
 
-    # Reverse mode takes a pass for each hot spot, and forward mode one for each quantity.
-    jacobian = jax.jacrev if hot_spot_count(groups) == 1 else jax.jacfwd
-    with jax.enable_x64(True):
-        gradients = jax.jit(jacobian(log_damages))(dict.fromkeys(_quantities(model), 1.0))
-    return {name: np.asarray(values) for name, values in gradients.items()}
+def by_spectra(model: LoadModel, case: SiteCase, groups: tuple[Group, ...], survey: Survey) -> Sensitivities:
+    """Of the control's damage, for a model that knows its spectra. A gradient would take longer to compile."""
+    sea, cell = binned(case.site, model.uses, _MOST_STATES)
+    coarse = Site(sea, np.bincount(cell, case.site.probability))
+    if coarse.probability.size < cell.size or case.engine.precision != "float64":
+        survey = Survey(model, sea.hs.size, dataclasses.replace(case.engine, precision="float64"))
+
+    def rates(name: str, factor: float) -> Float[np.ndarray, "state hot_spot"]:
+        climate, own = coarse, groups
+        if name == "stress":
+            stressed = [scaled(group.component, "stress_concentration", factor) for group in groups]
+            own = eqx.tree_at(lambda tree: [group.component for group in tree], groups, stressed)
+        else:
+            climate = coarse.shifted(**{name: factor})
+        job = SpectralJob(model, own, (case.control,), survey.quadrature, None)
+        return np.asarray(survey.expected(job, climate.sea_states).rates[..., 0])
+
+    usual, probability, sensitivities = rates("stress", 1.0), np.asarray(coarse.probability), {}
+    for name in _quantities(model):
+        slopes = _log_slopes(rates(name, np.exp(-_TINY_STEP)), usual, rates(name, np.exp(_TINY_STEP)))
+        with np.errstate(divide="ignore", invalid="ignore"):  # where a hot spot has no damage
+            sensitivities[name] = (probability @ slopes) / (probability @ usual)
+    return sensitivities
 
 
 def by_differences(
@@ -59,9 +73,8 @@ def of_life(of_damage: dict[str, float], component: Component) -> dict[str, floa
     """d ln(life) / d ln(quantity). A diameter acts through the stress alone: the load is held."""
     sensitivities = {name: -value for name, value in of_damage.items()}
     if "stress" in sensitivities and component.section and component.diameter_mm and not component.depends_on_mean:
-
-        def log_stress(log_factor: Array) -> Array:
-            return jnp.log(scaled(component, "diameter_mm", jnp.exp(log_factor)).stress_per("N"))
-
-        sensitivities["diameter"] = sensitivities["stress"] * float(jax.grad(log_stress)(0.0))
+        thinner, thicker = (
+            float(scaled(component, "diameter_mm", np.exp(step)).stress_per("N")) for step in (-_TINY_STEP, 0.0)
+        )
+        sensitivities["diameter"] = sensitivities["stress"] * float(np.log(thicker / thinner)) / _TINY_STEP
     return sensitivities

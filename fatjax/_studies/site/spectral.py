@@ -72,11 +72,11 @@ class Expected(NamedTuple):
 
 
 class _AtNode(NamedTuple):
-    rates: Float[ar.Array, "hot_spot method"]
-    outside: list[Bool[ar.Array, "hot_spot check"]]
-    mean: Float[ar.Array, " hot_spot"]
-    std: Float[ar.Array, " hot_spot"]
-    crossing_rate: Float[ar.Array, " hot_spot"]
+    rates: Float[ar.Array, "hot_spot *batch method"]
+    outside: list[Bool[ar.Array, "hot_spot *batch check"]]
+    mean: Float[ar.Array, "hot_spot *batch"]
+    std: Float[ar.Array, "hot_spot *batch"]
+    crossing_rate: Float[ar.Array, "hot_spot *batch"]
 
 
 class SpectralJob(Job):
@@ -98,7 +98,7 @@ class SpectralJob(Job):
     def _of_group(self, group: Group, spectra: LoadSpectra) -> _AtNode:
         frequency, per_unit = spectra.psd.frequency, group.component.stress_per(group.unit)
         density, mean, low = group.own((spectra.psd.density, spectra.mean, spectra.low))
-        stress, mean = with_density(spectra.psd, density * per_unit**2), jnp.asarray(mean * per_unit, float)
+        stress, mean = with_density(spectra.psd, density * per_unit**2), ar.like(mean * per_unit, density)
         scale = spectral_factor(group.component, stress, mean)[..., None] ** 2
         effective = with_density(stress, stress.density * scale)
         if self.split is not None:
@@ -107,36 +107,40 @@ class SpectralJob(Job):
             split = frequency[-1]
         else:
             low = low * per_unit**2 * scale
-            split = with_density(stress, low), with_density(stress, jnp.maximum(effective.density - low, 0))
+            split = with_density(stress, low), with_density(stress, ar.namespace(low).maximum(effective.density - low, 0))
         estimates = estimate_all(self.methods, effective, group.component.curve, split)
         rates, outside = ar.stack([estimate.rate for estimate in estimates]), [flags for _, flags in estimates]
         return _AtNode(rates, outside, mean, ar.sqrt(stress.variance), stress.zero_crossing_rate)
 
-    def record(self, condition: SeaState, noise: Float[Array, " noise"] | None) -> Expected:
-        def at_node(parameters: Float[Array, " parameter"]) -> _AtNode:
-            spectra = spectra_of(self.model, condition, parameters)
-            return joined(self.groups, [self._of_group(group, spectra) for group in self.groups], axis=0)
+    def _of_all_groups(self, spectra: LoadSpectra) -> _AtNode:
+        return joined(self.groups, [self._of_group(group, spectra) for group in self.groups], axis=0)
 
-        def average(values: Float[ar.Array, "node ..."]) -> Array:
-            return jnp.tensordot(jnp.asarray(self.quadrature.weights), values, 1, precision="highest")
+    def _averaged(self, nodes: _AtNode) -> Expected:
+        """Over the nodes, which lie along the first axis."""
+        xp = ar.namespace(nodes.rates)
 
-        nodes = jax.vmap(at_node)(jnp.asarray(self.quadrature.normals))
+        def average(values: Float[ar.Array, "node ..."]) -> ar.Array:
+            return ar.matmul(xp.moveaxis(values, 0, -1), ar.like(self.quadrature.weights, values))
+
         outside = jax.tree.map(lambda flags: flags.any(axis=0), nodes.outside)
         sizes = average(nodes.mean), average(nodes.std), average(nodes.crossing_rate)
-        return Expected(average(nodes.rates), outside, nodes.rates[..., 0].T, *sizes)
+        return Expected(average(nodes.rates), outside, xp.moveaxis(nodes.rates[..., 0], 0, -1), *sizes)
+
+    def record(self, condition: SeaState, noise: Float[Array, " noise"] | None) -> Expected:
+        def at_node(parameters: Float[Array, " parameter"]) -> _AtNode:
+            return self._of_all_groups(spectra_of(self.model, condition, parameters))
+
+        return self._averaged(jax.vmap(at_node)(jnp.asarray(self.quadrature.normals)))
+
+    def of_spectra(self, spectra: LoadSpectra) -> Expected:
+        """The same from NumPy's arrays with the axes (hot spot, state, node)."""
+        return self._averaged(jax.tree.map(lambda leaf: leaf.swapaxes(0, 2), self._of_all_groups(spectra)))
 
 
 @eqx.filter_jit
 def _rates(job: SpectralJob, sea: SeaState) -> Float[Array, "state hot_spot"]:
     in_state = jax.checkpoint(lambda state: job.record(state, None).rates[:, 0])  # pyright: ignore[reportPrivateImportUsage]
     return jax.lax.map(in_state, sea, batch_size=min(256, sea.hs.size))
-
-
-def annual_damages(
-    model: LoadModel, site: Site, groups: tuple[Group, ...], method: Method
-) -> Float[Array, " hot_spot"]:
-    job = SpectralJob(model, groups, (method,), Quadrature.of(model, site.probability.size), None)
-    return YEAR_S * jnp.sum(site.probability[:, None] * _rates(job, site.sea_states), axis=0)
 
 
 def annual_damage(
@@ -150,5 +154,6 @@ def annual_damage(
     if not knows_spectra(model):
         raise InputError(f"{type(model).__name__} has no spectra of its own. site_fatigue works with any model.")
     groups = groups_of(details(assessed_hot_spots(model), specifications(component)))
-    damages = annual_damages(model, site, groups, registry.get(method))
+    job = SpectralJob(model, groups, (registry.get(method),), Quadrature.of(model, site.probability.size), None)
+    damages = YEAR_S * jnp.sum(site.probability[:, None] * _rates(job, site.sea_states), axis=0)
     return damages if len(damages) > 1 else damages[0]
