@@ -30,6 +30,7 @@ from ._io.records import read as read
 from ._methods.combined import combined_spectrum as combined_spectrum
 from ._methods.damage import damage_interval as damage_interval
 from ._methods.damage import damage_rate as damage_rate
+from ._methods.damage import damage_rates as damage_rates
 from ._methods.damage import out_of_range as out_of_range
 from ._methods.damage import range_distribution as range_distribution
 from ._methods.distribution import RangeDistribution as RangeDistribution

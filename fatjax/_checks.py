@@ -9,6 +9,8 @@ from numpy.typing import ArrayLike
 from fatjax._arrays import Scalar, floats, is_traced, to_numpy
 from fatjax._errors import InputError
 
+_INFINITY = np.array(np.inf).view(np.uint64)
+
 
 def require(holds: Callable[[np.ndarray], ArrayLike], value: object, message: str) -> None:
     """Raise unless `holds(value)` everywhere. Values inside a JAX transformation cannot be checked."""
@@ -29,6 +31,9 @@ def require_positive(name: str, value: object) -> None:
 
 
 def require_not_negative(name: str, value: object) -> None:
+    # One quick pass: as whole numbers, the floats from 0 up come before infinity, NaN and the negative ones.
+    if type(value) is np.ndarray and value.dtype == np.float64 and value.view(np.uint64).max(initial=0) < _INFINITY:
+        return
     require(lambda v: np.isfinite(v) & (v >= 0), value, f"{name} must be finite and not negative")
 
 

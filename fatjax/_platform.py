@@ -59,6 +59,22 @@ def tracing_for(device: Any) -> contextlib.AbstractContextManager:
     return taking("cpu" if accelerator_memory(device) is None else "accelerator")
 
 
+def host_device() -> Any:
+    """A CPU, unless JAX_PLATFORMS leaves it out."""
+    try:
+        return jax.local_devices(backend="cpu")[0]
+    except RuntimeError:
+        return jax.local_devices()[0]
+
+
+@contextlib.contextmanager
+def on_host(precision: str = "float64") -> Iterator[None]:
+    """On a CPU. For a few runs of many small steps, each of which an accelerator would have to launch."""
+    device = contextlib.nullcontext() if jax.default_backend() == "cpu" else jax.default_device(host_device())
+    with jax.enable_x64(precision == "float64"), device:
+        yield
+
+
 @contextlib.contextmanager
 def as_accelerator(memory: int) -> Iterator[None]:
     """The CPU stands in for an accelerator with so many bytes, and runs that one's code and batches."""

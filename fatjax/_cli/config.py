@@ -36,13 +36,11 @@ def _linspace(first: float, last: float, count: int) -> list[float]:
 
 
 @functools.cache
-def register() -> None:
-    """Add the schemas, the component presets and the `linspace` resolver, once in a process."""
-    store = ConfigStore.instance()
-    for name, schema in SCHEMAS.items():
-        node = OmegaConf.structured(schema)
-        OmegaConf.set_struct(node, False)  # users' own files may add keys, to refer to them
-        store.store(group="schema", name=name, node=node, package="_global_")
+def register(command: str) -> None:
+    """Add a command's schema, the component presets and the `linspace` resolver, once in a process."""
+    store, node = ConfigStore.instance(), OmegaConf.structured(SCHEMAS[command])
+    OmegaConf.set_struct(node, False)  # users' own files may add keys, to refer to them
+    store.store(group="schema", name=command, node=node, package="_global_")
     for preset in (*PRESETS, "none"):
         store.store(group="component", name=preset, node=ComponentSettings(preset))
     OmegaConf.register_new_resolver("linspace", _linspace, replace=True)
@@ -149,7 +147,7 @@ def _group_choices(parsed: Sequence[Override], own_folder: str | None) -> tuple[
 
 def load(command: str, words: Sequence[str], own_folder: str | None, sweeping: bool = False) -> Call[Settings]:
     """Check every override, and compose the settings; for a sweep, without the keys that are swept."""
-    register()
+    register(command)
     search = []
     if own_folder is not None:
         if not Path(own_folder).is_dir():

@@ -127,7 +127,7 @@ def once(request: Request) -> int:
 
 def _job(request: Request, settings: DictConfig) -> None:
     """One run of a sweep. It may be in another process, so it leaves its status in a file."""
-    config.register()
+    config.register(request.config_name)
     run = HydraConfig.get()
     folder = Path(run.runtime.output_dir)
     for name in _SWEEP_NOTICES.values():

@@ -68,6 +68,11 @@ class Settings:
 
 
 @dataclass
+class CheckSettings(Settings):
+    records: int | None = None  # for each kernel: 128 on a CPU, 1,024 on an accelerator
+
+
+@dataclass
 class MethodSettings:
     methods: Names = "all"  # or a list of abbreviations, fit files and classes
 
@@ -519,6 +524,7 @@ SCHEMAS: dict[str, type[Settings]] = {
     "benchmark": BenchmarkSettings,
     "calibrate": CalibrateSettings,
     "calibrate_files": CalibrateFilesSettings,
+    "check": CheckSettings,
     "convergence": ConvergenceSettings,
     "floating": FloatingSettings,
     "form": FormSettings,

@@ -151,6 +151,12 @@ COMMANDS = {
   target=1e-4                        propose inspections that keep the annual probability below this""",
         "scatter.csv rao=tension.csv component.diameter_mm=100 inspections.nothing_found=[5]",
     ),
+    "check": Command(
+        "Show what is installed and which device is used, and test that device against the CPU.",
+        "",
+        "  records=N                          for each kernel: 128 on a CPU, 1,024 on a GPU",
+        "strict=true",
+    ),
 }
 
 _FLAGS = """\

@@ -70,7 +70,7 @@ def _in_blocks(work: Callable[[Records], Results], x: Records) -> list[Results]:
     rows = max(1, _SAMPLES_A_BLOCK // x.shape[1])
     if len(x) <= rows:
         return [work(np.ascontiguousarray(x))]
-    # Once it has freed so large a block, glibc keeps smaller ones for reuse. Fresh pages would cost a third of the time.
+    # Once it has freed so large a block, glibc keeps smaller ones for reuse. Fresh pages cost a third of the time.
     np.empty(30 * 2**20, np.uint8)
     with ThreadPoolExecutor(cores()) as pool:
         return list(pool.map(lambda at: work(np.ascontiguousarray(x[at : at + rows])), range(0, len(x), rows)))

@@ -13,6 +13,7 @@ from jax import lax
 from jaxtyping import Array, Float, Int
 
 from fatjax._counting.stack import get, put
+from fatjax._platform import host_device
 
 ROOM = 4096
 """Reversals in one call."""
@@ -48,11 +49,7 @@ def stack_loop(given: Float[Array, " room+2"]) -> Int[Array, " 3*room+3"]:
 
 @functools.cache
 def _compiled(room: int) -> Any:
-    try:
-        device = jax.local_devices(backend="cpu")[0]
-    except RuntimeError:  # JAX_PLATFORMS leaves the CPU out
-        device = jax.local_devices()[0]
-    given = jax.ShapeDtypeStruct((room + 2,), np.float64, sharding=jax.sharding.SingleDeviceSharding(device))
+    given = jax.ShapeDtypeStruct((room + 2,), np.float64, sharding=jax.sharding.SingleDeviceSharding(host_device()))
     return jax.jit(stack_loop).lower(given).compile()
 
 

@@ -11,8 +11,9 @@ _QUICKER_ON_CPU = {
     "xla_cpu_use_fusion_emitters": False,
     "xla_backend_optimization_level": 2,
     "xla_llvm_disable_expensive_passes": True,
+    "xla_cpu_prefer_vector_width": 512,
 }
-"""They halve the time to compile a program with all methods in it, and it runs as fast."""
+"""They halve the time to compile a program with all methods in it, and it runs no slower."""
 
 
 def compiled_program(job: Job, dynamic: tuple, static: dict[str, Any]) -> Any:

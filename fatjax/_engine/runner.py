@@ -80,7 +80,7 @@ class Runner:
         dynamic = (*jax.tree.map(in_precision, (arrays, chosen)), items.astype(np.uint32), seed)
         return dynamic, {"fixed": fixed, "layout": self.layout, "mesh": self.mesh}
 
-    def _compile(self, job: Job, conditions: PyTree, items: Items) -> None:
+    def compile(self, job: Job, conditions: PyTree, items: Items) -> Any:
         """Again with a smaller chunk for as long as the compiler's own figures are over an accelerator's allowance."""
         allowed = None if self.engine.chunk else sizing.allowed_bytes(_smallest(list(self.mesh.devices)))
         while self._compiled is None:
@@ -89,6 +89,7 @@ class Runner:
             self.timing += Timing(time.perf_counter() - started, 0.0)
             if allowed is not None and self.chunk > 1 and (needed := sizing.needed_bytes(self._compiled)) > allowed:
                 self._lay_out(max(1, int(0.95 * self.chunk * allowed / needed)))
+        return self._compiled
 
     def _halve(self, error: Exception) -> None:
         if self.chunk == 1:
@@ -130,7 +131,7 @@ class Runner:
         ) as bar:
             while self._compiled is None or progress.done < len(items):
                 try:
-                    self._compile(job, conditions, items)
+                    self.compile(job, conditions, items)
                     for arrays, count in self._batches(job, conditions, items[progress.done :]):
                         progress.add(arrays, count)
                         bar.update(count * group)
@@ -182,8 +183,9 @@ class Grid(Runner):
         if count * realisations > MOST_RECORDS:
             raise InputError(f"{count} conditions x {realisations:,} realisations is over {MOST_RECORDS:,} records.")
         # All processes must list the same items, whatever their own devices.
-        chunk = int(processes.from_each(np.array(_first_chunk(engine, job))).min())
-        group = sizing.even_share(realisations, min(chunk, sizing.parts_of(count * realisations, jax.process_count())))
+        own = engine.chunk or sizing.group_for(_smallest(_devices(engine)), job.samples, job.stepped)
+        most = int(processes.from_each(np.array(own)).min())
+        group = sizing.even_share(realisations, min(most, sizing.parts_of(count * realisations, jax.process_count())))
         self.conditions, self._shape = conditions, (count, realisations)
         self.items = np.mgrid[:count, :realisations:group].reshape(2, -1).T
         super().__init__(engine, job, len(self.items), group)

@@ -6,8 +6,9 @@ from typing import Any
 from fatjax._engine.program import Layout
 from fatjax._platform import accelerator_memory
 
-_CPU_CHUNK_SAMPLES = 160_000  # a chunk's arrays then stay in the processor's cache
+_CPU_CHUNK_SAMPLES = 80_000  # a chunk's arrays then stay in the processor's cache
 _CPU_STEPPED_SAMPLES = 240_000  # twice this is 13% faster on the floating turbine, and takes 1 GB more
+_CPU_GROUP_SAMPLES = 160_000
 _BATCH_SAMPLES = 2_700_000
 _BYTES_IN_FLIGHT = 200  # a sample, in float64: noise, record, transforms and the counter's indices
 _SHARE_OF_MEMORY = 0.5  # the rest is for the next batch, which is queued, and for the FFT library's own workspace
@@ -26,6 +27,13 @@ def chunk_for(device: Any, samples: int, stepped: bool = False) -> int:
     if allowed is None:
         return max(1, (_CPU_STEPPED_SAMPLES if stepped else _CPU_CHUNK_SAMPLES) // samples)
     return max(1, allowed // (_BYTES_IN_FLIGHT * (10 if stepped else 1)) // samples)
+
+
+def group_for(device: Any, samples: int, stepped: bool) -> int:
+    """The most realisations in an item. Checkpoints are keyed by it, so on a CPU it is the one of format 1."""
+    if allowed_bytes(device) is None and not stepped:
+        return max(1, _CPU_GROUP_SAMPLES // samples)
+    return chunk_for(device, samples, stepped)
 
 
 def parts_of(total: int, size: int) -> int:

@@ -9,8 +9,8 @@ from typing import Literal
 
 import jax.numpy as jnp
 import numpy as np
+import scipy
 from jaxtyping import Float
-from scipy.special import jv
 
 from fatjax._arrays import Array
 
@@ -39,7 +39,7 @@ def weights(load: Load) -> Float[np.ndarray, " span"]:
 def _shares(load: Load, harmonic: int) -> Float[np.ndarray, " decay"]:
     """A coherence of exp(-c d) has the density c k / (c^2 + k^2)^1.5 over the wavenumber k, and a plane wave's
     harmonics are Bessel functions."""
-    felt = jv(harmonic, np.outer(_WAVENUMBERS, SPAN)) @ weights(load)
+    felt = scipy.special.jv(harmonic, np.outer(_WAVENUMBERS, SPAN)) @ weights(load)
     density = _DECAYS[:, None] * _WAVENUMBERS / np.hypot(_DECAYS[:, None], _WAVENUMBERS) ** 3
     return np.trapezoid(density * felt**2 * _WAVENUMBERS, np.log(_WAVENUMBERS))
 

@@ -1,7 +1,7 @@
 """Damage from a PSD, by any method on any S-N curve, and whether the method was in its range."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple, cast
 
 import equinox as eqx
@@ -183,6 +183,22 @@ def damage_rate(
     ((rate, outside),) = estimate_all((method,), psd, curve, split)
     _warn(method, outside)
     return rate
+
+
+def damage_rates(
+    psd: PSD, curve: SNCurve, methods: Iterable[MethodLike] | MethodLike = "all", split: SplitLike = None
+) -> dict[str, Float[Array, "*batch"]]:
+    """`damage_rate` by several methods, under their names. They share the PSD's moments, which is most of the work.
+
+    >>> psd = PSD([0.099, 0.1, 0.101], [0.0, 1e5, 0.0])
+    >>> list(damage_rates(psd, SNCurve(slope=3.0, intercept=1.2e11), ["NB", "SM"]))
+    ['NB', 'SM']
+    """
+    chosen, rates = registry.get_all(methods), {}
+    for method, (rate, outside) in zip(chosen, estimate_all(chosen, psd, curve, split), strict=True):
+        _warn(method, outside)
+        rates[method.name] = rate
+    return rates
 
 
 def _in_units(method: Method, spectrum: Spectrum, slope: Scalar) -> RangeDistribution:

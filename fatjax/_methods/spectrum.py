@@ -27,7 +27,7 @@ class _Moments:
     """The moments of a PSD, or of its part from `low` to `high` in Hz. Each constant order is computed once."""
 
     def __init__(self, psd: PSD, low: Scalar | None = None, high: Scalar | None = None) -> None:
-        self._of_order = psd.moment if low is None and high is None else band_moments(psd, low, high)
+        self._of_order = band_moments(psd, low, high)
         self._known: dict[Number, Array] = {}
 
     def __call__(self, order: Scalar) -> Array:

@@ -9,8 +9,9 @@ import jinja2
 
 from fatjax._findings import Finding
 from fatjax._report.document import Document
+from fatjax._report.netcdf import as_netcdf
 from fatjax._storage import write_files
-from fatjax._studies.result import plain
+from fatjax._studies.result import arrays_of, plain
 from fatjax._version import __version__
 
 FORMAT_VERSION = 1
@@ -53,7 +54,7 @@ def save(document: Document, command: str, config: str, folder: Path) -> None:
     contents = {
         **{f"{table.name}.csv": _for_excel(table.as_csv()) for table in document.tables},
         **document.attachments,
-        "results.nc": bytes(result.to_xarray().assign_attrs(stamp).to_netcdf(engine="scipy")),
+        "results.nc": as_netcdf(arrays_of(result), stamp),
         "config.yaml": f"# fatjax {command}, format_version {FORMAT_VERSION}\n{config}",
         "report.html": page(document, config),
         "summary.json": json.dumps(summary, indent=1, allow_nan=False) + "\n",

@@ -8,8 +8,11 @@ from jaxtyping import Float, Int
 
 from fatjax import _arrays as ar
 from fatjax._arrays import Array, Scalar
-from fatjax._spectra.psd import PSD, segment_edges, segments, weighted_sum
+from fatjax._spectra.psd import PSD, segment_edges, segments, weighted_sum, weighted_sums
 from fatjax._spectra.segments import Segments
+
+_BEYOND_THE_CACHE = 2**21  # values
+_ORDERS_OF_THE_WHOLE, _ORDERS_OF_A_BAND = (0, 0.75, 1, 1.5, 2, 4), (0, 1, 2)
 
 
 def _taken(values: Float[Array, "*batch n"], index: Int[Array, "*batch limit"]) -> Float[Array, "*batch limit"]:
@@ -90,10 +93,24 @@ def _outer_ramps(psd: PSD, index: Int[Array, "*batch 2"]) -> Segments:
     return outer._replace(first=outer.first * of_first, last=outer.last * xp.flip(of_first, axis=-1))
 
 
+def _sums_by_order(psd: PSD, share: Array | None, usual: tuple[float, ...]) -> Callable[[Scalar], Array]:
+    """A batch that outgrows the cache is read once for all the `usual` orders."""
+    if (
+        math.prod(psd.density.shape) < _BEYOND_THE_CACHE
+        or psd.density.ndim == 1
+        or (share is not None and share.ndim > 1)
+    ):
+        return functools.partial(weighted_sum, psd, share=share)
+    known = functools.cache(lambda: dict(zip(usual, weighted_sums(psd, usual, share), strict=True)))
+    return lambda order: known()[order] if ar.is_number(order) and order in usual else weighted_sum(psd, order, share)
+
+
 def band_moments(psd: PSD, low: Scalar | None, high: Scalar | None) -> Callable[[Scalar], Float[Array, "*batch"]]:
     """The moments, by their order, of the PSD's part from `low` to `high` in Hz. None is no limit."""
+    if low is None and high is None:
+        return psd.moment if psd.interpolation == "log" else _sums_by_order(psd, None, _ORDERS_OF_THE_WHOLE)
     if psd.interpolation == "bins":
-        return functools.partial(weighted_sum, psd, share=_bins_between(psd, low, high))
+        return _sums_by_order(psd, _bins_between(psd, low, high), _ORDERS_OF_A_BAND)
     xp, f = ar.namespace(psd.density), psd.frequency
     limits = ar.stack([f[0] if low is None else ar.like(low, f), f[-1] if high is None else ar.like(high, f)])
     limits, index = _located(psd, limits)
@@ -109,4 +126,5 @@ def band_moments(psd: PSD, low: Scalar | None, high: Scalar | None) -> Callable[
     inner = ar.like((numbers > index[..., :1] + 1) & (numbers < index[..., 1:]), f)
     fields = zip(pieces[:4], _outer_ramps(psd, index)[:4], strict=True)
     ends = Segments(*(xp.concat(list(pair), axis=-1) for pair in fields))
-    return lambda order: of(ends, order) + weighted_sum(psd, order, inner)
+    of_inner = _sums_by_order(psd, inner, _ORDERS_OF_A_BAND)
+    return lambda order: of(ends, order) + of_inner(order)

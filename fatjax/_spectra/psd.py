@@ -1,5 +1,6 @@
 """The power spectral density, its moments and its bandwidth parameters."""
 
+from collections.abc import Sequence
 from typing import Literal
 
 import equinox as eqx
@@ -147,6 +148,13 @@ def _weights(psd: PSD, order: Scalar) -> Float[Array, "*batch frequency"]:
         return (ar.power(psd.frequency, exponent) + at_rest) * (edges[1:] - edges[:-1])
     first, last = straight_weights(edges[:-1], edges[1:], order)
     return xp.concat([first[..., :1], first[..., 1:] + last[..., :-1], last[..., -1:]], axis=-1)
+
+
+def weighted_sums(psd: PSD, orders: Sequence[float], share: Float[Array, " frequency"] | None = None) -> list[Array]:
+    """`weighted_sum` of each order, in one pass over a batch."""
+    weights = ar.namespace(psd.density).stack([_weights(psd, order) for order in orders])
+    sums = ar.matmul(psd.density, (weights if share is None else weights * share).T)
+    return [sums[..., at] for at in range(len(orders))]
 
 
 def weighted_sum(psd: PSD, order: Scalar, share: Float[Array, "*batch frequency"] | None = None) -> Array:

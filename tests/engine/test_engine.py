@@ -8,8 +8,8 @@ from scipy import signal
 from support import quiet
 
 import fatjax as fj
-from fatjax._engine.runner import Grid
 from fatjax._engine.program import noise
+from fatjax._engine.runner import Grid
 from fatjax._methods.registry import get_all
 from fatjax._studies.damage_job import DamageJob
 

@@ -15,9 +15,9 @@ import xarray as xr
 from scipy import stats
 
 import fatjax as fj
+from fatjax._engine.program import noise, program
 from fatjax._engine.runner import Grid
 from fatjax._engine.sizing import chunk_for
-from fatjax._engine.program import noise, program
 from fatjax._methods.registry import get_all
 from fatjax._studies.damage_job import DamageJob
 
@@ -107,7 +107,7 @@ def test_the_slurm_launcher_composes():
 
     from fatjax._cli import config
 
-    config.register()
+    config.register("benchmark")
     with hydra.initialize_config_dir(str(config.FOLDER), version_base="1.3"):
         launcher = hydra.compose("benchmark", ["hydra/launcher=slurm"], return_hydra_config=True).hydra.launcher
     assert launcher._target_.endswith("SlurmLauncher") and launcher.timeout_min == 120

@@ -5,7 +5,6 @@ import re
 from collections.abc import Sequence
 
 import numpy as np
-import pandas as pd
 
 from fatjax._errors import InputError
 from fatjax._findings import Code, Finding
@@ -40,6 +39,8 @@ def time_of(sheet: Sheet) -> tuple[Values | None, list[int]]:
         year, *rest = (sheet.column(at).values for at in calendar)
         year = np.where(year < 100, year + np.where(year < 50, 2000, 1900), year)
         parts = dict(zip(("year", "month", "day", "hour", "minute"), (year, *rest), strict=False))
+        import pandas as pd  # slow to import, and only dates need it
+
         stamps = pd.to_datetime(pd.DataFrame(parts), errors="coerce").to_numpy()
         return (stamps - np.datetime64(0, "s")) / np.timedelta64(1, "s"), calendar
     timed = [at for at, channel in enumerate(sheet.channels) if names.is_time(channel.name)]

@@ -4,7 +4,6 @@ import re
 from collections.abc import Sequence
 
 import numpy as np
-import pandas as pd
 from jaxtyping import Float
 
 from fatjax._errors import InputError
@@ -53,6 +52,8 @@ def to_seconds(cells: Sequence[str], order: str | None) -> Float[np.ndarray, " r
     clock = np.array([clocks[rest] for rest in rests])
     if example is None:
         return clock
+    import pandas as pd  # slow to import, and only dates need it
+
     dates = pd.Series([date[0] if date else "" for date in found]).str.replace("[/. ]", "-", regex=True)
     days = (pd.to_datetime(dates, format=form, errors="coerce").to_numpy() for form in _readings(example, order))
     options = [(day - np.datetime64(0, "s")) / np.timedelta64(1, "s") + clock for day in days]

@@ -17,6 +17,7 @@ from fatjax._models.floating.hydrodynamics import Hydrodynamics
 from fatjax._models.floating.moorings import DeckMooring
 from fatjax._models.floating.platform import Platform
 from fatjax._models.lines.floater import MOTIONS
+from fatjax._platform import on_host
 
 _MODES = (*MOTIONS, "the tower's fore-aft bending", "the tower's side-to-side bending")
 _SCALES = np.array([5, 5, 1, 0.1, 0.1, 0.1, 1, 1])  # the longest step of Newton's method
@@ -49,7 +50,7 @@ def _force_of(mooring: Mooring | DeckMooring) -> Callable[[Pose], Pose]:
     own = ar.copied(mooring)
 
     def force(pose: Pose) -> Pose:
-        with jax.enable_x64(True):
+        with on_host():
             return np.asarray(_catenary_force(own, pose))
 
     return force
@@ -68,7 +69,7 @@ def pretensions(mooring: Mooring | DeckMooring) -> Float[np.ndarray, " line"]:
     """At each line's top end, with the platform upright."""
     if isinstance(mooring, DeckMooring):
         return meshing.end_tensions(mooring.deck).max(axis=1)
-    with jax.enable_x64(True):
+    with on_host():
         return np.hypot(*ar.copied(mooring).fairlead_forces())
 
 
@@ -90,7 +91,7 @@ def _modes(mass: Matrix, stiffness: Matrix) -> tuple[np.ndarray, Float[np.ndarra
 def balance_of(platform: Platform | Design, database: Hydrodynamics, mooring: Mooring | DeckMooring) -> Balance:
     force, position = _force_of(mooring), np.zeros(FREEDOMS)
     pull = force(position[:6])
-    with jax.enable_x64(True):
+    with on_host():
         body = body_of(*ar.copied((platform, database.hydrostatic)), 0.0, pull)
     body = body._replace(mass=np.asarray(body.mass), stiffness=np.asarray(body.stiffness), force=np.asarray(body.force))
     stiffness = body.stiffness + RIGID.T @ mooring_stiffness(mooring, position[:6]) @ RIGID

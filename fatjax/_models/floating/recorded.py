@@ -6,7 +6,7 @@ from typing import NamedTuple
 import jax
 import jax.numpy as jnp
 import numpy as np
-import scipy.fft
+import scipy
 from jaxtyping import Complex, Float
 
 from fatjax import _arrays as ar
@@ -24,6 +24,7 @@ from fatjax._models.floating.surroundings import Weather, frequencies
 from fatjax._models.floating.tower_wind import TowerWind
 from fatjax._models.floating.weather import over_rotor
 from fatjax._models.lines.floater import eased
+from fatjax._platform import on_host
 
 _FEWEST_SAMPLES = 16
 _STEEPEST = 0.5  # rad
@@ -176,5 +177,5 @@ def replay(
             weather = ar.copied(unseen.wind).added_to(weather, turbulence, "fixed", noise, level)
         return assembly.run(ar.copied(parts), weather, lead_in, count, initial)
 
-    with jax.enable_x64(True):
+    with on_host():
         return jax.tree.map(np.asarray, jax.jit(run)(_amplitudes(recording.waves, dt, samples), gusts, noise))

@@ -19,6 +19,7 @@ from fatjax._models.floating.places import Place, stations_at
 from fatjax._models.floating.surroundings import Weather
 from fatjax._models.lines.events import events_on
 from fatjax._models.lines.floater import MOTIONS
+from fatjax._platform import on_host
 from fatjax._resistance.curve import SNCurve
 
 DURATION = 1200.0
@@ -46,7 +47,7 @@ class Runner:
 
     def __call__(self, sea: SeaState) -> tuple[TurbineRecord, float]:
         """And its time step."""
-        with jax.enable_x64(True):
+        with on_host():
             record, dt = self._run(ar.copied(sea))
             return jax.tree.map(np.asarray, record), float(dt)
 

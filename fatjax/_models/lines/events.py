@@ -1,8 +1,8 @@
 """Slack lines, snap loads, and buoys that reach the surface."""
 
 import numpy as np
+import scipy
 from jaxtyping import Float
-from scipy.ndimage import maximum_filter1d
 
 from fatjax._data.decks import Deck
 from fatjax._findings import Code, Finding
@@ -53,7 +53,7 @@ def events_on(
         findings.append(
             Finding(Code.LINE_SLACK, "caution", what, "Rules mostly ask that a line stays taut.", size=share, **place)
         )
-        just_after = maximum_filter1d(is_slack, window, origin=(window - 1) // 2)
+        just_after = scipy.ndimage.maximum_filter1d(is_slack, window, origin=(window - 1) // 2)
         peak = float(own.max(axis=0)[just_after].max())
         if peak > _SNAP * usual:
             what = f"It snaps taut at up to {peak / 1e3:,.4g} kN, {peak / usual:.1f} times its tension at rest."

@@ -11,9 +11,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-import scipy.sparse
+import scipy
 from jaxtyping import Bool, Float, Int
-from scipy.sparse.csgraph import connected_components
 
 from fatjax._data.decks import Deck, Point
 
@@ -95,7 +94,7 @@ class Mesh:
         """Strands that meet at junctions are of one."""
         strand = self.strand
         joins = scipy.sparse.coo_array((np.ones(self.size), (strand, strand[self.original])), (strand[-1] + 1,) * 2)
-        return connected_components(joins, directed=False)[1][strand]
+        return scipy.sparse.csgraph.connected_components(joins, directed=False)[1][strand]
 
     def segments(self, line: int) -> Int[np.ndarray, " segment"]:
         """From end A."""

@@ -7,8 +7,7 @@ with lines and a seabed that are soft, with their corners rounded, and stiffens 
 from typing import NamedTuple
 
 import numpy as np
-import scipy.sparse
-import scipy.sparse.linalg
+import scipy
 from jaxtyping import Float
 
 from fatjax._errors import InputError
@@ -43,7 +42,7 @@ def _ramp(x: np.ndarray, rounding: np.ndarray | float) -> tuple[np.ndarray, np.n
     return value, value / root
 
 
-def _blocks(blocks: Float[np.ndarray, "node 3 3"]) -> scipy.sparse.bsr_array:
+def _blocks(blocks: Float[np.ndarray, "node 3 3"]) -> "scipy.sparse.bsr_array":
     count = len(blocks)
     return scipy.sparse.bsr_array((blocks, np.arange(count), np.arange(count + 1)), shape=(3 * count, 3 * count))
 
@@ -123,7 +122,7 @@ class _Balance:
         """The force on each unknown."""
         return self.spread.T @ self.forces(position).T.ravel()
 
-    def stiffness(self, position: Shape, tension: np.ndarray) -> scipy.sparse.csc_array:
+    def stiffness(self, position: Shape, tension: np.ndarray) -> "scipy.sparse.csc_array":
         """Positive definite. `tension` stiffens the segments against turning."""
         unit, length = self.chords(position)
         along = unit.T[:, :, None] * unit.T[:, None, :]

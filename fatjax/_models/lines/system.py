@@ -26,6 +26,7 @@ from fatjax._models.lines.running import History, run
 from fatjax._models.lines.statics import Rest
 from fatjax._models.lines.stations import Stations
 from fatjax._models.lines.stepping import Drive, Reactions, State, advance
+from fatjax._platform import on_host
 
 _MOST_STEPS = 20_000_000
 LEAD_IN_PERIODS, _RUN_UP_PERIODS = 12.0, 0.5
@@ -167,7 +168,7 @@ class DynamicLines(eqx.Module):
 
     @property
     def at_rest(self) -> LineLoads:
-        with jax.enable_x64(True):
+        with on_host():
             loads = eqx.filter_jit(_loads_at_rest)(ar.copied(self), self._layout)
             return jax.tree.map(np.asarray, loads)
 

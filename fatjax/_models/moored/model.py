@@ -30,6 +30,7 @@ from fatjax._models.moored.errors import Trial, error_findings
 from fatjax._models.moored.raos import MotionRAOs
 from fatjax._models.moored.table_checks import speed_variances, table_findings
 from fatjax._models.structure import Structure
+from fatjax._platform import on_host
 from fatjax._spectra.synthesis import Amplitudes, harmonics
 
 # All in periods of the motion.
@@ -241,7 +242,7 @@ class MooredBody(Structure):
             record = self._motion(sea, jnp.asarray(noise), frequency, samples * samples_a_step)
             return self._loads(lines, record, self.dt / samples_a_step, self._direction(sea))
 
-        with jax.enable_x64(True):
+        with on_host():
             loads = jax.tree.map(np.asarray, eqx.filter_jit(simulate)(lines))
         if not np.isfinite(loads.tension).all():
             raise InputError(f"The lines diverged at Hs = {sea.hs:g} m, Tp = {sea.tp:g} s. Raise model.refinements.")

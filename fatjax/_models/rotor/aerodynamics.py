@@ -7,8 +7,8 @@ from typing import Any, Self
 import equinox as eqx
 import jax.numpy as jnp
 import numpy as np
+import scipy
 from jaxtyping import Float
-from scipy.interpolate import make_interp_spline
 
 from fatjax._models.rotor.lookup import entries, locate
 
@@ -77,8 +77,8 @@ def _extended(
 ) -> Float[np.ndarray, "wanted other"]:
     """A cubic spline, continued beyond each end by the line through the last two points."""
     inside = np.clip(at, x[0], x[-1])
-    line = make_interp_spline(x, y, k=1)
-    return make_interp_spline(x, y, k=3)(inside) + line(at) - line(inside)
+    line = scipy.interpolate.make_interp_spline(x, y, k=1)
+    return scipy.interpolate.make_interp_spline(x, y, k=3)(inside) + line(at) - line(inside)
 
 
 def _over_shares(

@@ -17,6 +17,7 @@ from fatjax._environment.sea import SeaState, listed, picked
 from fatjax._errors import InputError
 from fatjax._findings import Code, Finding
 from fatjax._models.base import LoadModel
+from fatjax._platform import on_host
 from fatjax._resistance.component import Component
 from fatjax._studies.damage_job import Analysis, ModelJob, counted_damage, require_finite
 from fatjax._studies.form.comparison import NAMES, SEEDS, compare
@@ -216,7 +217,7 @@ def form_study(
             most_iterations=most_iterations,
         )
 
-    with jax.enable_x64(engine.precision == "float64"):
+    with on_host(engine.precision):
         tails = [_tail(pools, sea, index, search, target_beta, repeats, engine.seed) for index in range(sea.hs.size)]
     overall = np.mean([list(tail.outcome.error_ratio.values()) for tail in tails], axis=0)
     outcome = FormStudy(

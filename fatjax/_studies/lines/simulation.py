@@ -14,6 +14,7 @@ from fatjax._arrays import Array
 from fatjax._data.motions import Motion
 from fatjax._errors import InputError
 from fatjax._models.lines.system import LEAD_IN_PERIODS, DynamicLines, LineLoads
+from fatjax._platform import on_host
 from fatjax._studies.lines.options import LineOptions
 
 _FEWEST_A_PERIOD, _MOST_A_PERIOD = 60, 120  # samples
@@ -119,7 +120,7 @@ def simulated(lines: DynamicLines, motion: Motion, first: int, options: LineOpti
     if options.current_profile is not None:
         water["current"] = options.current_profile
         water["current_direction"] = np.array(options.current_direction or 0.0, float)
-    with jax.enable_x64(True):
+    with on_host():
         run = _run(lines, pose, motion.dt, water, np.array([first, count]), bool(options.cables))
         loads = jax.tree.map(lambda values: np.asarray(values)[..., first:count], run.loads)
         peak_curvature = np.asarray(run.peak_curvature)

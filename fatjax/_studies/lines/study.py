@@ -4,7 +4,6 @@ import dataclasses
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
-import jax
 import numpy as np
 from jaxtyping import Float
 
@@ -15,6 +14,7 @@ from fatjax._data.motions import Motion
 from fatjax._errors import InputError, check_option_names, naming
 from fatjax._findings import Code, Finding, as_findings, grouped, located, some_of
 from fatjax._models.lines.system import DynamicLines, LineLoads
+from fatjax._platform import on_host
 from fatjax._resistance.component import Component
 from fatjax._studies import hot_spots
 from fatjax._studies.assess.totals import coverage_findings, file_shares
@@ -267,7 +267,7 @@ def lines_study(
     require_sound(deck)
     if shares is not None and shares.size != len(readers):
         raise InputError(f"There are {shares.size} weights or probabilities for {len(readers)} motions.")
-    with jax.enable_x64(True):
+    with on_host():
         if not readers:
             return _at_rest(deck, options)
         return _in_motion(deck, readers, components, shares, options, findings)

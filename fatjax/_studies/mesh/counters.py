@@ -8,7 +8,6 @@ import contextlib
 import dataclasses
 from collections.abc import Iterator, Sequence
 
-import jax
 import numpy as np
 from jaxtyping import Float
 
@@ -30,7 +29,7 @@ from fatjax._studies.result import YEAR_S
 Factors = Float[np.ndarray, "stress load+1"]
 Tensors = Float[np.ndarray, "stress 6 load+1"]
 
-_SAMPLES_AT_ONCE, _SAMPLES_A_CALL, _SAMPLES_IN_CACHE = 2**22, 2**17, 2**15
+_SAMPLES_AT_ONCE, _SAMPLES_WITH_MEANS, _SAMPLES_IN_CACHE = 2**22, 2**17, 2**15
 _VALUES_AT_ONCE = 2**20
 _CYCLES_OF_A_TABLE = 2**12
 TENSOR = np.array([[0, 3, 4], [3, 1, 5], [4, 5, 2]])
@@ -87,52 +86,37 @@ def history_of(case: Case, stresses: Factors | Tensors) -> Float[np.ndarray, "st
     return history.reshape(*stresses.shape[:-1], -1)
 
 
-def _rounded_length(case: Case) -> int:
-    """Files of like lengths share a compiled program."""
-    assert case.samples is not None
-    step = 1 << max(case.samples.shape[1].bit_length() - 4, 0)
-    return -(-case.samples.shape[1] // step) * step
-
-
 class ByRainflow(Counter):
     def at_once(self, case: Case) -> int:
-        if self.component.depends_on_mean:
-            return self._rows_a_call(case)
-        return self._rows_a_call(case) * -(-_SAMPLES_AT_ONCE // (self._rows_a_call(case) * _rounded_length(case)))
-
-    def _rows_a_call(self, case: Case) -> int:
-        return max(1, _SAMPLES_A_CALL // _rounded_length(case))
+        assert case.samples is not None
+        return max(
+            1, (_SAMPLES_WITH_MEANS if self.component.depends_on_mean else _SAMPLES_AT_ONCE) // case.samples.shape[1]
+        )
 
     def rates(self, case: Case, stresses: Factors | Tensors, criterion: str | Criterion | None) -> np.ndarray:
         assert case.samples is not None
-        # Every call has one shape, and neither a level row nor a level end has a cycle.
-        rows, samples = self._rows_a_call(case), case.samples.shape[1]
-        block = np.zeros((-(-len(stresses) // rows) * rows, _rounded_length(case)))
-        step = len(stresses) if criterion is None else max(1, _SAMPLES_IN_CACHE // samples)
-        for start in range(0, len(stresses), step):
-            history = history_of(case, stresses[start : start + step])
-            history = history if criterion is None else equivalent_stress(history, str(criterion))
-            block[start : start + len(history), :samples] = history
-        block[:, samples:] = block[:, samples - 1 : samples]
-        damage = self._with_means(block) if self.component.depends_on_mean else self._of_ranges(block, rows)
-        return damage[: len(stresses)] / case.duration_s
+        if criterion is None:
+            histories = history_of(case, stresses)
+        else:
+            step = max(1, _SAMPLES_IN_CACHE // case.samples.shape[1])
+            histories = np.empty((len(stresses), case.samples.shape[1]))
+            for at in range(0, len(stresses), step):
+                histories[at : at + step] = equivalent_stress(
+                    history_of(case, stresses[at : at + step]), str(criterion)
+                )
+        damage = self._with_means(histories) if self.component.depends_on_mean else self._of_ranges(histories)
+        return damage / case.duration_s
 
-    def _of_ranges(self, histories: Float[np.ndarray, "stress sample"], rows: int) -> np.ndarray:
+    def _of_ranges(self, histories: Float[np.ndarray, "stress sample"]) -> np.ndarray:
         curve, options = self.component.curve, self.options
         if (factor := float(thickness_factor(self.component))) != 1:
             histories *= factor
-        if histories.size >= _SAMPLES_AT_ONCE:  # which it shares between the cores
-            return np.asarray(rainflow_damage(histories[:, None, :], curve, options.residue, peaks=options.peaks))[:, 0]
-        with jax.enable_x64(True):
-            parts = map(jax.numpy.asarray, np.split(histories[:, None, :], len(histories) // rows))
-            damages = [rainflow_damage(part, curve, options.residue, peaks=options.peaks) for part in parts]
-            return np.concatenate(damages)[:, 0]
+        return np.asarray(rainflow_damage(histories[:, None, :], curve, options.residue, peaks=options.peaks))[:, 0]
 
     def _with_means(self, histories: Float[np.ndarray, "stress sample"]) -> np.ndarray:
-        cycles = rainflow(histories[:, None, :], self.options.residue, peaks=self.options.peaks)
-        used = np.s_[:, 0, : np.count_nonzero(np.any(cycles.count, axis=(0, 1)))]
-        ranges = self.component.effective_range(cycles.range[used], cycles.mean[used])
-        return np.sum(cycles.count[used] * self.component.curve.damage(ranges), axis=-1)
+        cycles = rainflow(histories[:, None, :], self.options.residue, peaks=self.options.peaks).trimmed()
+        ranges = self.component.effective_range(cycles.range[:, 0], cycles.mean[:, 0])
+        return np.sum(cycles.count[:, 0] * self.component.curve.damage(ranges), axis=-1)
 
 
 @dataclasses.dataclass(frozen=True)

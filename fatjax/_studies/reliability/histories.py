@@ -9,6 +9,7 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Float
 
+from fatjax._platform import accelerator_memory
 from fatjax._studies.reliability.estimates import FURTHEST_NORMAL
 from fatjax._studies.reliability.importance import even_normals
 from fatjax._studies.reliability.limit_states import CrackLife
@@ -18,6 +19,7 @@ VARIABLES = 4
 
 _CHUNK = 512
 _DEVICE_CHUNKS = 10  # chunks that a device is given at once, where there are many
+_BYTES_A_CRACK = 2**18
 
 
 class Histories(NamedTuple):
@@ -49,6 +51,8 @@ def grown(life: CrackLife, normals: Float[np.ndarray, "crack variable"], start: 
     """The cracks at these variables, from the end of the year `start`."""
     devices, count = jax.local_devices(), len(normals)
     size = _CHUNK if count <= _CHUNK * _DEVICE_CHUNKS else _CHUNK * _DEVICE_CHUNKS
+    if size > _CHUNK and (memory := accelerator_memory(devices[0])) is not None:
+        size = max(size, min(memory // _BYTES_A_CRACK, -(-count // len(devices))))
     chunks = np.pad(normals, [(0, -count % size), (0, 0)]).reshape(-1, size, VARIABLES)
 
     def grow(index: int) -> tuple[np.ndarray, np.ndarray]:

@@ -91,7 +91,8 @@ class _Sampler:
 
     def expected(self) -> tuple[Expected, Survey]:
         sea, analysis = self.site.sea_states, self.case.analysis
-        survey, split = Survey(self.model, sea.hs.size, self.case.engine), None if analysis.spectra == "known" else analysis.split
+        survey = Survey(self.model, sea.hs.size, self.case.engine)
+        split = None if analysis.spectra == "known" else analysis.split
         expected = survey.expected(SpectralJob(self.model, self.groups, self.methods, survey.quadrature, split), sea)
         require_finite(expected.rates, sea, self.model)
         return expected, survey

@@ -10,8 +10,8 @@ from jaxtyping import Array, Float, Int
 
 from fatjax._data.sites import Site
 from fatjax._engine.engine import Engine
-from fatjax._engine.runner import Grid
 from fatjax._engine.program import Job
+from fatjax._engine.runner import Grid
 from fatjax._environment.sea import SeaState
 from fatjax._models.base import LoadModel
 from fatjax._models.structure import assessed_hot_spots, spectra_of

@@ -74,9 +74,9 @@ class Expected(NamedTuple):
 class _AtNode(NamedTuple):
     rates: Float[ar.Array, "hot_spot *batch method"]
     outside: list[Bool[ar.Array, "hot_spot *batch check"]]
-    mean: Float[ar.Array, "hot_spot *batch"]
-    std: Float[ar.Array, "hot_spot *batch"]
-    crossing_rate: Float[ar.Array, "hot_spot *batch"]
+    mean: Float[ar.Array, " hot_spot *batch"]
+    std: Float[ar.Array, " hot_spot *batch"]
+    crossing_rate: Float[ar.Array, " hot_spot *batch"]
 
 
 class SpectralJob(Job):
@@ -107,7 +107,10 @@ class SpectralJob(Job):
             split = frequency[-1]
         else:
             low = low * per_unit**2 * scale
-            split = with_density(stress, low), with_density(stress, ar.namespace(low).maximum(effective.density - low, 0))
+            split = (
+                with_density(stress, low),
+                with_density(stress, ar.namespace(low).maximum(effective.density - low, 0)),
+            )
         estimates = estimate_all(self.methods, effective, group.component.curve, split)
         rates, outside = ar.stack([estimate.rate for estimate in estimates]), [flags for _, flags in estimates]
         return _AtNode(rates, outside, mean, ar.sqrt(stress.variance), stress.zero_crossing_rate)

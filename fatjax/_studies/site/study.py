@@ -4,7 +4,6 @@ import dataclasses
 from collections.abc import Iterable
 
 import numpy as np
-from scipy.optimize import brentq
 
 from fatjax._data.sites import Origin, Site
 from fatjax._engine.engine import Engine
@@ -14,6 +13,7 @@ from fatjax._methods.registry import MethodLike
 from fatjax._models.base import LoadModel
 from fatjax._resistance import units
 from fatjax._resistance.component import thickness_factor
+from fatjax._resistance.curve import SNCurve
 from fatjax._studies import hot_spots
 from fatjax._studies.damage_job import Analysis
 from fatjax._studies.hot_spots import ComponentsLike, Detail
@@ -31,12 +31,20 @@ from fatjax._studies.site.runs import Simulations
 from fatjax._studies.site.simulated.study import simulated_damage
 
 
+def _range_doing(curve: SNCurve, damage: float) -> float:
+    """The range of which one cycle does this damage, by bisection of its logarithm."""
+    low, high = -60.0, 20.0
+    while high - low > 1e-13:
+        middle = (low + high) / 2
+        low, high = (middle, high) if curve.damage(np.exp(middle)) < damage else (low, middle)
+    return float(np.exp(high))
+
+
 def _equivalent_load(detail: Detail, damage: float, cycles: float) -> EquivalentLoad:
     """On the component's own curve."""
     component, stress = detail.component, 0.0
     if damage > 0:
-        log = brentq(lambda log: float(component.curve.damage(np.exp(log))) * cycles - damage, -60, 20)
-        stress = float(np.exp(np.asarray(log)) / thickness_factor(component))
+        stress = _range_doing(component.curve, damage / cycles) / float(thickness_factor(component))
     is_stress = units.parse(detail.unit).quantity == "stress"
     return EquivalentLoad(
         cycles=cycles,

@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 from jaxtyping import Float
 
 from fatjax._errors import InputError, naming
@@ -128,6 +127,8 @@ def _bands(path: str, options: SiteReading, held: int) -> _Bands:
         if len(row) != width or _BRACKETED.findall(line) not in ([], bands):
             raise InputError(f"Row {number:,} does not have the file's {len(bands)} frequencies. Mend or remove it.")
     cells = np.array(rows, float)
+    import pandas as pd  # slow to import, and only dates need it
+
     dates = pd.DataFrame(dict(zip(("year", "month", "day", "hour", "minute"), cells.T[:date_cells], strict=False)))
     dates["year"] = np.where(cells[:, 0] < 100, cells[:, 0] + np.where(cells[:, 0] < 50, 2000, 1900), cells[:, 0])
     time = (pd.to_datetime(dates).to_numpy() - np.datetime64(0, "s")) / np.timedelta64(1, "s")

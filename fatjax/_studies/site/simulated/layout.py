@@ -4,8 +4,8 @@ import dataclasses
 from typing import NamedTuple, Self
 
 import numpy as np
+import scipy
 from jaxtyping import Float, Int
-from scipy.spatial import KDTree
 
 from fatjax._environment.sea import SeaState, changed, listed, picked
 
@@ -130,7 +130,7 @@ def _neighbours(targets: Places, points: Places) -> tuple[Pairs, np.ndarray, np.
 
     Also returns each target's nearest point, and the distance to it.
     """
-    found = KDTree(points.coordinates).query(targets.coordinates, _NEIGHBOURS + 1)
+    found = scipy.spatial.KDTree(points.coordinates).query(targets.coordinates, _NEIGHBOURS + 1)
     distance, point = np.maximum(found[0], 1e-9), np.asarray(found[1])
     reach = np.minimum(_REACH * distance[:, :1], distance[:, -1:] * (1 + 1e-6))
     weight = np.maximum(1 / distance - 1 / reach, 0) ** 2

@@ -5,8 +5,8 @@ from collections.abc import Callable, Mapping
 from typing import NamedTuple, Self
 
 import numpy as np
+import scipy
 from jaxtyping import Float
-from scipy.linalg import cho_factor, cho_solve
 
 _MOST_FITTED, _MOST_TUNED = 800, 150
 _ROWS_AT_ONCE = 2000
@@ -77,8 +77,10 @@ class Observed(NamedTuple):
 
 
 def _log_evidence(covariance: Covariance, values: np.ndarray) -> float:
-    factor = cho_factor(covariance, check_finite=False)
-    return float(-values @ cho_solve(factor, values, check_finite=False) / 2 - np.log(np.diag(factor[0])).sum())
+    factor = scipy.linalg.cho_factor(covariance, check_finite=False)
+    return float(
+        -values @ scipy.linalg.cho_solve(factor, values, check_finite=False) / 2 - np.log(np.diag(factor[0])).sum()
+    )
 
 
 def _learned_sizes(observed: Observed, medians: Mapping[str, float]) -> dict[str, float]:
@@ -108,18 +110,22 @@ class Process:
         level = observed.values.mean() if observed.values.size else 0.0
         observed = Observed(observed.axes, observed.values - level, observed.noise + 1e-6).thinned(_MOST_FITTED)
         sizes = _learned_sizes(observed.thinned(_MOST_TUNED), medians) if observed.values.size else dict(medians)
-        return cls(sizes, observed, cho_factor(_prior(sizes, observed.axes, observed.axes) + np.diag(observed.noise)))
+        return cls(
+            sizes,
+            observed,
+            scipy.linalg.cho_factor(_prior(sizes, observed.axes, observed.axes) + np.diag(observed.noise)),
+        )
 
     def mean(self, axes: Axes) -> Float[np.ndarray, " place"]:
         """Less the mean of the values observed."""
-        weights = cho_solve(self.factor, self.observed.values)
+        weights = scipy.linalg.cho_solve(self.factor, self.observed.values)
         parts = np.split(axes, range(_ROWS_AT_ONCE, len(axes), _ROWS_AT_ONCE))
         return np.concatenate([_prior(self.sizes, part, self.observed.axes) @ weights for part in parts])
 
     def covariance(self, axes: Axes) -> Covariance:
         """What is left, given the runs."""
         across = _prior(self.sizes, axes, self.observed.axes)
-        return _prior(self.sizes, axes, axes) - across @ cho_solve(self.factor, across.T)
+        return _prior(self.sizes, axes, axes) - across @ scipy.linalg.cho_solve(self.factor, across.T)
 
 
 def _prior(sizes: Mapping[str, float], first: Axes, second: Axes) -> Covariance:

@@ -7,8 +7,8 @@ rest is slower than the waves: drift and wind.
 from typing import NamedTuple, Self
 
 import numpy as np
+import scipy
 from jaxtyping import Bool, Float
-from scipy.ndimage import convolve1d
 
 from fatjax._environment.sea import SeaState
 from fatjax._studies.site.bands import FREQUENCY, WIDTH, wave_variance
@@ -102,7 +102,7 @@ def _with_the_slow_part(variance: ByBand, waves: ByBand, slow: np.ndarray) -> By
     used = variance.any(axis=1)
     if used.sum() < _FEWEST_TO_REGRESS or not slow.any():
         return np.zeros_like(variance)
-    own, sea = (convolve1d(values, np.ones(_BANDS_POOLED), axis=1) for values in (variance, waves))
+    own, sea = (scipy.ndimage.convolve1d(values, np.ones(_BANDS_POOLED), axis=1) for values in (variance, waves))
     own += 1e-6 * own.max(axis=1, keepdims=True)
     first, second = (values[used] / own[used] for values in (sea, slow[:, None]))
     first /= np.maximum(np.linalg.norm(first, axis=0), 1e-100)

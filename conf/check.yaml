@@ -1,0 +1,3 @@
+defaults:
+  - schema/check
+  - shared/base
