@@ -78,7 +78,7 @@ def rainflow_damage(
             require(np.isfinite, x, "A record must be finite")
             x, refine = parabolic_peaks(x), False
         return damage_on_host(np.asarray(x), curve, repeat, refine)
-    damage = _batch_damage(x.reshape(-1, x.shape[-1]), numbers_as_arrays(curve), residue, peaks)
+    damage = _batch_damage(x.reshape(-1, x.shape[-1]), numbers_as_arrays(curve, x.dtype), residue, peaks)
     if not ar.is_traced(damage) and not np.isfinite(damage).all():
         require(np.isfinite, x, "A record must be finite")
     return damage.reshape(x.shape[:-1])

@@ -170,7 +170,7 @@ def thickness_factor(component: Component) -> Scalar:
     return ratio**component.thickness_exponent
 
 
-def numbers_as_arrays(tree: ar.Tree) -> ar.Tree:
+def numbers_as_arrays(tree: ar.Tree, dtype: Any = float) -> ar.Tree:
     """With arrays for the numbers of its components and curves, which `jit` then takes as arguments.
 
     The slopes stay numbers: a whole one is a few multiplications, and many methods have a table by slope.
@@ -181,7 +181,7 @@ def numbers_as_arrays(tree: ar.Tree) -> ar.Tree:
             return eqx.tree_at(lambda curve: curve.slopes, jax.tree.map(as_arrays, node), node.slopes)
         if isinstance(node, Component):
             return jax.tree.map(as_arrays, node, is_leaf=lambda part: isinstance(part, SNCurve))
-        return np.asarray(node, float) if ar.is_number(node) else node
+        return np.asarray(node, dtype) if ar.is_number(node) else node
 
     def is_resistance(node: Any) -> bool:
         return isinstance(node, (Component, SNCurve))

@@ -1,5 +1,7 @@
 """Prints every figure of docs/performance.md. Times mean something only as ratios within one run."""
 
+import compileall
+import itertools
 import os
 import subprocess
 import sys
@@ -9,11 +11,15 @@ from pathlib import Path
 import criteria
 import dynamic_lines
 import learned
+import load_cases
 import meshes
 import numpy as np
 import peers
 import studies
 from harness import CORES, against_floor, apart
+
+ROOT = Path(__file__).resolve().parents[2]
+DATA = ROOT.parent / "shared" / "data"
 
 
 def _against_floor(label: str, found: dict) -> None:
@@ -38,25 +44,41 @@ def grid() -> None:
 
 
 def command() -> None:
-    with tempfile.TemporaryDirectory() as folder:
-        call = [sys.executable, "-m", "fatjax", "benchmark", f"out={folder}/out"]
-        options = {"env": os.environ | {"JAX_COMPILATION_CACHE_DIR": folder}, "check": True, "capture_output": True}
-        subprocess.run(call, **options)
-        _against_floor("fatjax benchmark, run again", against_floor(lambda: subprocess.run(call, **options), 5))
+    compileall.compile_dir(ROOT / "fatjax", quiet=1)  # as pip does on installing
+    table = DATA / "metocean/scatter_sam_humboldt.csv"
+    for words in (["benchmark"], ["site", str(table)] if table.exists() else ["site"]):
+        with tempfile.TemporaryDirectory() as folder:
+            caches = (f"{folder}/{number}" for number in itertools.count())
+
+            def run(cache: str, words: list[str] = words, folder: str = folder) -> None:
+                call = [sys.executable, "-m", "fatjax", *words, f"out={folder}/out"]
+                subprocess.run(call, env=os.environ | {"JAX_COMPILATION_CACHE_DIR": cache}, check=True, capture_output=True)
+
+            label = " ".join(["fatjax", *(Path(word).name for word in words)])
+            _against_floor(f"{label}, empty cache", against_floor(lambda caches=caches: run(next(caches)), 3))
+            _against_floor(f"{label}, run again", against_floor(lambda folder=folder: run(f"{folder}/0"), 5))
 
 
 def counting() -> None:
-    for long, label in ((False, "3,500 records of 15,000 samples"), (True, "one record of 10 million samples")):
-        found = apart(peers.counting, long)
+    for case, label in peers.CASES.items():
+        found = apart(peers.counting, case)
         ours, _ = found.pop("fatjax"), found.pop("peak_gb")
-        print(f"Rainflow damage of {label}, time over fatjax's {ours:.3f} s:")
+        print(f"Rainflow damage of {label}, time over fatjax's {1e3 * ours:.3g} ms:")
         print("  " + "; ".join(f"{name} {time / ours:.2f}" for name, time in found.items()))
 
 
 def spectral() -> None:
     found = apart(peers.spectral)
-    print(f"{found['methods']} methods on 10,000 PSDs: {found['ratio']:,.0f} x FLife's rate", end="; ")
-    print(f"on its ten quickest methods {found['ratio_on_its_ten_quickest']:,.0f} x")
+    found.pop("peak_gb")
+    for way, (every, quickest) in found.items():
+        print(f"10,000 PSDs {way}: {every:,.0f} x FLife's rate on 20 methods, and {quickest:,.0f} x on its ten quickest")
+
+
+def equivalent_loads() -> None:
+    found = apart(load_cases.rates, 1000)
+    ours, theirs = found["fatjax"], found["pCrunch"]
+    print(f"assess, 1,000 OpenFAST files of 20 channels: {theirs / ours:.2f} x pCrunch's rate", end=" ")
+    print(f"({theirs:.0f} s / {ours:.0f} s), whose binned loads are {found['median_ratio']:.3f} of ours at the median")
 
 
 def learned_cost() -> None:
@@ -96,11 +118,10 @@ def lines() -> None:
 
 
 def turbine() -> None:
-    data = Path(__file__).resolve().parents[3] / "shared" / "data"
-    if not (data / "turbines/iea15").is_dir():
-        print(f"Skipped: {data} lacks the IEA 15 MW's OpenFAST model.")
+    if not (DATA / "turbines/iea15").is_dir():
+        print(f"Skipped: {DATA} lacks the IEA 15 MW's OpenFAST model.")
         return
-    found = apart(studies.turbine_site, str(data))
+    found = apart(studies.turbine_site, str(DATA))
     _against_floor(f"The IEA 15 MW at a site, {found['records']} records, every line to {found['widest']:.1%}", found)
 
 
@@ -158,7 +179,7 @@ def cracks() -> None:
 SECTIONS = {
     section.__name__: section
     for section in (
-        *(grid, command, counting, spectral, learned_cost, assess, site, monopile),
+        *(grid, command, counting, spectral, learned_cost, assess, equivalent_loads, site, monopile),
         *(floating, lines, turbine, line_dynamics, planes, mesh, cracks),
     )
 }

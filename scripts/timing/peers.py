@@ -2,6 +2,7 @@
 
 import multiprocessing
 import warnings
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 
 import jax
@@ -14,6 +15,11 @@ from pylife.stress import rainflow as pylife
 import fatjax as fj
 
 CURVE = fj.SNCurve(3.0, 1.0)
+CASES = {
+    "grid": "3,500 records of 15,000 samples",
+    "short": "one record of 12,000 samples",
+    "long": "one record of 10 million samples",
+}
 _kept: list[np.ndarray] = []
 
 
@@ -57,24 +63,37 @@ def _share(name: str, start: int) -> float:
     return sum(map(COUNTERS[name], _kept[start::CORES]))
 
 
-def counting(long: bool) -> dict:
-    """Damage from NumPy records: the grid's 3,500, or one of 10 million samples."""
+def _in_turns(works: dict[str, Callable[[], object]], turns: int) -> dict[str, float]:
+    """Each one's median time. A shared machine's speed drifts, so they take turns."""
+    times = np.array([[seconds(work, 1) for work in works.values()] for _ in range(turns)])
+    return dict(zip(works, np.median(times, axis=0).tolist(), strict=True))
+
+
+def counting(case: str) -> dict:
+    """Seconds for the damage from NumPy records."""
     records = _grid_records()
-    records = records[::5].reshape(1, -1)[:, :10_000_000].copy() if long else records
+    if case == "long":
+        records = records[::5].reshape(1, -1)[:, :10_000_000].copy()
+    if case == "short":
+        records = records[::35, :12_000].copy()
     ours = fj.rainflow_damage(records, CURVE).sum()
-    found = {"fatjax": seconds(lambda: fj.rainflow_damage(records, CURVE), 5)}
+    works: dict[str, Callable[[], object]] = {"fatjax": lambda: fj.rainflow_damage(records, CURVE)}
     for name, counter in COUNTERS.items():
         assert abs(sum(map(counter, records)) / ours - 1) < 0.02, name
-        found[name] = seconds(lambda counter=counter: list(map(counter, records)), 2)
-    if not long:
-        with ProcessPoolExecutor(CORES, multiprocessing.get_context("spawn"), _keep, (records,)) as pool:
-            for name in COUNTERS:
-                found[f"{name}, all cores"] = seconds(lambda n=name: list(pool.map(_share, [n] * CORES, range(CORES))))
-    return found
+        works[name] = lambda counter=counter: list(map(counter, records))
+    if case == "short":
+        works["fatjax"] = lambda: [fj.rainflow_damage(record, CURVE) for record in records]
+        return {name: time / len(records) for name, time in _in_turns(works, 51).items()}
+    if case == "long":
+        return _in_turns(works, 5)
+    with ProcessPoolExecutor(CORES, multiprocessing.get_context("spawn"), _keep, (records,)) as pool:
+        for name in COUNTERS:
+            works[f"{name}, all cores"] = lambda name=name: list(pool.map(_share, [name] * CORES, range(CORES)))
+        return _in_turns(works, 7)
 
 
 def spectral() -> dict:
-    """Seconds a PSD, over the methods that both have. FLife is timed on 10 of the 10,000."""
+    """Our rate over FLife's, on the methods that both have and on its ten quickest. FLife is timed on 10 of the 10,000."""
     import FLife
 
     warnings.simplefilter("ignore")
@@ -98,13 +117,19 @@ def spectral() -> dict:
             1,
         ) / len(data)
 
-    def ours(names: list[str]) -> float:
+    def compiled(names: list[str], rows: np.ndarray | jax.Array) -> float:
         every = jax.jit(lambda rows: [fj.damage_rate(fj.PSD(frequency, rows), CURVE, name, 0.04) for name in names])
-        return seconds(lambda: jax.block_until_ready(every(density)), 4) / len(density)
+        return seconds(lambda: jax.block_until_ready(every(rows)), 4)
 
-    quick = sorted(classes, key=theirs.__getitem__)[:10]
+    ways = {
+        "in NumPy, by damage_rates": lambda names: seconds(
+            lambda: fj.damage_rates(fj.PSD(frequency, density), CURVE, names, 0.04), 4
+        ),
+        "under jit, as a JAX array": lambda names: compiled(names, jax.device_put(density)),
+        "under jit, copied from NumPy": lambda names: compiled(names, density),
+    }
+    choices = list(classes), sorted(classes, key=theirs.__getitem__)[:10]
     return {
-        "methods": len(classes),
-        "ratio": sum(theirs.values()) / ours(list(classes)),
-        "ratio_on_its_ten_quickest": sum(theirs[name] for name in quick) / ours(quick),
+        way: [sum(theirs[name] for name in names) * len(density) / ours(names) for names in choices]
+        for way, ours in ways.items()
     }

@@ -64,7 +64,11 @@ def _nested(count: int) -> np.ndarray:
 def _monopile(count: int, random: np.random.Generator) -> Kernel:
     model, sea = Monopile(duration=30.0), SeaState(3.0, 6.2, wind_speed=14.0)
     normals = random.standard_normal((count, model.noise_size))
-    return Kernel("monopile", jax.vmap(lambda own: ar.copied(model)(sea, own).fluctuation), normals, False)
+
+    def stress(own: Array) -> Array:
+        return ar.copied(model)(ar.copied(sea), own).fluctuation
+
+    return Kernel("monopile", jax.vmap(stress), normals, takes_numpy=False)
 
 
 def _chain(count: int) -> Kernel:
