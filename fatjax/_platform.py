@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from typing import Any, Literal, TypeVar
 
 import jax
+import numpy as np
 
 Path = Literal["cpu", "accelerator"]
 Results = TypeVar("Results")
@@ -30,6 +31,11 @@ _rehearsal = _Rehearsal()
 def cores() -> int:
     """Those that this process may use."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def keep_freed_memory() -> None:
+    """Once it has freed so large a block, glibc keeps smaller ones for reuse. Fresh pages cost NumPy a third more."""
+    np.empty(30 * 2**20, np.uint8)
 
 
 def accelerator_memory(device: Any) -> int | None:

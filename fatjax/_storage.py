@@ -2,23 +2,28 @@
 
 import contextlib
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from fatjax._errors import InputError
 
 
-def write_files(folder: Path, contents: Mapping[str, str | bytes]) -> None:
-    """No file is replaced until all are safely on the disk. They are then replaced in the order given."""
+def write_files(folder: Path, contents: Mapping[str, str | bytes | Callable[[Path], None]]) -> None:
+    """No file is replaced until all are safely on the disk. They are then replaced in the order given.
+
+    A large file's content is a function that writes it.
+    """
     drafts = {name: folder / f".{name}.{os.getpid()}.part" for name in contents}
     try:
         folder.mkdir(parents=True, exist_ok=True)
         for name, content in contents.items():
             if (folder / name).is_dir():
                 raise InputError(f"Cannot write {folder / name}: it is a folder. Choose another place.")
-            with drafts[name].open("wb") as stream:
-                stream.write(content.encode(errors="replace") if isinstance(content, str) else content)
-                stream.flush()
+            if isinstance(content, (str, bytes)):
+                drafts[name].write_bytes(content.encode(errors="replace") if isinstance(content, str) else content)
+            else:
+                content(drafts[name])
+            with drafts[name].open("ab") as stream:
                 os.fsync(stream.fileno())
         for name, draft in drafts.items():
             draft.replace(folder / name)

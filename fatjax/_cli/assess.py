@@ -1,29 +1,20 @@
 """`fatjax assess`"""
 
-from fatjax._cli import building, components, described, sections
-from fatjax._cli.call import Call, as_list, options_from
-from fatjax._cli.components import Entry
+from fatjax._cli import building, described, workers
+from fatjax._cli.assessing import FileAssessor
+from fatjax._cli.call import Call
 from fatjax._cli.loads import Files
 from fatjax._cli.settings import AssessSettings
 from fatjax._data.facts import Fact
 from fatjax._data.hot_spots import HotSpot, section_of
-from fatjax._errors import InputError, naming
+from fatjax._errors import InputError
 from fatjax._report.assess import assess_document
 from fatjax._report.assessed import Topic, component_topics
 from fatjax._report.document import Document
-from fatjax._studies.assess.options import Options
 from fatjax._studies.assess.outcome import Assessment
 from fatjax._studies.assess.study import Batch
 from fatjax._studies.assess.totals import file_shares
 from fatjax._studies.hot_spots import ByName, Specification
-
-
-def _options(settings: AssessSettings, entries: ByName[Entry]) -> ByName[Options]:
-    options = {}
-    for name, entry in entries.values.items():
-        with naming(f"hot_spots, {name}" if "slopes" in entry.others else ""):
-            options[name] = options_from(settings, Options, slopes=as_list(entry.others.get("slopes", settings.slopes)))
-    return ByName(options if "*" in options else options | {"*": options_from(settings, Options)})
 
 
 def _analysis(call: Call[AssessSettings]) -> list[Fact]:
@@ -63,26 +54,18 @@ def _topics(
 
 
 def run(call: Call[AssessSettings]) -> Document:
-    settings, entries = call.settings, components.entries(call, ["slopes", *sections.ENTRY_KEYS])
-    files = Files(settings, call.files)
-    channels = sections.FileChannels(settings, entries, files.reading)
-    specified = channels.sections.components
+    settings, assessor = call.settings, FileAssessor(call)
+    files, channels, specified = Files(settings, call.files), assessor.channels, assessor.components
     shares = file_shares(
         files.numbers("weights", settings.weights), files.numbers("probabilities", settings.probabilities)
     )
-    batch = Batch(
-        specified, _options(settings, entries), building.methods(settings), shares, settings.design_life_years
-    )
+    batch = Batch(specified, assessor.options, assessor.methods, shares, settings.design_life_years)
     batch.require_files(len(files.paths))
-    for file in files:
-        try:
-            loads = channels.read(file)
-            with naming(file):
-                if settings.channel is None:  # an entry may have chosen a column by its number, which is not its name
-                    specified.require_used([load.channel for load in loads])
-                batch.add(loads)
-        except InputError as error:
-            batch.fail(file, error)
+    for assessed, file in zip(workers.each_file(assessor, call, files.paths), files, strict=True):
+        if isinstance(assessed, InputError):
+            batch.fail(file, assessed)
+        else:
+            batch.keep(assessed)
     result = batch.result(channels.findings + files.findings)
     topics = _topics(call, result.outcome, specified, channels.topics + described.share_topics(files.paths, shares))
     return assess_document(result, specified, topics, building.asked_for(call))

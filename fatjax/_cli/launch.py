@@ -21,6 +21,7 @@ from fatjax._cli.settings import SCHEMAS, DistributedSettings, Settings, Simulat
 from fatjax._engine.checkpoint import Checkpoints
 from fatjax._errors import InputError
 from fatjax._findings import any_serious
+from fatjax._platform import cores, keep_freed_memory
 from fatjax._report.document import Document, printable
 from fatjax._report.files import save
 from fatjax._report.terminal import as_text
@@ -48,10 +49,10 @@ class Request(NamedTuple):
 @functools.cache
 def set_up_jax() -> None:
     """One device for each core, and a compilation cache, unless the user has chosen."""
+    keep_freed_memory()
     jax.config.update("jax_enable_x64", True)
     if jax.config.values["jax_num_cpu_devices"] < 0 and "device_count" not in os.environ.get("XLA_FLAGS", ""):
-        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-        jax.config.update("jax_num_cpu_devices", cores or 1)
+        jax.config.update("jax_num_cpu_devices", cores())
     if jax.config.values["jax_compilation_cache_dir"] is None:
         home = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
         jax.config.update("jax_compilation_cache_dir", str(home / "fatjax"))

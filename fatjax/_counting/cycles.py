@@ -29,7 +29,7 @@ class Cycles(eqx.Module):
         used = ar.to_numpy(self.count) != 0
         columns = np.flatnonzero(used.any(axis=tuple(range(used.ndim - 1))))
         size = int(columns[-1]) + 1 if columns.size else 0
-        return jax.tree.map(lambda field: field[..., :size], self)
+        return self if size == used.shape[-1] else jax.tree.map(lambda field: field[..., :size], self)
 
 
 def _worth_summing(cycles: Cycles) -> Cycles:
@@ -53,6 +53,12 @@ def equivalent_load(cycles: Cycles, slope: Scalar, reference_cycles: Scalar) -> 
     require_positive("reference_cycles", reference_cycles)
     cycles = _worth_summing(cycles)
     ranges, count, _ = ar.floats(cycles.range, cycles.count, slope)
+    return equivalent_range(ranges, count, slope, reference_cycles)
+
+
+def equivalent_range(
+    ranges: Float[Array, "*batch cycle"], count: Float[Array, "*batch cycle"], slope: Scalar, reference_cycles: Scalar
+) -> Float[Array, "*batch"]:
     xp = ar.namespace(ranges)
     if ranges.shape[-1] == 0:
         return xp.sum(ranges, axis=-1)

@@ -10,7 +10,7 @@ from jaxtyping import Float, Int
 from fatjax._checks import require
 from fatjax._counting.peaks import vertex
 from fatjax._counting.stream import pair_stream
-from fatjax._platform import cores
+from fatjax._platform import cores, keep_freed_memory
 from fatjax._resistance.curve import SNCurve, cycle_damage
 
 Records = Float[np.ndarray, "record time"]
@@ -70,8 +70,7 @@ def _in_blocks(work: Callable[[Records], Results], x: Records) -> list[Results]:
     rows = max(1, _SAMPLES_A_BLOCK // x.shape[1])
     if len(x) <= rows:
         return [work(np.ascontiguousarray(x))]
-    # Once it has freed so large a block, glibc keeps smaller ones for reuse. Fresh pages cost a third of the time.
-    np.empty(30 * 2**20, np.uint8)
+    keep_freed_memory()
     with ThreadPoolExecutor(cores()) as pool:
         return list(pool.map(lambda at: work(np.ascontiguousarray(x[at : at + rows])), range(0, len(x), rows)))
 
@@ -109,7 +108,7 @@ def _refined(x: Records, reversals: _Reversals) -> Float[np.ndarray, " reversal"
     starts = samples // x.shape[1] * x.shape[1]
     neighbours = (x.take((samples + at).clip(starts, starts + x.shape[1] - 1), mode="clip") for at in (-2, -1, 0, 1))
     kept = np.concatenate([[0], gaps, gaps[:-1] + 1])
-    refined = vertex(*neighbours).astype(float)
+    refined = np.array(vertex(*neighbours), float)
     refined[kept] = heights[kept]
     return refined
 

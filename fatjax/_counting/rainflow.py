@@ -10,7 +10,7 @@ from typing import Literal
 import jax
 import jax.numpy as jnp
 import numpy as np
-from jaxtyping import Real
+from jaxtyping import Float, Real
 
 from fatjax import _arrays as ar
 from fatjax._arrays import Array, ArrayLike
@@ -126,3 +126,9 @@ def rainflow(x: Real[ArrayLike, "*batch time"], residue: Residue = "half", *, pe
     x = parabolic_peaks(x) if parabolic else x
     pairs = (xp.asarray(field, dtype=xp.int64, device=x.device) for field in pair_on_host(ar.to_numpy(x), repeat))
     return jax.tree.map(lambda field: _padded(field, x.shape[-1] - 1), _read_cycles(x, *pairs))
+
+
+def trimmed_cycles(x: Float[np.ndarray, " time"], residue: Residue, peaks: Peaks) -> Cycles:
+    """`rainflow(x, residue, peaks=peaks).trimmed()` of one record that is known to be finite, and sooner."""
+    x = np.asarray(parabolic_peaks(x)) if peaks == "parabolic" else x
+    return _read_cycles(x, *pair_on_host(x, residue == "repeat"))

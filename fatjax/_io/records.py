@@ -13,7 +13,7 @@ from fatjax._errors import InputError, check_option_names, naming, unknown
 from fatjax._findings import Code, Finding, some_of
 from fatjax._io import names, rival_times, spectra, stacked
 from fatjax._io.formats import open_table
-from fatjax._io.sampling import Repairs, Times, even_step, regular
+from fatjax._io.sampling import Repairs, Samples, Times, even_step, even_stretch, regular
 from fatjax._io.selection import Selected, Wanted, distinct, patterns_of, select, select_all
 from fatjax._io.table import Channel, Column, Dialect, Table
 from fatjax._resistance import units
@@ -231,6 +231,14 @@ def _timed_channels(
     return chosen, clock_of
 
 
+def _as_they_are(time: Times, column: Column, stretch: tuple[int, float] | None) -> Samples | None:
+    """A channel with no missing value, on times that were found to be even."""
+    if stretch is None or column.values.size != time.seconds.size or not np.isfinite(column.values).all():
+        return None
+    first, dt = stretch
+    return Samples(column.values[first:], dt, time.seconds[first], [])
+
+
 def records_of(table: Table, file: str, options: Reading, wanted: Sequence[int] | None = None) -> list[Record]:
     """Those that `options` chooses, or else one for each of the columns `wanted`."""
     chosen, clock_of = _timed_channels(table, options, wanted)
@@ -242,6 +250,7 @@ def records_of(table: Table, file: str, options: Reading, wanted: Sequence[int] 
         at: (_seconds(table, at, columns[at], options), _time_origin(table.channels[at], columns[at], options))
         for at in clocks
     }
+    stretches = {at: even_stretch(time, options.start_s) for at, (time, _) in times.items() if len(chosen) > 1}
     sources = stacked.several_sources(table, indices + clocks)
     records: list[Record] = []
     for (index, name, notes), unit in zip(chosen, settled, strict=True):
@@ -253,7 +262,9 @@ def records_of(table: Table, file: str, options: Reading, wanted: Sequence[int] 
         else:
             time, time_origin = _own_time(table, index, column.values.size, options)
         try:
-            samples = regular(time, column, name, table.place, options.start_s, options)
+            samples = _as_they_are(time, column, stretches.get(clock_of.get(index, -1))) or regular(
+                time, column, name, table.place, options.start_s, options
+            )
         except InputError as error:
             raise InputError(" ".join([*sources, str(error)])) from None
         notes = notes + sources + _unit_findings(table.channels[index], options.unit)

@@ -190,6 +190,18 @@ def _logged(rows: _Rows) -> Samples | None:
     return Samples(rows.values, float(dt), time[0], [note])
 
 
+def even_stretch(times: Times, start_s: float | None) -> tuple[int, float] | None:
+    """The first row from `start_s` and the step, if these times need no mending. It serves all their channels."""
+    time = times.seconds
+    if time.size < FEWEST_SAMPLES or not np.isfinite(time).all() or not np.all(time[1:] > time[:-1]):
+        return None
+    first = 0 if start_s is None else int(time.searchsorted(start_s - 1e-9 * abs(start_s)))
+    if time.size - first < FEWEST_SAMPLES or (first and even_step(time) is None):
+        return None
+    dt = even_step(time[first:])
+    return None if dt is None else (first, dt)
+
+
 def regular(
     times: Times, column: Column, name: str, place: Callable[[int], str], start_s: float | None, repairs: Repairs
 ) -> Samples:

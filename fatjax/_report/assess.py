@@ -26,7 +26,10 @@ def _flat(row: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
     """Nested keys joined by dots, as in summary.json."""
     flat = {}
     for key, value in row.items():
-        flat |= _flat(value, f"{prefix}{key}.") if isinstance(value, dict) else {prefix + key: value}
+        if isinstance(value, dict):
+            flat |= _flat(value, f"{prefix}{key}.")
+        else:
+            flat[prefix + key] = value
     return flat
 
 
@@ -45,11 +48,12 @@ def _life_and_loads(outcome: Assessment) -> list[Column]:
     return [*life, *loads, _UNIT]
 
 
-def _record_table(outcome: Assessment) -> Table:
+def _record_table(result: Result[Assessment]) -> Table:
+    outcome = result.outcome
     columns = [_FILE, _CHANNEL, Column("duration_s", "Duration [s]", ",.6g")]
     if _has_damage(outcome):
         columns.append(Column(f"damage.{outcome.lead_method}", f"Damage by {_by(outcome)}", ".6e"))
-    rows = [_flat(plain(record)) | {"findings": " ".join(record.warnings)} for record in outcome.records]
+    rows = [_flat(record) | {"findings": " ".join(record["warnings"])} for record in result.summary["records"]]
     return Table("records", [*columns, *_life_and_loads(outcome)], rows)
 
 
@@ -206,7 +210,7 @@ def assess_document(
     result: Result[Assessment], components: ByName[Specification], assessed: Sequence[Topic], asked_for: Sequence[str]
 ) -> Document:
     outcome = result.outcome
-    records = _record_table(outcome)
+    records = _record_table(result)
     sections, printed = [_records(outcome, records)], [records]
     if outcome.totals:
         totals = _total_table(outcome)

@@ -10,6 +10,8 @@ from fatjax._findings import Finding, Severity
 from fatjax._report.assessed import Topic
 from fatjax._studies.result import Result, plain
 
+_FORMULA_STARTS = ("=", "+", "-", "@")
+
 
 class Column(NamedTuple):
     key: str
@@ -30,12 +32,12 @@ def shown(value: object, format_spec: str = "") -> str:
 
 def printable(text: str) -> str:
     """`text` without the control characters that a terminal would obey."""
-    return "".join(letter if letter.isprintable() else " " for letter in text)
+    return text if text.isprintable() else "".join(letter if letter.isprintable() else " " for letter in text)
 
 
 def _csv_cell(value: object) -> object:
     # A spreadsheet would run text that starts like a formula.
-    risky = isinstance(value, str) and (value.lstrip()[:1] in tuple("=+-@") or value[:1] in ("\t", "\r"))
+    risky = isinstance(value, str) and (value.lstrip().startswith(_FORMULA_STARTS) or value.startswith(("\t", "\r")))
     return f"'{value}" if risky else plain(value)
 
 

@@ -3,8 +3,8 @@
 SciPy writes it. Importing xarray, and pandas with it, would take a tenth of a short command's time.
 """
 
-import io
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -28,9 +28,8 @@ def _encoded(array: Labelled) -> tuple[list[str], np.ndarray, dict[str, Any]]:
     return axes, values, attributes | {"_FillValue": np.array([np.nan], values.dtype)}
 
 
-def as_netcdf(arrays: Mapping[str, Labelled], attributes: Mapping[str, str | int]) -> bytes:
-    with io.BytesIO() as stream:
-        file = scipy.io.netcdf_file(stream, "w", version=2)
+def write_netcdf(arrays: Mapping[str, Labelled], attributes: Mapping[str, str | int], path: Path) -> None:
+    with scipy.io.netcdf_file(path, "w", version=2) as file:
         for name, value in attributes.items():
             setattr(file, name, value.encode() if isinstance(value, str) else np.int32(value))
         for name, array in arrays.items():
@@ -42,5 +41,3 @@ def as_netcdf(arrays: Mapping[str, Labelled], attributes: Mapping[str, str | int
             variable.data[...] = values
             for key, value in own_attributes.items():
                 setattr(variable, key, value)
-        file.flush()
-        return stream.getvalue()

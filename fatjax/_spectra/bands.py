@@ -102,7 +102,9 @@ def _sums_by_order(psd: PSD, share: Array | None, usual: tuple[float, ...]) -> C
     ):
         return functools.partial(weighted_sum, psd, share=share)
     known = functools.cache(lambda: dict(zip(usual, weighted_sums(psd, usual, share), strict=True)))
-    return lambda order: known()[order] if ar.is_number(order) and order in usual else weighted_sum(psd, order, share)
+    return lambda order: (
+        known()[float(order)] if ar.is_number(order) and order in usual else weighted_sum(psd, order, share)
+    )
 
 
 def band_moments(psd: PSD, low: Scalar | None, high: Scalar | None) -> Callable[[Scalar], Float[Array, "*batch"]]:

@@ -3,7 +3,7 @@
 import functools
 import math
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy
@@ -130,8 +130,9 @@ def _windowed_transforms(x: Array, segment: int, starts: range) -> Iterator[Comp
     """The FFTs of Welch's segments. NumPy takes a few at a time, which then stay in the cache."""
     xp, window = ar.namespace(x), ar.like(_hann(segment), x)
     at_once = max(1, _SAMPLES_AT_ONCE // segment) if xp is np else len(starts)
+    rfft: Any = scipy.fft.rfft if xp is np else xp.fft.rfft  # SciPy's does several segments at a time
     for at in range(0, len(starts), at_once):
-        yield xp.fft.rfft(_centred(_segments(x, segment, starts[at : at + at_once])) * window)
+        yield rfft(_centred(_segments(x, segment, starts[at : at + at_once])) * window)
 
 
 def welch(x: Float[ArrayLike, "*batch time"], dt: float, segment: int = 4096, *, overlap: float = 0.5) -> PSD:

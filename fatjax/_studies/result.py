@@ -1,6 +1,7 @@
 """What a study returns."""
 
 import dataclasses
+import functools
 import math
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
@@ -14,6 +15,8 @@ if TYPE_CHECKING:
     import xarray
 
 YEAR_S = 365.25 * 86400
+
+_ALREADY_PLAIN = frozenset((str, int, bool, type(None)))
 
 Outcome = TypeVar("Outcome")
 
@@ -39,13 +42,24 @@ def life_years(annual_damage: float) -> float | None:
     return 1 / annual_damage if annual_damage else None
 
 
+@functools.cache
+def _fields_of(kind: Any) -> list[tuple[str, bool]]:
+    """Their names, and whether they are `optional`."""
+    return [(field.name, "optional" in field.metadata) for field in dataclasses.fields(kind)]
+
+
 def plain(value: Any) -> Any:
     """`value` in the types of strict JSON. Named fields become keys, and what is not finite becomes None."""
+    kind = type(value)
+    if kind in _ALREADY_PLAIN:
+        return value
+    if kind is float or kind is np.float64:
+        return float(value) if math.isfinite(value) else None
+    if kind is dict:
+        return {str(key): plain(item) for key, item in value.items()}
     if dataclasses.is_dataclass(value):
-        fields = ((field, getattr(value, field.name)) for field in dataclasses.fields(value))
-        return {
-            field.name: plain(item) for field, item in fields if item is not None or "optional" not in field.metadata
-        }
+        fields = ((name, getattr(value, name), is_optional) for name, is_optional in _fields_of(kind))
+        return {name: plain(item) for name, item, is_optional in fields if item is not None or not is_optional}
     if hasattr(value, "_asdict"):
         return plain(value._asdict())
     if isinstance(value, Mapping):

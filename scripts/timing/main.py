@@ -52,7 +52,9 @@ def command() -> None:
 
             def run(cache: str, words: list[str] = words, folder: str = folder) -> None:
                 call = [sys.executable, "-m", "fatjax", *words, f"out={folder}/out"]
-                subprocess.run(call, env=os.environ | {"JAX_COMPILATION_CACHE_DIR": cache}, check=True, capture_output=True)
+                subprocess.run(
+                    call, env=os.environ | {"JAX_COMPILATION_CACHE_DIR": cache}, check=True, capture_output=True
+                )
 
             label = " ".join(["fatjax", *(Path(word).name for word in words)])
             _against_floor(f"{label}, empty cache", against_floor(lambda caches=caches: run(next(caches)), 3))
@@ -71,7 +73,9 @@ def spectral() -> None:
     found = apart(peers.spectral)
     found.pop("peak_gb")
     for way, (every, quickest) in found.items():
-        print(f"10,000 PSDs {way}: {every:,.0f} x FLife's rate on 20 methods, and {quickest:,.0f} x on its ten quickest")
+        print(
+            f"10,000 PSDs {way}: {every:,.0f} x FLife's rate on 20 methods, and {quickest:,.0f} x on its ten quickest"
+        )
 
 
 def equivalent_loads() -> None:

@@ -93,7 +93,7 @@ def counting(case: str) -> dict:
 
 
 def spectral() -> dict:
-    """Our rate over FLife's, on the methods that both have and on its ten quickest. FLife is timed on 10 of the 10,000."""
+    """Our rate over FLife's, on all shared methods and on its ten quickest. FLife is timed on 10 PSDs."""
     import FLife
 
     warnings.simplefilter("ignore")

@@ -31,5 +31,4 @@ def test_the_program_fills_a_fair_share_of_the_card_and_no_more(name, gigabytes)
     with as_accelerator(gigabytes * 10**9), jax.enable_x64(True):
         grid = Grid(fj.Engine(devices=1), job, study.sea_states, 20_000)
         needed = sizing.needed_bytes(grid.compile(job, grid.conditions, grid.items))
-    print(name, gigabytes, grid.layout, needed / 1e9)
     assert 0.05 < needed / (gigabytes * 1e9) <= 0.5

@@ -1,4 +1,4 @@
-"""Every study by the accelerator's code and batches, run on the CPU, against the CPU's own; and its programs for CUDA."""
+"""Every study by the accelerator's code and batches, run on the CPU and lowered for CUDA."""
 
 import re
 from pathlib import Path
@@ -46,12 +46,18 @@ STUDIES = {
     "benchmark": (f"benchmark {GRID} scores=false", ["rainflow_damage_rate", "damage_rate"]),
     "convergence": (f"convergence {GRID} methods=TB analysis.residue=repeat lengths_s=[200]", ["error_by_length"]),
     "calibrate": (f"calibrate {GRID} method=A75 bootstrap=0 folds=2", ["held_out.after.mean_abs_error"]),
-    "site": (f"site {SITE} methods=[TB,JM]", ["annual_damage.RFC", "annual_damage.JM", "annual_damage_interval", "sensitivities.tp"]),
+    "site": (
+        f"site {SITE} methods=[TB,JM]",
+        ["annual_damage.RFC", "annual_damage.JM", "annual_damage_interval", "sensitivities.tp"],
+    ),
     "reliability": (
         f"reliability {SITE} component.diameter_mm=30 crack.law=air_simplified crack.critical_mm=10 samples=6000",
         ["annual_damage.RFC", "failure_probability.sn", "failure_probability.crack_growth"],
     ),
-    "form": (f"form hs=3 tp=6.2 {MONOPILE} realisations=100 starts=1 most_iterations=3 target_beta=1", ["annual_damage"]),
+    "form": (
+        f"form hs=3 tp=6.2 {MONOPILE} realisations=100 starts=1 most_iterations=3 target_beta=1",
+        ["annual_damage"],
+    ),
     "floating": (f"floating {TURBINE} model.lines=quasi_static", ["load_cases.0.damage_rate"]),
     "floating, dynamic lines": (f"floating {TURBINE}", ["load_cases.0.damage_rate"]),
     "moored": (f"benchmark hs=1 tp=8 realisations=2 methods=NB scores=false {MOORED}", ["rainflow_damage_rate"]),
@@ -75,7 +81,9 @@ def assert_fit_for_cuda(traced, precision):
     assert "callback" not in text and "outfeed" not in text and "lapack" not in text
     assert "popcnt" not in text, "the CPU's stack is in the GPU's program"
     assert precision == "float64" or "xf64>" not in text
-    assert all("HIGHEST, HIGHEST" in line for line in re.findall(r"stablehlo\.dot_general.*", text)), "TF32 has 3 digits"
+    assert all("HIGHEST, HIGHEST" in line for line in re.findall(r"stablehlo\.dot_general.*", text)), (
+        "TF32 has 3 digits"
+    )
 
 
 @pytest.fixture

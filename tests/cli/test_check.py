@@ -34,7 +34,9 @@ def test_a_sound_device_has_no_finding(check):
 def test_a_wrong_answer_is_serious(check):
     run = check(lambda x: x if isinstance(x, np.ndarray) else 1.001 * x, "strict=true")
     assert run.status == 3 and run.summary["precision"] is None
-    assert [(found["code"], found["severity"]) for found in run.summary["findings"]] == [("device_disagrees", "serious")]
+    assert [(found["code"], found["severity"]) for found in run.summary["findings"]] == [
+        ("device_disagrees", "serious")
+    ]
 
 
 def test_float32_is_not_advised_where_it_gives_no_number(check, monkeypatch):

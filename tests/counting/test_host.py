@@ -27,7 +27,9 @@ def test_a_record_of_many_calls_has_the_peers_cycles(name):
     cycles = fj.rainflow(record).trimmed()
     found = np.column_stack([cycles.range, cycles.mean, cycles.count, cycles.start, cycles.end])
     np.testing.assert_allclose(found, expected, rtol=1e-14)
-    assert fj.rainflow_damage(record, fj.SNCurve(3.0, 1.0)) == pytest.approx(expected[:, 0] ** 3 @ expected[:, 2], 1e-12)
+    assert fj.rainflow_damage(record, fj.SNCurve(3.0, 1.0)) == pytest.approx(
+        expected[:, 0] ** 3 @ expected[:, 2], 1e-12
+    )
 
 
 @pytest.mark.parametrize("residue", ["half", "repeat"])

@@ -42,10 +42,30 @@ def test_paths_agree(closed):
         assert sorted(narrow[narrow[:, 1] > 0].tolist()) == wide[wide[:, 1] > 0].tolist()
 
 
-@pytest.mark.parametrize("size", [2**10, 2**17])
-def test_the_wide_path_takes_about_log_n_rounds(size):
-    *_, rounds = jax.jit(lambda x: remove_closed_cycles(x, False))(np.random.default_rng(1).standard_normal(size))
-    assert rounds <= 1.5 * np.log2(size)
+TIME = np.arange(2**14)
+LONG = {
+    "noise": RNG.standard_normal(TIME.size),
+    "plateaus": RNG.integers(0, 4, TIME.size),
+    "a narrow band": np.sin(0.3 * TIME) * (2 + np.sin(TIME / 200)),
+    "a regular wave after a swing": np.where(TIME < 2, 9, 1) * (-1.0) ** TIME,
+    "a regular wave": np.sin(np.pi * TIME / 4).round(9),
+    "nested": abs(TIME - TIME.size / 2) * (-1.0) ** TIME,
+}
+
+
+@pytest.mark.parametrize("closed", [False, True])
+def test_the_wide_path_takes_about_log_n_rounds_on_every_record(closed):
+    records = np.array(list(LONG.values()))
+    if closed:
+        records[:, 0] = records[:, -1] = records.max(-1)
+    paired = jax.jit(jax.vmap(lambda x: remove_closed_cycles(x, closed)))(records)
+    assert paired.rounds.max() <= 1.5 * np.log2(TIME.size)
+    assert paired.work[0] < 0.3 * paired.rounds[0] * TIME.size, "the arrays do not shrink"
+    stack = jax.jit(jax.vmap(lambda x: pair_by_stack(x, closed)))(records)
+    for partners, starts, ends, halves in zip(paired.partners, *map(np.asarray, stack), strict=True):
+        expected = np.zeros(TIME.size, int)
+        expected[starts[ends > 0]] = np.where(halves, -ends, ends)[ends > 0]
+        np.testing.assert_array_equal(partners, expected)
 
 
 @pytest.mark.parametrize("residue", ["half", "repeat"])

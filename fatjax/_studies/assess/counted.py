@@ -6,8 +6,9 @@ import equinox as eqx
 import numpy as np
 from jaxtyping import Float
 
-from fatjax._counting.cycles import Cycles, equivalent_load
-from fatjax._counting.rainflow import rainflow
+from fatjax import _arrays as ar
+from fatjax._counting.cycles import Cycles, equivalent_range
+from fatjax._counting.rainflow import trimmed_cycles
 from fatjax._data.records import Load, Record, counted_samples
 from fatjax._methods.distribution import rayleigh
 from fatjax._resistance.component import Component
@@ -40,11 +41,14 @@ def governing_slope(curve: SNCurve, std: float) -> float:
 
 
 def count(record: Record, std: float, component: Component | None, options: Options) -> Counted:
-    cycles = rainflow(counted_samples(record), options.residue, peaks=options.peaks).trimmed()
+    cycles = trimmed_cycles(counted_samples(record), options.residue, options.peaks)
     reference_cycles = options.reference_hz * record.duration_s
-    loads = {f"{slope:g}": float(equivalent_load(cycles, slope, reference_cycles)) for slope in options.slopes}
+    loads = {
+        f"{slope:g}": float(equivalent_range(cycles.range, cycles.count, slope, reference_cycles))
+        for slope in options.slopes
+    }
     if component is None:
-        damages = cycles.count * (cycles.range / cycles.range.max(initial=0)) ** options.first_slope
+        damages = cycles.count * ar.power(cycles.range / cycles.range.max(initial=0), options.first_slope)
         return Counted(cycles, cycles, np.asarray(damages), options.first_slope, loads)
     per_unit = stress_per_unit(record, component)
     ranges = component.effective_range(cycles.range * per_unit, cycles.mean * per_unit)

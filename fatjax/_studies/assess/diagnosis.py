@@ -1,12 +1,13 @@
 """What is wrong with a record, in plain words."""
 
+import functools
 from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
-from jaxtyping import Float
+from jaxtyping import Float, Int
 
-from fatjax._counting.peaks import parabolic_peaks
+from fatjax._counting.peaks import vertex
 from fatjax._data.records import Load, LoadSpectrum, Record, counted_samples
 from fatjax._findings import Code, Finding
 from fatjax._resistance.component import Component
@@ -32,16 +33,25 @@ class Statistics(NamedTuple):
     def of(cls, x: Series) -> "Statistics":
         if np.ptp(x) == 0:
             return cls(float(x[0]), 0.0, np.nan, np.nan)
-        standard = (x - x.mean()) / x.std()
+        mean = float(x.mean())
+        standard = x - mean
+        std = float(np.sqrt(standard @ standard / x.size))
+        standard /= std
         squared = standard * standard
-        return cls(float(x.mean()), float(x.std()), squared @ standard / x.size, squared @ squared / x.size)
+        return cls(mean, std, float(squared @ standard) / x.size, float(squared @ squared) / x.size)
+
+
+def _starts_of(size: int, parts: int) -> Int[np.ndarray, " part"]:
+    """Of parts that are as equal as can be, the longer ones first."""
+    return np.arange(parts) * (size // parts) + np.minimum(np.arange(parts), size % parts)
 
 
 def _transient_share(x: Series) -> float:
     """The share of the record that its start-up takes, or zero."""
     later = x[x.size // 3 :]
     centre, std = later.mean(), later.std()
-    reach = np.array([max(block.max() - centre, centre - block.min()) for block in np.array_split(x, _BLOCKS)])
+    blocks = _starts_of(x.size, _BLOCKS)
+    reach = np.maximum(np.maximum.reduceat(x, blocks) - centre, centre - np.minimum.reduceat(x, blocks))
     # Above what a stationary load reaches by chance, whether it has many cycles or few.
     strays = reach[: _BLOCKS // 3] > max(1.3 * reach[_BLOCKS // 3 :].max(), 4.5 * std)
     if strays[:2].any():
@@ -62,9 +72,13 @@ def _transient(record: Record) -> Finding | None:
     return Finding(Code.TRANSIENT, "caution", what, f"Consider start_s={end:.4g}.", size=end)
 
 
+@functools.lru_cache(maxsize=1)
+def _ramp(size: int) -> Series:
+    return np.linspace(-np.sqrt(3), np.sqrt(3), size)
+
+
 def _drift(x: Series, std: float) -> Finding | None:
-    ramp = np.linspace(-np.sqrt(3), np.sqrt(3), x.size)
-    share = min(1.0, (ramp @ x / x.size / std) ** 2)
+    share = min(1.0, (float(_ramp(x.size) @ x) / x.size / std) ** 2)
     if share <= 0.25:
         return None
     what = f"It drifts: a straight trend is {share:.0%} of its variance. Spectral methods assume none."
@@ -75,9 +89,11 @@ def _spikes(record: Record) -> Finding | None:
     x = record.values
     jumps = np.diff(x)
     # A lone sample that leaves both its neighbours in the same direction.
-    height = np.minimum(abs(jumps[1:]), abs(jumps[:-1])) * ((jumps[1:] > 0) != (jumps[:-1] > 0))
-    every = max(1, x.size // 100_000)
-    usual_jump = np.quantile(abs(jumps[::every]), 0.95)
+    sizes, rises, every = abs(jumps), jumps > 0, max(1, x.size // 100_000)
+    height = np.minimum(sizes[1:], sizes[:-1]) * (rises[1:] != rises[:-1])
+    if np.count_nonzero(6 * sizes[::every] >= height.max()) > 0.05 * sizes[::every].size + 1:
+        return None  # as nearly all records do, and this spares them the quantiles
+    usual_jump = np.quantile(sizes[::every], 0.95)
     low, high = np.quantile(x[::every], [0.16, 0.84])
     spikes = np.flatnonzero(height > max(6 * usual_jump, high - low))
     if not spikes.size:
@@ -142,10 +158,15 @@ def of_record(record: Record, statistics: Statistics) -> list[Finding]:
     return [finding for finding in findings if finding is not None]
 
 
+def _std_of_steps(x: Series) -> float:
+    steps = x[1:] - x[:-1] - (x[-1] - x[0]) / (x.size - 1)
+    return float(np.sqrt(steps @ steps / steps.size))
+
+
 def _unsteady(x: Series, counted: Counted) -> Finding | None:
     if counted.cycles.count.sum() < 300:
         return None
-    activity = [np.diff(part).std() for part in np.array_split(x, 5)]
+    activity = [_std_of_steps(part) for part in np.array_split(x, 5)]
     if max(activity) <= 1.7 * min(activity):
         return None
     what = "Its intensity changes markedly along its length. Spectral methods assume that it does not."
@@ -156,8 +177,8 @@ def _coarse(x: Series, counted: Counted) -> Finding | None:
     cycles, damages = counted.cycles, counted.damages
     if not damages.any():
         return None
-    around = (np.clip(index[:, None] + np.arange(-2, 3), 0, x.size - 1) for index in (cycles.start, cycles.end))
-    first, second = (parabolic_peaks(x[index])[:, 2] for index in around)
+    ends = np.array([cycles.start, cycles.end])
+    first, second = vertex(*(x.take(ends + offset, mode="clip") for offset in (-2, -1, 0, 1)))
     lost = float(1 - damages.sum() / (damages @ (abs(second - first) / cycles.range) ** counted.slope))
     if not lost > _MOST_LOST:
         return None

@@ -3,11 +3,9 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import jax
 import numpy as np
 
-from fatjax import _arrays as ar
-from fatjax._data.records import Load, LoadSpectrum, Record
+from fatjax._data.records import Load, Record
 from fatjax._errors import InputError
 from fatjax._methods.base import Method
 from fatjax._methods.combined import bands_of, combined_spectrum
@@ -16,27 +14,17 @@ from fatjax._methods.effective import is_unsure, spectral_factor
 from fatjax._methods.learned.method import Learned
 from fatjax._resistance.component import Component
 from fatjax._resistance.curve import SNCurve
-from fatjax._spectra.estimators import multitaper, welch
 from fatjax._spectra.hermite import Hermite, braccesi_factor
 from fatjax._spectra.psd import PSD, with_density
-from fatjax._spectra.valley import valley
 from fatjax._studies.assess.counted import governing_slope, stress_per_unit
+from fatjax._studies.assess.described import Described, welch_of
 from fatjax._studies.assess.diagnosis import Statistics
 from fatjax._studies.assess.options import Options
 from fatjax._studies.assess.outcome import CombinedSpectrum
 from fatjax._studies.assess.with_moments import WithMoments, even_psd, has_moments, with_moments
 
-_SEGMENT_S, _LONGEST_SEGMENT = 2048.0, 2**18
 _MOST_SAMPLES_FOR_ROUTES = 2**20
 _IN_COMPRESSION = "may be out by 25% or more, as only the highest peaks reach tension"
-
-
-class Described(NamedTuple):
-    """A load as the spectral methods see it, in its own unit."""
-
-    psd: PSD
-    statistics: Statistics
-    split: float
 
 
 class ByMethods(NamedTuple):
@@ -58,24 +46,6 @@ class Estimated(NamedTuple):
     """As it was used, and what it saw."""
     learned_interval: tuple[float, float] | None
     combined_spectrum: dict[str, CombinedSpectrum] | None
-
-
-def _welch(record: Record, options: Options) -> PSD:
-    segment = min(round(_SEGMENT_S / record.dt), record.values.size // 2, _LONGEST_SEGMENT)
-    if options.segment_s is not None:
-        segment = round(options.segment_s / record.dt)
-    return welch(record.values, record.dt, max(segment, 4), overlap=0.75)
-
-
-def describe(load: Load, options: Options) -> Described:
-    if isinstance(load, LoadSpectrum):
-        psd = jax.tree.map(lambda part: np.asarray(ar.to_numpy(part), float), load.psd)
-        mean, std = np.nan if load.mean is None else load.mean, float(np.sqrt(psd.variance))
-        statistics = Statistics(mean, std, load.skewness or 0.0, load.kurtosis or 3.0)
-    else:
-        psd = _welch(load, options) if options.psd == "welch" else multitaper(load.values, load.dt)
-        statistics = Statistics.of(load.values)
-    return Described(psd, statistics, float(valley(psd) if options.split == "auto" else options.split))
 
 
 def _scaled(psd: PSD, factor: float) -> PSD:
@@ -177,6 +147,6 @@ def estimate(
         interval = float(low) * applied * load.duration_s, float(high) * applied * load.duration_s
     routes = None
     if in_full and isinstance(load, Record):
-        by_welch = psd if options.psd == "welch" else _scaled(_welch(load, options), factor)
+        by_welch = psd if options.psd == "welch" else _scaled(welch_of(load.values, load.dt, options), factor)
         routes = _routes(load, factor, by_welch, described.split, curve)
     return Estimated(psd, damage, out_of_range, factors, (learned, learned_psd), interval, routes)

@@ -14,7 +14,8 @@ from fatjax._resistance.component import Component
 from fatjax._spectra.psd import PSD
 from fatjax._studies.assess import diagnosis, pictures
 from fatjax._studies.assess.counted import Counted, count, stress_per_unit
-from fatjax._studies.assess.estimated import ByMethods, Described, Estimated, by_methods, describe, estimate
+from fatjax._studies.assess.described import Described, describe
+from fatjax._studies.assess.estimated import ByMethods, Estimated, by_methods, estimate
 from fatjax._studies.assess.options import Options
 from fatjax._studies.assess.outcome import RecordOutcome
 from fatjax._studies.hot_spots import governing
@@ -95,7 +96,7 @@ def _assessed(
 ) -> AssessedLoad:
     per_unit = None if component is None else stress_per_unit(load, component)
     findings = as_findings(load.notes)
-    drawn = pictures.blank() | pictures.of_spectrum(described.psd) if in_full else {}
+    drawn = pictures.of_spectrum(*described.bands) if in_full else {}
     if component is not None and per_unit is not None:
         findings += diagnosis.of_stress(load, described.statistics, per_unit, component)
 
@@ -132,13 +133,18 @@ def _assessed(
 
 
 def _assess_alike(
-    loads: Sequence[Load], component: Component | None, methods: tuple[Method, ...], options: Options, in_full: bool
+    loads: Sequence[Load],
+    component: Component | None,
+    methods: tuple[Method, ...],
+    options: Options,
+    in_full: bool,
+    known: Sequence[Described | None],
 ) -> list[AssessedLoad]:
     if component is None and isinstance(loads[0], LoadSpectrum):
         raise InputError("A PSD has no cycles to count, so it needs a component.")
     if component is not None:
         stress_per_unit(loads[0], component)  # a unit that does not fit is the first thing to say
-    described = [describe(load, options) for load in loads]
+    described = [own or describe(load, options) for load, own in zip(loads, known, strict=True)]
     estimates = [None] * len(loads) if component is None else by_methods(loads, described, component, methods)
     return [
         _assessed(load, own, by_method, component, options, in_full)
@@ -150,7 +156,7 @@ def assess_load(
     load: Load, component: Component | None, methods: tuple[Method, ...], options: Options, in_full: bool = True
 ) -> AssessedLoad:
     """Unless it is wanted `in_full`, it has no pictures, and none of the figures that only `assess` reports."""
-    return _assess_alike([load], component, methods, options, in_full)[0]
+    return _assess_alike([load], component, methods, options, in_full, [None])[0]
 
 
 def _severity(outcome: RecordOutcome) -> float:
@@ -161,15 +167,22 @@ def _severity(outcome: RecordOutcome) -> float:
 
 
 def assess_together(
-    loads: Sequence[Load], component: Component | None, methods: tuple[Method, ...], options: Options, in_full: bool
+    loads: Sequence[Load],
+    component: Component | None,
+    methods: tuple[Method, ...],
+    options: Options,
+    in_full: bool,
+    known: Sequence[Described | None] = (),
 ) -> list[AssessedLoad]:
     """One load, or those round a section as one batch.
 
     Only the worst of them is assessed `in_full`, and its findings speak for the others, but for serious ones.
+    `known` has those of their descriptions that are already made.
     """
+    known = known or [None] * len(loads)
     if len(loads) == 1:
-        return _assess_alike(loads, component, methods, options, in_full)
-    assessed = _assess_alike(loads, component, methods, options, in_full=False)
+        return _assess_alike(loads, component, methods, options, in_full, known)
+    assessed = _assess_alike(loads, component, methods, options, False, known)
     worst = governing([_severity(own.outcome) for own in assessed], [load.channel for load in loads])
     leader = assess_load(loads[worst], component, methods, options) if in_full else assessed[worst]
     return [

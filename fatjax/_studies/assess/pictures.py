@@ -1,5 +1,7 @@
 """What a report shows of a load, in arrays of one small size however long the load is."""
 
+import functools
+
 import numpy as np
 
 from fatjax._arrays import Scalar
@@ -34,15 +36,27 @@ def _labelled(**arrays: np.ndarray) -> dict[str, Labelled]:
     return {name: Labelled(_AXES[name][0], values, _AXES[name][1]) for name, values in arrays.items()}
 
 
-def blank() -> dict[str, Labelled]:
+@functools.cache
+def _blanks() -> dict[str, Labelled]:
     shapes = {name: [_SIZES[axis] for axis in axes.split()] for name, (axes, _) in _AXES.items()}
     return _labelled(**{name: np.full(shape, np.nan) for name, shape in shapes.items()})
 
 
-def of_spectrum(psd: PSD) -> dict[str, Labelled]:
+def in_bands(psd: PSD) -> tuple[np.ndarray, np.ndarray]:
+    """The bands' frequencies, and the mean density in each."""
     edges = np.geomspace(psd.frequency[0] or psd.frequency[1] / 2, psd.frequency[-1], _SIZES["band"] + 1)
-    density = np.diff(variance_below(without_steps(psd), edges)) / np.diff(edges)
-    return _labelled(frequency=np.sqrt(edges[1:] * edges[:-1]), density=density)
+    return np.sqrt(edges[1:] * edges[:-1]), np.diff(variance_below(without_steps(psd), edges)) / np.diff(edges)
+
+
+def of_spectrum(frequency: np.ndarray, density: np.ndarray) -> dict[str, Labelled]:
+    """With all other pictures blank."""
+    return _blanks() | _labelled(frequency=frequency, density=density)
+
+
+def _binned(values: np.ndarray, low: float, high: float, bins: int) -> tuple[np.ndarray, np.ndarray]:
+    """Each value's bin, and the bins' middles."""
+    edges = np.linspace(low, high, bins + 1)
+    return edges[1:-1].searchsorted(values, "right"), (edges[1:] + edges[:-1]) / 2
 
 
 def _levels(largest: Scalar) -> np.ndarray:
@@ -55,15 +69,16 @@ def of_record(record: Record, cycles: Cycles, effective: Cycles) -> dict[str, La
     pictures = _labelled(time=record.start_s + starts * record.dt, lowest=lowest, highest=highest)
     if not cycles.range.size:
         return pictures
-    limits = [(0, cycles.range.max()), (record.values.min(), record.values.max())]
-    means = np.clip(cycles.mean, *limits[1])
-    matrix, ranges, means = np.histogram2d(cycles.range, means, _SIZES["range_bin"], limits, weights=cycles.count)
+    bins = _SIZES["range_bin"]
+    row, ranges = _binned(np.asarray(cycles.range), 0, float(cycles.range.max()), bins)
+    column, means = _binned(np.asarray(cycles.mean), lowest.min(), highest.max(), bins)
+    matrix = np.bincount(row * bins + column, cycles.count, bins * bins).reshape(bins, bins)
     levels = _levels(effective.range.max())
     counts = np.bincount(np.searchsorted(levels, effective.range), effective.count, levels.size + 1)
     return pictures | _labelled(
         matrix=matrix,
-        matrix_range=(ranges[1:] + ranges[:-1]) / 2,
-        matrix_mean=(means[1:] + means[:-1]) / 2,
+        matrix_range=ranges,
+        matrix_mean=means,
         range_level=levels,
         counted_exceedance=counts[::-1].cumsum()[::-1][1:],
     )

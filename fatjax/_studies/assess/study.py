@@ -18,6 +18,7 @@ from fatjax._methods.registry import MethodLike, get_all
 from fatjax._resistance.component import Component
 from fatjax._studies import hot_spots
 from fatjax._studies.assess import ranking, round_sections, totals
+from fatjax._studies.assess.described import describe_together
 from fatjax._studies.assess.load import alike, assess_together
 from fatjax._studies.assess.options import USUAL_SLOPES, Options
 from fatjax._studies.assess.outcome import Assessment, ChannelLife, Failure, RecordOutcome, Total
@@ -32,6 +33,26 @@ class _Totals(NamedTuple):
     """With their shares of the time."""
     totals: list[Total]
     findings: list[Finding]
+
+
+class AssessedFile(NamedTuple):
+    hot_spots: dict[str, HotSpot]
+    channels: list[tuple[RecordOutcome, list[Finding], dict[str, Labelled]]]
+
+
+def assess_file(
+    loads: Sequence[Load], components: ByName[Specification], options: ByName[Options], methods: tuple[Method, ...]
+) -> AssessedFile:
+    assessed, own_options = [], [options[load.channel] for load in loads]
+    settings = [(id(components[load.channel]), own) for load, own in zip(loads, own_options, strict=True)]
+    described = describe_together(loads, own_options)
+    for members in alike(loads, settings):
+        name, together = loads[members[0]].channel, [loads[at] for at in members]
+        with naming(name if len(loads) > 1 else ""):
+            component, known = components[name].component, [described[at] for at in members]
+            assessed += assess_together(together, component, methods, options[name], in_full=True, known=known)
+    channels = [(own.outcome, own.findings, own.pictures) for own in assessed]
+    return AssessedFile({load.channel.casefold(): hot_spot_of(load) for load in loads}, channels)
 
 
 @dataclasses.dataclass
@@ -62,15 +83,11 @@ class Batch:
 
     def add(self, loads: Sequence[Load]) -> None:
         """The channels of the next file. If one fails, none is kept."""
-        assessed = []
-        settings = [(id(self.components[load.channel]), self.options[load.channel]) for load in loads]
-        for members in alike(loads, settings):
-            name, together = loads[members[0]].channel, [loads[at] for at in members]
-            with naming(name if len(loads) > 1 else ""):
-                component = self.components[name].component
-                assessed += assess_together(together, component, self.methods, self.options[name], in_full=True)
-        self._hot_spots |= {load.channel.casefold(): hot_spot_of(load) for load in loads}
-        for outcome, findings, pictures, *_ in assessed:
+        self.keep(assess_file(loads, self.components, self.options, self.methods))
+
+    def keep(self, assessed: AssessedFile) -> None:
+        self._hot_spots |= assessed.hot_spots
+        for outcome, findings, pictures in assessed.channels:
             name = outcome.channel if outcome.file or outcome.channel else f"Record {len(self._records) + 1}"
             self._findings += [located(finding, outcome.file, name) for finding in findings]
             self._records.append(outcome)

@@ -1,0 +1,40 @@
+"""A site's methods in NumPy against the compiled ones, and what another table or size compiles."""
+
+import dataclasses
+
+import jax
+import numpy as np
+import pytest
+
+import fatjax as fj
+from fatjax._studies.site import expected
+
+MODEL = fj.models.RM3(duration=1000.0)
+CHAIN = fj.component("stud_chain", diameter_mm=100.0)
+# The model jumps at an Hs of 3.75 m, which is the middle of a bin in many tables.
+SITE = fj.Site(fj.SeaState(np.array([1.0, 3.75, 6.0]), np.array([7.0, 9.3, 12.1])), np.array([0.6, 0.35, 0.05]))
+
+
+def life(site=SITE, component=CHAIN):
+    return fj.site_fatigue(MODEL, site, component, methods=["TB", "DNB"], control="TB", most_records=16).outcome
+
+
+def test_numpy_gives_the_compiled_damages_and_the_gradients(monkeypatch):
+    in_numpy = life()
+    gradients = jax.jit(jax.grad(lambda factors: fj.annual_damage(MODEL, SITE.shifted(**factors), CHAIN, "TB")))
+    for name, gradient in gradients({"hs": 1.0, "tp": 1.0}).items():
+        assert in_numpy.sensitivities[name] == pytest.approx(-float(gradient) / in_numpy.annual_damage["TB"], rel=1e-5)
+    monkeypatch.setattr(expected, "_MOST_SPECTRA_IN_NUMPY", 0)
+    compiled = life()
+    for name, damage in in_numpy.annual_damage.items():
+        assert compiled.annual_damage[name] / damage == pytest.approx(1, rel=1e-11)
+    assert compiled.sensitivities == pytest.approx(in_numpy.sensitivities, rel=1e-6)
+
+
+def test_another_table_size_or_intercept_compiles_nothing(caplog):
+    first = life()
+    with jax.log_compiles():
+        thinner = life(component=dataclasses.replace(CHAIN, diameter_mm=50.0, curve=fj.SNCurve(3.0, 6e10)))
+        life(fj.Site(fj.SeaState(np.linspace(1, 7, 77), 9.0)))
+    assert "XLA compilation" not in caplog.text
+    assert thinner.annual_damage["RFC"] / first.annual_damage["RFC"] == pytest.approx(2 * 2**6)
