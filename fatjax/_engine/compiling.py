@@ -9,7 +9,7 @@ from fatjax._platform import tracing_for
 
 _QUICKER_ON_CPU = {
     "xla_cpu_use_fusion_emitters": False,
-    "xla_backend_optimization_level": 2,
+    "xla_backend_optimization_level": 1,
     "xla_llvm_disable_expensive_passes": True,
     "xla_cpu_prefer_vector_width": 512,
 }

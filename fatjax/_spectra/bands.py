@@ -4,6 +4,7 @@ import functools
 import math
 from collections.abc import Callable
 
+import numpy as np
 from jaxtyping import Float, Int
 
 from fatjax import _arrays as ar
@@ -12,7 +13,9 @@ from fatjax._spectra.psd import PSD, segment_edges, segments, weighted_sum, weig
 from fatjax._spectra.segments import Segments
 
 _BEYOND_THE_CACHE = 2**21  # values
-_ORDERS_OF_THE_WHOLE, _ORDERS_OF_A_BAND = (0, 0.75, 1, 1.5, 2, 4), (0, 1, 2)
+_ORDERS_OF_THE_WHOLE = (0, 0.75, 1, 1.5, 2, 4, 2 / 3, 2 / 3 + 2)  # the last two are 2 / m and 2 / m + 2 at a slope of 3
+_ORDERS_OF_A_BAND = (0, 1, 2)
+_FEWEST_IN_NUMPY = 5  # its matrix product takes as long as so many products with a vector
 
 
 def _taken(values: Float[Array, "*batch n"], index: Int[Array, "*batch limit"]) -> Float[Array, "*batch limit"]:
@@ -95,11 +98,9 @@ def _outer_ramps(psd: PSD, index: Int[Array, "*batch 2"]) -> Segments:
 
 def _sums_by_order(psd: PSD, share: Array | None, usual: tuple[float, ...]) -> Callable[[Scalar], Array]:
     """A batch that outgrows the cache is read once for all the `usual` orders."""
-    if (
-        math.prod(psd.density.shape) < _BEYOND_THE_CACHE
-        or psd.density.ndim == 1
-        or (share is not None and share.ndim > 1)
-    ):
+    is_large = psd.density.ndim > 1 and math.prod(psd.density.shape) >= _BEYOND_THE_CACHE
+    are_few = len(usual) < _FEWEST_IN_NUMPY and isinstance(psd.density, np.ndarray)
+    if not is_large or are_few or (share is not None and share.ndim > 1):
         return functools.partial(weighted_sum, psd, share=share)
     known = functools.cache(lambda: dict(zip(usual, weighted_sums(psd, usual, share), strict=True)))
     return lambda order: (
