@@ -70,18 +70,20 @@ def _are_small(paths: Sequence[str]) -> bool:
 
 
 def each_file(work: Callable[[str], Done], settings: Any, paths: Sequence[str]) -> Iterator[Done]:
-    """The work on each, in order. The second file tells whether workers would be quicker.
+    """The work on each, in order. The first few tell whether workers would be quicker.
 
     A worker makes its own `work`, by calling that one's class with `settings`.
     """
-    done = 0
+    done, seconds, may_share = 0, 0.0, cores() > 1 and _are_small(paths)
     while done < len(paths):
         started = time.perf_counter()
         result = work(paths[done])
+        if done > 0:  # the first file also pays for imports
+            seconds += time.perf_counter() - started
         done += 1
-        is_long = (time.perf_counter() - started) * (len(paths) - done) > _WORTH_STARTING_S
         yield result
-        if done == 2 and is_long and cores() > 1 and _are_small(paths):
+        if may_share and done > 1 and seconds / (done - 1) * (len(paths) - done) > _WORTH_STARTING_S:
+            may_share = False
             for result in _by_workers(cast(Any, type(work)), settings, paths[done:]):
                 done += 1
                 yield result

@@ -69,8 +69,8 @@ def rainflow_damage(
     check_choice("peaks", peaks, "sampled", "parabolic")
     x, parameters = checked_length(signal(x)), jax.tree.leaves(curve)
     xp = ar.namespace(x, *parameters)
-    is_usual = x.shape[-1] >= 4 and x.size and x.dtype in (np.float32, np.float64) if xp in (np, jnp) else False
-    if not is_usual or any(map(np.ndim, parameters)):
+    is_float = xp in (np, jnp) and x.dtype in (np.float32, np.float64)
+    if not is_float or x.shape[-1] < 4 or not x.size or any(map(np.ndim, parameters)):
         return _from_cycles(x, curve, residue, peaks)
     if xp is np:
         repeat, refine = residue == "repeat", peaks == "parabolic"

@@ -25,6 +25,7 @@ from fatjax._multiaxial.kinds import Criterion, EachFrequency, FixedForm, PlaneF
 from fatjax._multiaxial.on_planes import CarpinteriSpagnoli, MaxNormal, MaxNormalAndShear, MaxShear
 from fatjax._multiaxial.search import sizes
 from fatjax._multiaxial.tensors import embedding, transformed
+from fatjax._platform import on_accelerator
 from fatjax._spectra.cross import CrossPSD, form_density, mapped_density, psd_on, with_factors
 from fatjax._spectra.psd import PSD
 
@@ -45,7 +46,7 @@ NAMES = tuple(_CRITERIA)
 _FLIFE_NAMES = {"evms": "von_mises", "cs": "carpinteri_spagnoli", "evms_out_of_phase": "von_mises_out_of_phase"}
 _FLIFE_CONSTANTS = {"s_af": "tension_limit", "tau_af": "torsion_limit"}
 _VALUES_AT_ONCE = 2**21
-_PLANES_COMPILED, _PLANES_INTERPRETED = 64, 512  # at once: what fits the cache, and what pays for Python's calls
+_PLANES_IN_CACHE, _PLANES_A_CALL = 64, 512  # the second pays for Python's calls, or for an accelerator's launches
 
 
 def criterion_named(name: str, **constants: Scalar) -> Criterion:
@@ -129,7 +130,7 @@ def _densities(
         return form_density(density, transformed(criterion.form(unit), unit.mT))
     if isinstance(criterion, PlaneForm):
         moments = xp.reshape(xp.stack([cross.moment(criterion.order), cross.moment(2)], axis=-3), (-1, 2, loads, loads))
-        at_once = _PLANES_COMPILED if xp is jnp else _PLANES_INTERPRETED
+        at_once = _PLANES_IN_CACHE if xp is jnp and not on_accelerator() else _PLANES_A_CALL
         return form_density(density, _in_blocks(functools.partial(_on_planes, criterion), moments, unit, at_once))
     assert isinstance(criterion, EachFrequency)
     at_once = _VALUES_AT_ONCE // (6 * max(loads, 6) * frequencies)

@@ -7,6 +7,7 @@ import jax
 import numpy as np
 import pytest
 import xarray as xr
+from support import TETHER
 
 import fatjax as fj
 from fatjax._engine import runner, sizing
@@ -22,22 +23,6 @@ GRID = "hs=[2,6] tp=[8,12] realisations=3 model.duration=600 analysis.segment=25
 SITE = "site.csv model.duration=1000 analysis.segment=256 most_records=64 control=TB"
 TURBINE = "hs=3 tp=9 wind_speed=11 realisations=2 model.duration=200 model.lead_in=50 methods=NB"
 MONOPILE = "model.duration=50 model.lead_in=20 loads=waves"
-TETHER = """--- LINE TYPES ---
-Name Diam Mass EA BA EI Cd Ca CdAx CaAx
-(-) (m) (kg/m) (N) (-) (-) (-) (-) (-) (-)
-wire 0.1 20 1e8 -1 0 1.2 1 0 0
---- POINTS ---
-ID Type X Y Z Mass Volume CdA Ca
-(-) (-) (m) (m) (m) (kg) (m3) (m2) (-)
-1 Fixed 0 0 -111 0 0 0 0
-2 Coupled 0 0 -10 0 0 0 0
---- LINES ---
-ID Type A B Length Segments
-(-) (-) (-) (-) (m) (-)
-1 wire 1 2 100 4
---- OPTIONS ---
-111 WtrDpth
-"""
 WIRE = "component=custom component.slope=3 component.intercept=1e12 component.area_mm2=5000"
 MOORED = f"model=moored model.deck=deck.dat model.motions=heave.csv model.offset=0 model.duration=128 {WIRE}"
 
@@ -142,8 +127,8 @@ def test_check_finds_that_the_accelerators_code_agrees(cli):
     assert summary["kernels"]["rainflow, nested"]["float64"]["error"] < 1e-12 and summary["memory_gb"] == 8
 
 
-def test_a_mesh_keeps_to_the_cpu_or_lowers_for_cuda():
-    """`mesh` and `assess` work in NumPy. Only the search for planes is compiled."""
+def test_the_search_for_planes_lowers_for_cuda():
+    """`mesh` and `assess` work in NumPy, and `lines` on the CPU. In Python this one takes JAX arrays too."""
     random = np.random.default_rng(0)
     root = random.normal(size=(5, 6, 6))
     density = np.einsum("fij,fkj->ikf", root, root)

@@ -4,28 +4,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from support import shared
+from support import TETHER, shared
 
 import fatjax as fj
 from fatjax._studies.lines import motion_checks, survey
 
-TETHER = """--- LINE TYPES ---
-Name Diam Mass EA BA EI Cd Ca CdAx CaAx
-(-) (m) (kg/m) (N) (-) (-) (-) (-) (-) (-)
-wire 0.1 8.0503 1e8 -1 0 1.2 1 0 0
---- POINTS ---
-ID Type X Y Z Mass Volume CdA Ca
-(-) (-) (m) (m) (m) (kg) (m3) (m2) (-)
-1 Fixed 0 0 -111 0 0 0 0
-2 Coupled 0 0 -10 0 0 0 0
---- LINES ---
-ID Type A B Length Segments
-(-) (-) (-) (-) (m) (-)
-1 wire 1 2 100 4
---- OPTIONS ---
-111 WtrDpth
-"""
-"""It has no weight in water, and is a spring of 1 MN/m stretched by 1 m."""
 TIME = np.arange(161) * 0.5
 WAVE = np.sin(2 * np.pi * TIME / 8)
 

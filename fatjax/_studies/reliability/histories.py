@@ -19,7 +19,7 @@ VARIABLES = 4
 
 _CHUNK = 512
 _DEVICE_CHUNKS = 10  # chunks that a device is given at once, where there are many
-_BYTES_A_CRACK = 2**18
+_BYTES_A_CRACK = 2**13  # ten times what XLA needs on a CPU
 
 
 class Histories(NamedTuple):

@@ -9,7 +9,7 @@ import equinox as eqx
 import jax
 import jax.numpy as jnp
 import numpy as np
-from jaxtyping import Array, Float
+from jaxtyping import Array, Float, PyTree
 
 from fatjax._engine.engine import Engine
 from fatjax._engine.program import Job
@@ -24,7 +24,7 @@ _MOST_SPECTRA_IN_NUMPY, _SPECTRA_AT_ONCE = 2**15, 2**12
 _STATES_A_BATCH = 64
 
 
-class _SpectraJob(Job):
+class NodeSpectraJob(Job):
     """The load's spectra at each node. It knows no component, so one program serves them all."""
 
     model: LoadModel
@@ -42,8 +42,13 @@ class _SpectraJob(Job):
     def samples(self) -> int:
         return VALUES_A_SPECTRUM * self.spectra
 
-    def record(self, condition: SeaState, noise: Float[Array, " noise"]) -> LoadSpectra:
-        return jax.vmap(lambda at: spectra_of(self.model, condition, at))(jnp.asarray(self.quadrature.normals))
+    def at_node(self, spectra: LoadSpectra) -> PyTree:
+        """What is kept of them."""
+        return spectra
+
+    def record(self, condition: SeaState, noise: Float[Array, " noise"]) -> PyTree:
+        nodes = jnp.asarray(self.quadrature.normals)
+        return jax.vmap(lambda at: self.at_node(spectra_of(self.model, condition, at)))(nodes)
 
 
 def _takes_numpy(method: Method) -> bool:
@@ -69,7 +74,7 @@ class Survey:
 
     def __init__(self, model: LoadModel, states: int, engine: Engine) -> None:
         self.quadrature, self._engine = Quadrature.of(model, states), engine
-        self._spectra_job = _SpectraJob(model, self.quadrature)
+        self._spectra_job = NodeSpectraJob(model, self.quadrature)
         quiet = dataclasses.replace(engine, precision="float64", progress=False, checkpoint=None)
         self._spectra = Runner(quiet, self._spectra_job, _STATES_A_BATCH, 1)
         self._compiled: dict[object, Runner] = {}

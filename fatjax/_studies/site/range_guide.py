@@ -2,21 +2,18 @@
 
 from typing import NamedTuple
 
-import equinox as eqx
-import jax
 import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, Float, Int
 
 from fatjax._data.sites import Site
 from fatjax._engine.engine import Engine
-from fatjax._engine.program import Job
 from fatjax._engine.runner import Grid
 from fatjax._environment.sea import SeaState
-from fatjax._models.base import LoadModel
-from fatjax._models.structure import assessed_hot_spots, spectra_of
+from fatjax._models.base import LoadModel, LoadSpectra
 from fatjax._studies.site.damage import RANGES
-from fatjax._studies.site.spectral import VALUES_A_SPECTRUM, Quadrature
+from fatjax._studies.site.expected import NodeSpectraJob
+from fatjax._studies.site.spectral import Quadrature
 
 POWERS = np.array([0, 3, 5, 8])
 """The sums of range^power that the draws serve: from the number of cycles to the far tail."""
@@ -44,26 +41,11 @@ class Guide(NamedTuple):
         return np.einsum("rn,rnp->rp", self.quadrature.basis(parameters), self._sums(states, hot_spot))
 
 
-class SizeJob(Job):
+class SizeJob(NodeSpectraJob):
     """Each hot spot's crossing rate and standard deviation in a sea state, at each node of the quadrature."""
 
-    model: LoadModel
-    quadrature: Quadrature = eqx.field(static=True)
-
-    @property
-    def noise_size(self) -> int:
-        return 0
-
-    @property
-    def samples(self) -> int:
-        return VALUES_A_SPECTRUM * self.quadrature.weights.size * len(assessed_hot_spots(self.model))
-
-    def record(self, condition: SeaState, noise: Float[Array, " noise"]) -> Float[Array, "node 2 hot_spot"]:
-        def at_node(parameters: Float[Array, " parameter"]) -> Array:
-            psd = spectra_of(self.model, condition, parameters).psd
-            return jnp.stack([psd.zero_crossing_rate, jnp.sqrt(psd.variance)])
-
-        return jax.vmap(at_node)(jnp.asarray(self.quadrature.normals))
+    def at_node(self, spectra: LoadSpectra) -> Float[Array, "2 hot_spot"]:
+        return jnp.stack([spectra.psd.zero_crossing_rate, jnp.sqrt(spectra.psd.variance)])
 
 
 def from_spectra(model: LoadModel, site: Site, engine: Engine) -> Guide:
