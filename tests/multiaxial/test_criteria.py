@@ -120,7 +120,7 @@ def test_unit_stresses_give_what_each_places_own_spectra_do(name, monkeypatch):
     loads, unit = drawn(2, loads=4), np.random.default_rng(2).standard_normal((3, 1, 3, 4))
     own = loads.mapped((np.eye(6)[:, PLANE] @ unit)[:, :, None])
     expected = np.moveaxis(mx.equivalent_psd(own, named(name)).density, 2, 0)
-    monkeypatch.setattr("fatjax._multiaxial.criteria._PLANES_INTERPRETED", 4)
+    monkeypatch.setattr("fatjax._multiaxial.criteria._PLANES_A_CALL", 4)
     monkeypatch.setattr("fatjax._multiaxial.criteria._VALUES_AT_ONCE", 1)
     np.testing.assert_allclose(mx.equivalent_psd(loads, named(name), unit_stress=unit).density, expected, rtol=1e-6)
 
