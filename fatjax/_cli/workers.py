@@ -52,13 +52,24 @@ def _environment(values: dict[str, str]) -> Iterator[None]:
         os.environ.update(before)
 
 
+@contextlib.contextmanager
+def _interrupts_held() -> Iterator[None]:
+    """Workers inherit that, so Ctrl-C does not break into their imports."""
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT}) if os.name == "posix" else None
+    try:
+        yield
+    finally:
+        if before is not None:
+            signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
 def _by_workers(build: Callable[[Any], Callable[[str], Done]], settings: Any, paths: Sequence[str]) -> Iterator[Done]:
     """It ends early if they cannot start, or one is killed."""
     with contextlib.suppress(BrokenExecutor, OSError, NotImplementedError):
         context = multiprocessing.get_context("spawn")  # a fork would copy JAX's threads in the middle of their work
         pool = ProcessPoolExecutor(min(cores(), _MOST_WORKERS), context, _start, (build, settings))
         try:
-            with _environment(_WORKERS_ENVIRONMENT):
+            with _environment(_WORKERS_ENVIRONMENT), _interrupts_held():
                 results = pool.map(_do, paths, chunksize=_FILES_A_TASK)
             yield from results
         finally:

@@ -57,7 +57,7 @@ def _one_call(heights: np.ndarray, room: int, closed: bool) -> tuple[np.ndarray,
     """The starts, the ends, and what stays on the stack."""
     given = np.zeros(room + 2)
     given[: heights.size], given[-2], given[-1] = heights, heights.size, closed
-    with jax.enable_x64(True), jax.core.eval_context():  # pyright: ignore[reportAttributeAccessIssue]
+    with jax.enable_x64(True), jax.disable_jit(False), jax.core.eval_context():  # pyright: ignore[reportAttributeAccessIssue]
         results = np.asarray(_compiled(room)(given))
     (starts, ends, stack), (found, base, top) = results[:-3].reshape(3, room), results[-3:].tolist()
     return starts[:found], ends[:found], stack[base:top]

@@ -107,7 +107,7 @@ def prepared(methods: Sequence[Method], psd: PSD, split: SplitLike, *others: obj
         split = (split[0], split[1])
     elif isinstance(split, str):
         check_choice("split", split, "auto")
-        split = valley(psd)
+        split = valley(psd) if any(method.needs_split for method in methods) else None
     elif split is not None:
         require_positive("split", split)
     foreign = [leaf for leaf in jax.tree.leaves((methods, split, others)) if ar.namespace(leaf) is not np]
@@ -186,9 +186,11 @@ def damage_rate(
 
 
 def damage_rates(
-    psd: PSD, curve: SNCurve, methods: Iterable[MethodLike] | MethodLike = "all", split: SplitLike = None
+    psd: PSD, curve: SNCurve, methods: Iterable[MethodLike] | MethodLike = "all", split: SplitLike = "auto"
 ) -> dict[str, Float[Array, "*batch"]]:
     """`damage_rate` by several methods, under their names. They share the PSD's moments, which is most of the work.
+
+    Methods with two bands part the PSD at its valley, unless `split` says otherwise.
 
     >>> psd = PSD([0.099, 0.1, 0.101], [0.0, 1e5, 0.0])
     >>> list(damage_rates(psd, SNCurve(slope=3.0, intercept=1.2e11), ["NB", "SM"]))

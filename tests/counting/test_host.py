@@ -51,3 +51,8 @@ def test_no_new_length_batch_precision_or_curve_is_compiled(caplog):
         assert not caplog.text
         jax.jit(lambda x: x + 1)(1)
         assert "Compiling" in caplog.text
+
+
+def test_it_counts_while_jit_is_disabled():
+    with jax.disable_jit():
+        assert fj.rainflow([-2, 1, -3, 5, -1, 3, -4, 4, -2]).count.sum() == 4

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from support import CURVE, bells, quiet
+from support import BIMODAL, CURVE, bells, quiet
 
 import fatjax as fj
 from fatjax._studies.check import study
@@ -28,3 +28,9 @@ def test_damage_rates_of_a_large_batch_are_each_methods_own(interpolation):
         for at in (0, 399):
             one = fj.PSD(batch.frequency, batch.density[at], interpolation=interpolation)
             assert rate[at] / fj.damage_rate(one, CURVE, name, 0.05) == pytest.approx(1, rel=1e-12)
+
+
+@quiet
+def test_damage_rates_needs_only_a_psd_and_a_curve():
+    rates = fj.damage_rates(BIMODAL, CURVE)
+    assert len(rates) == len(fj.methods.NAMES) and rates["JM"] == fj.damage_rate(BIMODAL, CURVE, "JM", "auto")

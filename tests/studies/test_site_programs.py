@@ -3,6 +3,7 @@
 import dataclasses
 
 import jax
+import jax.numpy as jnp
 import numpy as np
 import pytest
 
@@ -38,3 +39,31 @@ def test_another_table_size_or_intercept_compiles_nothing(caplog):
         life(fj.Site(fj.SeaState(np.linspace(1, 7, 77), 9.0)))
     assert "XLA compilation" not in caplog.text
     assert thinner.annual_damage["RFC"] / first.annual_damage["RFC"] == pytest.approx(2 * 2**6)
+
+
+class Thrusted(fj.models.LoadModel):
+    """Its size is from a table in float32, with a corner at the rated wind."""
+
+    unit, uses, noise_size = "MPa", ("wind_speed",), 64
+
+    def spectra(self, sea, parameters):
+        table = np.float32([[4, 12, 25], [0, 20, 60]])
+        size = jnp.interp(jnp.asarray(sea.wind_speed, "float32"), *table)
+        return fj.models.LoadSpectra(fj.PSD(np.array([0.1, 0.2, 0.3]), jnp.float32([0, 10, 0]) * size**2))
+
+    def __call__(self, sea, noise):
+        return fj.models.Response(fj.synthesise(self.spectra(sea, None).psd, noise, self.dt))
+
+
+def thrusted(wind, **options):
+    site = fj.Site(fj.SeaState(np.full(40, 4.0), 10.0, wind_speed=wind), **options)
+    detail = fj.Component(fj.SNCurve(3.0, 1e12))
+    return fj.site_fatigue(Thrusted(duration=32.0), site, detail, methods="NB", control="NB", most_records=16).outcome
+
+
+def test_at_a_corner_of_a_table_in_float32_the_sensitivity_is_that_to_more_wind():
+    assert thrusted(12.0).sensitivities["wind_speed"] == pytest.approx(-3 * (40 / 13) * 12 / 20, rel=1e-5)
+
+
+def test_a_hindcast_with_no_load_has_no_slow_cycles():
+    assert thrusted(3.0, time=3600.0 * np.arange(40)).slow_cycles_annual_damage == 0

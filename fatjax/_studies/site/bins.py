@@ -18,7 +18,8 @@ def shared_counts(
     place = np.interp(np.asarray(ranges, float) ** 3, RANGES**3, np.arange(RANGES.size))
     below = np.minimum(place.astype(int), RANGES.size - 2)
     to_above = np.asarray(counts) * (place - below)
-    return np.bincount(below, counts - to_above, RANGES.size) + np.bincount(below + 1, to_above, RANGES.size)
+    shared = np.bincount(below, counts - to_above, RANGES.size) + np.bincount(below + 1, to_above, RANGES.size)
+    return shared.astype(float)  # with no cycles, NumPy gives whole numbers
 
 
 def spread_over_bins(

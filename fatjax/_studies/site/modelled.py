@@ -23,11 +23,11 @@ from fatjax._studies.site import chronology, correction, sensitivities
 from fatjax._studies.site.case import SiteCase
 from fatjax._studies.site.counting import Counted, CountingJob
 from fatjax._studies.site.damage import HotSpotDamage, SiteDamage, SlowCycles
-from fatjax._studies.site.expected import Survey
+from fatjax._studies.site.expected import expected_damages
 from fatjax._studies.site.groups import groups_of
 from fatjax._studies.site.sampling import Goal, Population, Sampled, sample
 from fatjax._studies.site.sensitivities import Sensitivities
-from fatjax._studies.site.spectral import Expected, SpectralJob
+from fatjax._studies.site.spectral import Expected, Quadrature, SpectralJob
 from fatjax._studies.site.tabled import caveats_at, sampled_for
 
 BATCH, PILOT_STATES = 32, 96
@@ -89,13 +89,14 @@ class _Sampler:
         require_finite(counted.damages.rainflow, picked(sea, states), self.model)
         return jax.tree.map(lambda leaf: leaf.astype(float) if leaf.dtype.kind == "f" else leaf, counted)
 
-    def expected(self) -> tuple[Expected, Survey]:
+    def expected(self) -> tuple[Expected, Quadrature]:
         sea, analysis = self.site.sea_states, self.case.analysis
-        survey = Survey(self.model, sea.hs.size, self.case.engine)
+        quadrature = Quadrature.of(self.model, sea.hs.size)
         split = None if analysis.spectra == "known" else analysis.split
-        expected = survey.expected(SpectralJob(self.model, self.groups, self.methods, survey.quadrature, split), sea)
+        job = SpectralJob(self.model, self.groups, self.methods, quadrature, split)
+        expected = expected_damages(job, sea, self.case.engine)
         require_finite(expected.rates, sea, self.model)
-        return expected, survey
+        return expected, quadrature
 
     def slow_cycles(self, control: _Control) -> list[SlowCycles]:
         extremes = zip(np.swapaxes(control.extremes, 0, 1), self.details, strict=True)
@@ -139,9 +140,9 @@ class _Sampler:
         return sensitivities.by_differences(self.model, self.site, usual, again)
 
 
-def _control_from_spectra(expected: Expected, survey: Survey, site: Site) -> _Control:
+def _control_from_spectra(expected: Expected, quadrature: Quadrature, site: Site) -> _Control:
     def of_records(states: States, counted: Counted) -> np.ndarray:
-        basis = survey.quadrature.basis(np.asarray(counted.parameters))
+        basis = quadrature.basis(np.asarray(counted.parameters))
         return np.sum(expected.first_at_nodes[states] * basis[:, None], axis=-1)
 
     crossings = expected.crossing_rate * chronology.step_s(site.time)
@@ -220,7 +221,7 @@ def modelled_damage(model: LoadModel, case: SiteCase) -> SiteDamage:
         if spectra is None:
             slopes = drawing.differences(*drawn, every=1 if rough_model is None else 2)
         else:
-            slopes = sensitivities.by_spectra(model, case, sampler.groups, spectra[1])
+            slopes = sensitivities.by_gradients(model, case, sampler.groups)
 
     hot_spots, names = [], [method.name for method in sampler.methods]
     for row, detail in enumerate(sampler.details):

@@ -10,7 +10,7 @@ from fatjax._data.sites import Site
 from fatjax._engine.engine import Engine
 from fatjax._engine.runner import Grid
 from fatjax._environment.sea import SeaState
-from fatjax._models.base import LoadModel, LoadSpectra
+from fatjax._models.base import LoadModel
 from fatjax._studies.site.damage import RANGES
 from fatjax._studies.site.expected import NodeSpectraJob
 from fatjax._studies.site.spectral import Quadrature
@@ -44,8 +44,9 @@ class Guide(NamedTuple):
 class SizeJob(NodeSpectraJob):
     """Each hot spot's crossing rate and standard deviation in a sea state, at each node of the quadrature."""
 
-    def at_node(self, spectra: LoadSpectra) -> Float[Array, "2 hot_spot"]:
-        return jnp.stack([spectra.psd.zero_crossing_rate, jnp.sqrt(spectra.psd.variance)])
+    def at_node(self, sea: SeaState, parameters: Float[Array, " parameter"]) -> Float[Array, "2 hot_spot"]:
+        psd = super().at_node(sea, parameters).psd
+        return jnp.stack([psd.zero_crossing_rate, jnp.sqrt(psd.variance)])
 
 
 def from_spectra(model: LoadModel, site: Site, engine: Engine) -> Guide:

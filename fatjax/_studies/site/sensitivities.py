@@ -1,22 +1,28 @@
 """d ln(damage) / d ln(quantity) at each hot spot of a load model."""
 
-import dataclasses
+import collections
 from collections.abc import Callable
 
 import equinox as eqx
+import jax
+import jax.numpy as jnp
 import numpy as np
-from jaxtyping import Float
+from jaxtyping import Array, Float
 
+from fatjax._arrays import Scalar
 from fatjax._data.sites import Site, binned
-from fatjax._models.base import LoadModel
+from fatjax._engine.engine import Engine
+from fatjax._environment.sea import SeaState, changed
+from fatjax._models.base import LoadModel, LoadSpectra
+from fatjax._models.structure import spectra_of
 from fatjax._resistance.component import Component, scaled
 from fatjax._studies.site.case import SiteCase
-from fatjax._studies.site.expected import Survey
-from fatjax._studies.site.groups import Group
-from fatjax._studies.site.spectral import SpectralJob
+from fatjax._studies.site.expected import NodeSpectraJob, by_numpy, in_blocks, suits_numpy
+from fatjax._studies.site.groups import Group, hot_spot_count
+from fatjax._studies.site.spectral import Quadrature, SpectralJob, annual_damages
 
 _MOST_STATES = 2000
-_STEP, _TINY_STEP = 0.02, 1e-6
+_STEP, _TINY_STEP = 0.02, 1e-7
 
 Sensitivities = dict[str, Float[np.ndarray, " hot_spot"]]
 
@@ -25,36 +31,70 @@ def _quantities(model: LoadModel) -> list[str]:
     return ["hs", "tp", "stress", "wind_speed"] if "wind_speed" in model.uses else ["hs", "tp", "stress"]
 
 
-def _log_slopes(lower: np.ndarray, usual: np.ndarray, higher: np.ndarray) -> np.ndarray:
-    """Central differences. Where a model jumps at a sea state, as between classes of Hs, the smooth side's."""
-    down, up = usual - lower, higher - usual
-    jumps = abs(up - down) > 0.01 * (abs(up) + abs(down))
-    return np.where(jumps, np.where(abs(up) < abs(down), up, down), (up + down) / 2) / _TINY_STEP
+class _ChangesJob(NodeSpectraJob):
+    """The spectra, and their exact derivatives in the logarithm of each quantity of the sea state."""
+
+    def at_node(
+        self, sea: SeaState, parameters: Float[Array, " parameter"]
+    ) -> tuple[LoadSpectra, dict[str, LoadSpectra]]:
+        def shifted(factors: dict[str, Array]) -> LoadSpectra:
+            fields = {name: getattr(sea, name) * factor for name, factor in factors.items()}
+            spectra = spectra_of(self.model, changed(sea, **fields), parameters)
+            return jax.tree.map(lambda leaf: jnp.asarray(leaf, float), spectra)
+
+        names = [name for name in _quantities(self.model) if name != "stress"]
+        along = {name: jnp.asarray(row) for name, row in zip(names, np.eye(len(names)), strict=True)}
+        ones = dict.fromkeys(names, jnp.ones(()))
+        spectra, slopes = jax.vmap(lambda step: jax.jvp(shifted, (ones,), (step,)), out_axes=(None, 0))(along)
+        return spectra, {name: jax.tree.map(lambda leaf, at=at: leaf[at], slopes) for at, name in enumerate(names)}
 
 
-def by_spectra(model: LoadModel, case: SiteCase, groups: tuple[Group, ...], survey: Survey) -> Sensitivities:
-    """Of the control's damage, for a model that knows its spectra. A gradient would take longer to compile."""
+def _stressed(job: SpectralJob, factor: Scalar) -> SpectralJob:
+    components = [scaled(group.component, "stress_concentration", factor) for group in job.groups]
+    return eqx.tree_at(lambda tree: [group.component for group in tree.groups], job, components)
+
+
+def _moved(spectra: LoadSpectra, slopes: LoadSpectra, step: float) -> LoadSpectra:
+    moved = jax.tree.map(lambda value, slope: value + step * slope, spectra, slopes)
+    moved = moved._replace(low=None if moved.low is None else np.maximum(moved.low, 0))
+    return eqx.tree_at(lambda tree: tree.psd.density, moved, replace_fn=lambda density: np.maximum(density, 0))
+
+
+def _in_numpy(job: SpectralJob, site: Site, engine: Engine) -> Sensitivities | None:
+    """JAX differentiates the model, which may have steps and corners. The method is smooth, so a difference does."""
+    rates: dict[str, list[np.ndarray]] = collections.defaultdict(list)
+    for spectra, slopes in in_blocks(_ChangesJob(job.model, job.quadrature), site.sea_states, engine):
+        cases = {"usual": (job, spectra), "stress": (_stressed(job, np.exp(_TINY_STEP)), spectra)}
+        cases |= {name: (job, _moved(spectra, own, _TINY_STEP)) for name, own in slopes.items()}
+        for name, case in cases.items():
+            if (expected := by_numpy(*case)) is None:
+                return None
+            rates[name].append(np.asarray(expected.rates[..., 0]))
+    damages = {name: np.asarray(site.probability) @ np.concatenate(rates[name]) for name in sorted(rates)}
+    usual = damages.pop("usual")
+    with np.errstate(divide="ignore", invalid="ignore"):  # where a hot spot has no damage
+        return {name: np.log(damage / usual) / _TINY_STEP for name, damage in damages.items()}
+
+
+def _compiled(job: SpectralJob, site: Site) -> Sensitivities:
+    def log_damages(factors: dict[str, Array]) -> Float[Array, " hot_spot"]:
+        climate = site.shifted(**{name: factor for name, factor in factors.items() if name != "stress"})
+        return jnp.log(annual_damages(_stressed(job, factors["stress"]), climate))
+
+    # Reverse mode takes a pass for each hot spot, and forward mode one for each quantity.
+    jacobian = jax.jacrev if hot_spot_count(job.groups) == 1 else jax.jacfwd
+    with jax.enable_x64(True):
+        gradients = jax.jit(jacobian(log_damages))(dict.fromkeys(_quantities(job.model), 1.0))
+    return {name: np.asarray(values) for name, values in gradients.items()}
+
+
+def by_gradients(model: LoadModel, case: SiteCase, groups: tuple[Group, ...]) -> Sensitivities:
+    """Of the control's damage, for a model that knows its spectra."""
     sea, cell = binned(case.site, model.uses, _MOST_STATES)
     coarse = Site(sea, np.bincount(cell, case.site.probability))
-    if coarse.probability.size < cell.size or case.engine.precision != "float64":
-        survey = Survey(model, sea.hs.size, dataclasses.replace(case.engine, precision="float64"))
-
-    def rates(name: str, factor: float) -> Float[np.ndarray, "state hot_spot"]:
-        climate, own = coarse, groups
-        if name == "stress":
-            stressed = [scaled(group.component, "stress_concentration", factor) for group in groups]
-            own = eqx.tree_at(lambda tree: [group.component for group in tree], groups, stressed)
-        else:
-            climate = coarse.shifted(**{name: factor})
-        job = SpectralJob(model, own, (case.control,), survey.quadrature, None)
-        return np.asarray(survey.expected(job, climate.sea_states).rates[..., 0])
-
-    usual, probability, sensitivities = rates("stress", 1.0), np.asarray(coarse.probability), {}
-    for name in _quantities(model):
-        slopes = _log_slopes(rates(name, np.exp(-_TINY_STEP)), usual, rates(name, np.exp(_TINY_STEP)))
-        with np.errstate(divide="ignore", invalid="ignore"):  # where a hot spot has no damage
-            sensitivities[name] = (probability @ slopes) / (probability @ usual)
-    return sensitivities
+    job = SpectralJob(model, groups, (case.control,), Quadrature.of(model, sea.hs.size), None)
+    quick = _in_numpy(job, coarse, case.engine) if suits_numpy(job, sea.hs.size) else None
+    return quick or _compiled(job, coarse)
 
 
 def by_differences(

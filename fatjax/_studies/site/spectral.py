@@ -146,6 +146,11 @@ def _rates(job: SpectralJob, sea: SeaState) -> Float[Array, "state hot_spot"]:
     return jax.lax.map(in_state, sea, batch_size=min(256, sea.hs.size))
 
 
+def annual_damages(job: SpectralJob, site: Site) -> Float[Array, " hot_spot"]:
+    """By the job's first method."""
+    return YEAR_S * jnp.sum(site.probability[:, None] * _rates(job, site.sea_states), axis=0)
+
+
 def annual_damage(
     model: LoadModel, site: Site, component: ComponentsLike, method: MethodLike = "learned"
 ) -> Float[Array, "*hot_spot"]:
@@ -158,5 +163,5 @@ def annual_damage(
         raise InputError(f"{type(model).__name__} has no spectra of its own. site_fatigue works with any model.")
     groups = groups_of(details(assessed_hot_spots(model), specifications(component)))
     job = SpectralJob(model, groups, (registry.get(method),), Quadrature.of(model, site.probability.size), None)
-    damages = YEAR_S * jnp.sum(site.probability[:, None] * _rates(job, site.sea_states), axis=0)
+    damages = annual_damages(job, site)
     return damages if len(damages) > 1 else damages[0]
