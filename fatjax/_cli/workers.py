@@ -26,7 +26,7 @@ _work: list[Callable[[str], Any]] = []
 def _end_with_the_command() -> None:
     if (command := multiprocessing.parent_process()) is not None:
         command.join()
-        os._exit(1)
+        os.kill(os.getpid(), signal.SIGTERM)
 
 
 def _start(build: Callable[[Any], Callable[[str], Any]], settings: Any) -> None:
