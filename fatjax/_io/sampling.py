@@ -211,7 +211,7 @@ def regular(
         raise InputError(f"{name} has {column.values.size:,} samples, and its time {times.seconds.size:,}. Mend time=.")
     rows = _Rows(times.seconds, column.values, place)
     notes = _unround(rows, times, repairs)
-    if start_s is not None:
+    if start_s is not None and np.isfinite(rows.time).any():
         begun = rows.time >= start_s - 1e-9 * abs(start_s)
         if not begun.any():
             raise InputError(f"start_s={start_s:g} is after the record's end, at {np.nanmax(rows.time):g} s.")

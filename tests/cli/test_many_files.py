@@ -78,3 +78,9 @@ def test_a_command_does_not_import_what_it_seldom_needs():
         f"import sys, fatjax._cli.site, fatjax._cli.benchmark; print([name for name in {slow} if name in sys.modules])"
     )
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "[]\n"
+
+
+def test_an_unreadable_time_is_named_with_start_s_too(tmp_path):
+    (tmp_path / "run.csv").write_text("time [s],A [kN]\n" + "".join(f"nan,{row % 3}\n" for row in range(20)))
+    with pytest.raises(fj.InputError, match="time is not readable at line 2"):
+        fj.read(tmp_path / "run.csv", "A", start_s=1.0)
