@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import fatjax as fj
+from fatjax._methods.fit import Fit
 from fatjax._studies.site import expected
 
 MODEL = fj.models.RM3(duration=1000.0)
@@ -67,3 +68,17 @@ def test_at_a_corner_of_a_table_in_float32_the_sensitivity_is_that_to_more_wind(
 
 def test_a_hindcast_with_no_load_has_no_slow_cycles():
     assert thrusted(3.0, time=3600.0 * np.arange(40)).slow_cycles_annual_damage == 0
+
+
+class ForJaxAlone(fj.methods.Method):
+    name = "own"
+
+    def correction(self, spectrum, slope):
+        return spectrum.alpha2.at[...].set(0.5)
+
+
+def test_a_fit_of_a_users_own_method_is_given_jax_arrays():
+    outcome = fj.site_fatigue(
+        MODEL, SITE, CHAIN, methods=Fit(ForJaxAlone(), 3.0), control="NB", most_records=16, sensitivities=False
+    ).outcome
+    assert outcome.annual_damage["fit"] / outcome.annual_damage["NB"] == pytest.approx(1.5)

@@ -17,6 +17,7 @@ from fatjax._engine.engine import Engine
 from fatjax._engine.program import Job
 from fatjax._engine.runner import Runner
 from fatjax._environment.sea import SeaState
+from fatjax._methods.base import Method
 from fatjax._models.base import LoadModel, LoadSpectra
 from fatjax._models.structure import assessed_hot_spots, spectra_of
 from fatjax._studies.site.spectral import VALUES_A_SPECTRUM, Expected, Quadrature, SpectralJob
@@ -50,10 +51,14 @@ class NodeSpectraJob(Job):
         return jax.vmap(functools.partial(self.at_node, condition))(jnp.asarray(self.quadrature.normals))
 
 
+def _is_users_own(node: object) -> bool:
+    return isinstance(node, Method) and not type(node).__module__.startswith("fatjax.")
+
+
 def suits_numpy(job: SpectralJob, states: int) -> bool:
     """A user's own method may be written for JAX alone, and a correction for the mean has thousands of cycles."""
     is_small = states * NodeSpectraJob(job.model, job.quadrature).spectra <= _MOST_SPECTRA_IN_NUMPY
-    are_built_in = all(type(method).__module__.startswith("fatjax.") for method in job.methods)
+    are_built_in = not any(map(_is_users_own, jax.tree.leaves(job.methods, is_leaf=_is_users_own)))  # or in a fit
     return is_small and are_built_in and not any(group.component.depends_on_mean for group in job.groups)
 
 
