@@ -24,7 +24,10 @@ def _encoded(array: Labelled) -> tuple[list[str], np.ndarray, dict[str, Any]]:
     if values.dtype.kind == "b":
         return axes, values.astype(np.int8), attributes | {"dtype": b"bool"}
     if values.dtype.kind in "iu":
-        return axes, values.astype(np.int32), attributes
+        narrow = values.astype(np.int32)
+        if not np.array_equal(narrow, values):
+            raise ValueError("NetCDF 3 holds no whole number beyond 32 bits.")
+        return axes, narrow, attributes
     return axes, values, attributes | {"_FillValue": np.array([np.nan], values.dtype)}
 
 
@@ -37,6 +40,8 @@ def write_netcdf(arrays: Mapping[str, Labelled], attributes: Mapping[str, str | 
             for axis, size in zip(axes, values.shape, strict=True):
                 if axis not in file.dimensions:
                     file.createDimension(axis, size)
+                elif file.dimensions[axis] != size:
+                    raise ValueError(f"{name} has {size} along {axis}, and an earlier array {file.dimensions[axis]}.")
             variable = file.createVariable(name, values.dtype, axes)
             variable.data[...] = values
             for key, value in own_attributes.items():

@@ -65,6 +65,13 @@ def test_results_nc_is_what_xarray_would_write(tmp_path):
     assert (found.flag.dtype, found.value.dtype) == (bool, np.float32)
 
 
+def test_results_nc_neither_wraps_a_number_nor_repeats_a_short_array(tmp_path):
+    with pytest.raises(ValueError, match="32 bits"):
+        write_netcdf({"node": Labelled("node", [1, 2**31])}, {}, tmp_path / "results.nc")
+    with pytest.raises(ValueError, match="b has 1 along x"):
+        write_netcdf({"a": Labelled("x", [1.0, 2.0]), "b": Labelled("x", [7.0])}, {}, tmp_path / "results.nc")
+
+
 def test_a_summary_is_the_same_json_however_long():
     summary = {"text": "a\nb", "nested": {"list": [1, {"x": None}], "empty": []}}
     assert files._as_json(summary) == json.dumps(summary, indent=1) + "\n"
