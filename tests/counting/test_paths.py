@@ -42,6 +42,12 @@ def test_paths_agree(closed):
         assert sorted(narrow[narrow[:, 1] > 0].tolist()) == wide[wide[:, 1] > 0].tolist()
 
 
+@pytest.mark.parametrize("size", [2**10, 2**17])
+def test_the_wide_path_takes_about_log_n_rounds(size):
+    *_, rounds = jax.jit(lambda x: remove_closed_cycles(x, False))(np.random.default_rng(1).standard_normal(size))
+    assert rounds <= 1.5 * np.log2(size)
+
+
 TIME = np.arange(2**14)
 LONG = {
     "noise": RNG.standard_normal(TIME.size),

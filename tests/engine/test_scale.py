@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import socket
 import subprocess
 import sys
@@ -14,14 +15,32 @@ import pytest
 import xarray as xr
 from scipy import stats
 
-from fatjax._engine.program import noise
+import fatjax as fj
+from fatjax._engine.program import noise, program
+from fatjax._engine.runner import Grid
 from fatjax._engine.sizing import chunk_for
+from fatjax._methods.registry import get_all
+from fatjax._studies.damage_job import DamageJob
 
 COMMAND = [sys.executable, "-m", "fatjax", "benchmark", "methods=NB", "scores=false", "hs=[2,6,9]", "tp=9"]
 
 
 def damages(folder):
     return xr.load_dataset(Path(folder, "results.nc")).rainflow_damage_rate.values
+
+
+@pytest.mark.parametrize("precision", ["float32", "float64"])
+def test_the_grid_program_lowers_for_cuda(precision):
+    job = DamageJob(fj.models.RM3(), fj.component("stud_chain", diameter_mm=144.0), fj.Analysis(), get_all())
+    grid = Grid(fj.Engine(precision=precision), job, fj.SeaState(np.linspace(1, 14, 70), 10.0), 50)
+    dynamic, static = grid.arguments(job, grid.conditions, grid.items[: grid.batch])
+    with jax.enable_x64(precision == "float64"):
+        text = jax.export.export(program, platforms=["cuda"])(*dynamic, **static).mlir_module()
+    assert "callback" not in text and "outfeed" not in text
+    assert ("f64" in text) == (precision == "float64")
+    products = re.findall(r"stablehlo\.dot_general.*", text)
+    assert products and not [line for line in products if "HIGHEST, HIGHEST" not in line]
+    assert "popcnt" not in text, "the CPU's stack is in the GPU's program"
 
 
 def test_chunks_follow_an_accelerators_memory():

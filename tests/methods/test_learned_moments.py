@@ -36,7 +36,9 @@ def test_a_gaussians_moments_change_nothing_and_the_sign_of_the_skewness_neither
     plain = fj.damage_rate(BIMODAL, CURVE, "learned")
     rates = fj.damage_rate(BIMODAL, CURVE, "learned", skewness=np.array([0, 0.6, -0.6]), kurtosis=np.array([3, 5, 5]))
     assert rates[0] / plain == pytest.approx(1) and rates[1] > 1.1 * plain
-    assert rates[2] / rates[1] == pytest.approx(1, rel=1e-14)
+    assert rates[2] / rates[1] == pytest.approx(1, rel=1e-14)  # rows of one batch may be rounded differently
+    alone = [fj.damage_rate(BIMODAL, CURVE, "learned", skewness=skewness, kurtosis=5.0) for skewness in (0.6, -0.6)]
+    assert alone[0] == alone[1]
 
 
 @pytest.mark.parametrize(("half_width", "tolerance"), [(0.001, 0.04), (0.01, 0.08)])
