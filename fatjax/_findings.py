@@ -130,14 +130,14 @@ class Code(enum.StrEnum):
     FEW_CASES = enum.auto()
     FORM_DISAGREES = enum.auto()
     PROBABILITY_IS_BOUND = enum.auto()
-    # The machine
-    GPU_UNUSED = enum.auto()
-    DEVICE_DISAGREES = enum.auto()
     CRACK_CALIBRATED = enum.auto()
     LINEAR_RESPONSE_ASSUMED = enum.auto()
     ROUTES_DISAGREE = enum.auto()
     TARGET_NOT_MET = enum.auto()
     USER_WARNING = enum.auto()
+    # The machine
+    GPU_UNUSED = enum.auto()
+    DEVICE_DISAGREES = enum.auto()
 
 
 class Finding(str):

@@ -1,5 +1,7 @@
 """`fatjax assess`"""
 
+import functools
+
 from fatjax._cli import building, described, workers
 from fatjax._cli.assessing import FileAssessor
 from fatjax._cli.call import Call
@@ -61,7 +63,8 @@ def run(call: Call[AssessSettings]) -> Document:
     )
     batch = Batch(specified, assessor.options, assessor.methods, shares, settings.design_life_years)
     batch.require_files(len(files.paths))
-    for assessed, file in zip(workers.each_file(assessor, call, files.paths), files, strict=True):
+    results = workers.each_file(assessor, functools.partial(FileAssessor, call), files.paths)
+    for assessed, file in zip(results, files, strict=True):
         if isinstance(assessed, InputError):
             batch.fail(file, assessed)
         else:

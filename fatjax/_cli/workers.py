@@ -8,7 +8,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar
 
 from fatjax._platform import cores, keep_freed_memory
 
@@ -29,11 +29,11 @@ def _end_with_the_command() -> None:
         os.kill(os.getpid(), signal.SIGTERM)
 
 
-def _start(build: Callable[[Any], Callable[[str], Any]], settings: Any) -> None:
+def _start(build: Callable[[], Callable[[str], Any]]) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the command itself answers it
     threading.Thread(target=_end_with_the_command, daemon=True).start()
     keep_freed_memory()
-    _work.append(build(settings))
+    _work.append(build())
 
 
 def _do(path: str) -> Any:
@@ -63,11 +63,11 @@ def _interrupts_held() -> Iterator[None]:
             signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
-def _by_workers(build: Callable[[Any], Callable[[str], Done]], settings: Any, paths: Sequence[str]) -> Iterator[Done]:
+def _by_workers(build: Callable[[], Callable[[str], Done]], paths: Sequence[str]) -> Iterator[Done]:
     """It ends early if they cannot start, or one is killed."""
     with contextlib.suppress(BrokenExecutor, OSError, NotImplementedError):
         context = multiprocessing.get_context("spawn")  # a fork would copy JAX's threads in the middle of their work
-        pool = ProcessPoolExecutor(min(cores(), _MOST_WORKERS), context, _start, (build, settings))
+        pool = ProcessPoolExecutor(min(cores(), _MOST_WORKERS), context, _start, (build,))
         try:
             with _environment(_WORKERS_ENVIRONMENT), _interrupts_held():
                 results = pool.map(_do, paths, chunksize=_FILES_A_TASK)
@@ -80,10 +80,12 @@ def _are_small(paths: Sequence[str]) -> bool:
     return all(os.path.getsize(path) <= _LARGEST_FILE for path in paths if os.path.isfile(path))
 
 
-def each_file(work: Callable[[str], Done], settings: Any, paths: Sequence[str]) -> Iterator[Done]:
+def each_file(
+    work: Callable[[str], Done], build: Callable[[], Callable[[str], Done]], paths: Sequence[str]
+) -> Iterator[Done]:
     """The work on each, in order. The first few tell whether workers would be quicker.
 
-    A worker makes its own `work`, by calling that one's class with `settings`.
+    A worker makes its own `work`, by calling `build`.
     """
     done, seconds, may_share = 0, 0.0, cores() > 1 and _are_small(paths)
     while done < len(paths):
@@ -95,6 +97,6 @@ def each_file(work: Callable[[str], Done], settings: Any, paths: Sequence[str]) 
         yield result
         if may_share and done > 1 and seconds / (done - 1) * (len(paths) - done) > _WORTH_STARTING_S:
             may_share = False
-            for result in _by_workers(cast(Any, type(work)), settings, paths[done:]):
+            for result in _by_workers(build, paths[done:]):
                 done += 1
                 yield result

@@ -1,6 +1,5 @@
 """What is wrong with a record, in plain words."""
 
-import functools
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -72,13 +71,9 @@ def _transient(record: Record) -> Finding | None:
     return Finding(Code.TRANSIENT, "caution", what, f"Consider start_s={end:.4g}.", size=end)
 
 
-@functools.lru_cache(maxsize=1)
-def _ramp(size: int) -> Series:
-    return np.linspace(-np.sqrt(3), np.sqrt(3), size)
-
-
 def _drift(x: Series, std: float) -> Finding | None:
-    share = min(1.0, (float(_ramp(x.size) @ x) / x.size / std) ** 2)
+    ramp = np.linspace(-np.sqrt(3), np.sqrt(3), x.size)
+    share = min(1.0, (float(ramp @ x) / x.size / std) ** 2)
     if share <= 0.25:
         return None
     what = f"It drifts: a straight trend is {share:.0%} of its variance. Spectral methods assume none."
